@@ -1,0 +1,1 @@
+"""One module per provider, found by entry point and imported on first use."""

@@ -1,0 +1,62 @@
+"""Keep what a user might mean alive across a conversation."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from . import operators
+from .core.errors import ParseError, PhiError, ProviderError
+from .core.record import Reading, Record
+from .core.state import State
+
+if TYPE_CHECKING:
+    from .chains.chat_model import PhiChatModel
+    from .chains.step import PhiStep
+    from .extraction.extractor import psi_llm
+    from .extraction.parser import parse_readings
+    from .mapping.phi import aphi, phi
+    from .memory.memory import PhiMemory
+
+__all__ = [
+    "ParseError",
+    "PhiChatModel",
+    "PhiError",
+    "PhiMemory",
+    "PhiStep",
+    "ProviderError",
+    "Reading",
+    "Record",
+    "State",
+    "aphi",
+    "operators",
+    "parse_readings",
+    "phi",
+    "psi_llm",
+]
+
+# Imported on first use, so that `phi` alone never pays for LangChain.
+_LAZY = {
+    "PhiChatModel": ".chains.chat_model",
+    "PhiMemory": ".memory.memory",
+    "PhiStep": ".chains.step",
+    "aphi": ".mapping.phi",
+    "parse_readings": ".extraction.parser",
+    "phi": ".mapping.phi",
+    "psi_llm": ".extraction.extractor",
+}
+
+# In a checkout, adapters/ and prompts/ lie beside this package; installed, they lie inside it.
+_here = Path(__file__).parent
+if not (_here / "adapters" / "__init__.py").exists():
+    __path__.append(str(_here.parent))
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(_LAZY[name], __name__), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

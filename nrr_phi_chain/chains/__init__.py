@@ -1,0 +1,1 @@
+"""The LangChain surfaces: chat model, chain step and agent middleware."""

@@ -1,0 +1,1 @@
+"""The `nrr-phi` command."""

@@ -1,0 +1,1 @@
+"""State, records and errors: what every other folder builds on."""

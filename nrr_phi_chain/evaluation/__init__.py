@@ -1,0 +1,1 @@
+"""Provider comparison, the audit of the paper, and operator conformance."""

@@ -1,0 +1,1 @@
+"""Readings from a model: the prompt, the call and the parser."""

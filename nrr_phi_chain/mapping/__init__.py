@@ -1,0 +1,1 @@
+"""φ, the mapping from text to state."""

@@ -1,0 +1,1 @@
+"""Markers and the rule segments that they license."""

@@ -1,0 +1,1 @@
+"""Conversation memory: a log of turns, and the state folded from it."""

@@ -1,0 +1,1 @@
+"""Where turn logs are kept."""
