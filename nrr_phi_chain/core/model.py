@@ -54,8 +54,8 @@ def freeze(value: Any) -> Any:
 def explain(error: ValidationError) -> InputError:
     """Turn pydantic's error into ours, with each offending field and value."""
     faults = [
-        f"{'.'.join(map(str, fault['loc'])) or 'input'}: {fault['msg']} (got {fault['input']!r:.80})"
-        for fault in error.errors()[:5]
+        f"{'.'.join(map(str, e['loc'])) or 'input'}: {e['msg']} (got {e['input']!r:.80})"
+        for e in error.errors()[:5]
     ]
     return InputError(f"Invalid {error.title}. " + "; ".join(faults))
 

@@ -44,7 +44,7 @@ class Store(Protocol):
         """Every thread that has events, the most recently updated first."""
 
     def forget(self, thread: str, end: Cursor | None = None) -> bool:
-        """Erase a thread, but only if it ends at `end` where that is given. Say if it was erased."""
+        """Erase a thread, and say if it did. Given `end`, only if the log still ends there."""
 
     def close(self) -> None:
         """Release connections."""
