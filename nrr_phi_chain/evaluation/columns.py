@@ -1,0 +1,144 @@
+"""Rows of cells to sentences: find the header, and the columns that matter."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..core.errors import InputError
+from ..core.model import well_formed
+
+# A name of the first set wins over one of the second.
+TEXT_NAMES = (
+    {"text", "texts", "sentence", "sentences", "文", "テキスト", "本文", "例文", "文章"},
+    {"message", "utterance", "input", "prompt", "query", "question", "content", "発話", "入力"},
+)
+CATEGORY_NAMES = (
+    {"category", "categories", "カテゴリ", "カテゴリー", "分類"},
+    {"type", "label", "class", "group", "種類"},
+)
+ID_NAMES = ({"id", "sentenceid", "番号"}, {"no", "#"})
+HEADER_SEARCH_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """One input. Where a file has no ids, `id` counts its sentences from 1."""
+
+    text: str
+    category: str = ""
+    id: str = ""
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+def tidy(text: str) -> str:
+    """A cell or line without padding, and with one kind of line end."""
+    return well_formed(text).replace("\r\n", "\n").replace("\r", "\n").strip().strip("\u200b")
+
+
+def filled_rows(rows: Sequence[Row]) -> list[Row]:
+    """The rows that hold something, each without its empty cells at the end."""
+    kept = []
+    for row in rows:
+        cells = [tidy(cell) for cell in row.cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            kept.append(Row(row.number, cells))
+    return kept
+
+
+def fold(name: str) -> str:
+    """A column's name without its case, width, spacing or punctuation."""
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    return "".join(char for char in folded if char.isalnum()) or folded.strip()
+
+
+def matches(names: Sequence[str], known: Sequence[set[str]]) -> list[int]:
+    """The positions of the names that are in the first set of `known` to have any."""
+    folded = [fold(name) for name in names]
+    for tier in known:
+        if found := [at for at, name in enumerate(folded) if name in tier]:
+            return found
+    return []
+
+
+def position(column: str | None) -> int | None:
+    """The index that `--column 2` stands for, or None if a name was given."""
+    return int(column) - 1 if column and column.isascii() and column.isdigit() else None
+
+
+def text_names(column: str | None) -> Sequence[set[str]]:
+    return TEXT_NAMES if column is None or position(column) is not None else ({fold(column)},)
+
+
+def header_strength(cells: Sequence[str], column: str | None) -> int:
+    """How many of our three columns a row names; 0 unless the sentences' column is one."""
+    if not matches(cells, text_names(column)):
+        return 0
+    return 1 + bool(matches(cells, CATEGORY_NAMES)) + bool(matches(cells, ID_NAMES))
+
+
+def find_header(rows: Sequence[Row], column: str | None) -> int | None:
+    """The index of the header among filled rows. A title such as "Sentences" may stand above."""
+    best, strongest = None, 0
+    for at, row in enumerate(rows[:HEADER_SEARCH_ROWS]):
+        strength = header_strength(row.cells, column)
+        under_title = (
+            best is not None
+            and sum(map(bool, rows[best].cells)) == 1
+            and (best == at - 1 or sum(map(bool, row.cells)) > 1)
+        )
+        if strength > strongest or (strength == strongest and under_title):
+            best, strongest = at, strength
+    # "Question" far down a list of sentences is one of them, and those above are no title.
+    if best and strongest == 1 and sum(_reads_as_sentence(r.cells[0]) for r in rows[:best]) > 2:
+        return None
+    return best
+
+
+def to_sentences(rows: Sequence[Row], column: str | None, name: str) -> list[Sentence]:
+    """The sentences of a table's filled rows. Rows with no sentence are passed over."""
+    at = find_header(rows, column)
+    if at is None:
+        index = _headless_column(rows, column, name) if rows else 0
+        return [Sentence(text) for row in rows if (text := _cell(row, [index]))]
+    header = rows[at].cells
+    chosen = position(column)
+    text_at = matches(header, text_names(column)) if chosen is None else [chosen]
+    if len(text_at) > 1:
+        choices = " or ".join(f"--column {i + 1} ({header[i]!r})" for i in text_at)
+        raise InputError(f"{name} has several columns that may hold the sentences. Use {choices}.")
+    category_at, id_at = matches(header, CATEGORY_NAMES), matches(header, ID_NAMES)
+    return [
+        Sentence(text, _cell(row, category_at), _cell(row, id_at))
+        for row in rows[at + 1 :]
+        if row.cells != header and (text := _cell(row, text_at))
+    ]
+
+
+def _cell(row: Row, positions: Sequence[int]) -> str:
+    return row.cells[positions[0]] if positions and positions[0] < len(row.cells) else ""
+
+
+def _reads_as_sentence(text: str) -> bool:
+    return text.rstrip("\"'”’」)").endswith(tuple(".!?…。！？"))
+
+
+def _headless_column(rows: Sequence[Row], column: str | None, name: str) -> int:
+    if (chosen := position(column)) is not None:
+        return chosen
+    used = {at for row in rows for at, cell in enumerate(row.cells) if cell}
+    if column is None and len(used) == 1 and _reads_as_sentence(rows[0].cells[-1]):
+        return used.pop()
+    widest = max(rows[:HEADER_SEARCH_ROWS], key=lambda row: len(row.cells))
+    shown = ", ".join(repr(cell[:40]) for cell in widest.cells[:10])
+    wanted = "'text' or 'sentence'" if column is None else repr(column)
+    raise InputError(
+        f"{name} has no column called {wanted}; row {widest.number} holds {shown}. Name the "
+        "sentences' column with --column NAME or, if there is no header, with --column NUMBER."
+    )

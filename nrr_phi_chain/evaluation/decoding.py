@@ -1,0 +1,129 @@
+"""Bytes to text: follow what a file marks, and ask where it could be read in several ways."""
+
+import codecs
+import re
+
+from ..core.errors import InputError
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+# What programs really write under these names is the Windows superset.
+_SUPERSETS = {"shift_jis": "cp932", "iso8859-1": "cp1252"}
+_SUGGESTIONS = {"cp1252": "Windows-1252", "cp932": "Shift-JIS", "euc_jp": "EUC-JP"}
+
+_KANA_RUN = re.compile("[ぁ-んァ-ヶー、。]{2}|[ぁ-ん][一-龥]|[一-龥][ぁ-ん、。]")
+_NOT_JAPANESE = re.compile("[\x80-\x9f\ue000-\uf8ff]")
+# Curly quotes, dashes, the bullet and the ellipsis are the same in every Windows code page.
+_SHARED_PUNCTUATION = re.compile(rb"[\x00-\x7f\x85\x91-\x97]*")
+# Between two letters, only an apostrophe, an ellipsis or a dash after a whole word is likely.
+_LETTER_ELSEWHERE = re.compile(rb"[A-Za-z][\x91\x93-\x96][a-z]")
+_BINARY = re.compile("[\x00-\x06\x0e-\x19]")
+
+
+def decode(data: bytes, encoding: str | None, name: str) -> str:
+    """The text of a file called `name`. A byte-order mark outranks `encoding`."""
+    candidates = [] if encoding is None else _codecs_for(encoding)
+    for mark, marked in _MARKS:
+        if data.startswith(mark):
+            data, candidates = data[len(mark) :], [marked]
+            break
+    text = _decode_as(data, candidates, name) if candidates else _detect(data, name)
+    if "\x00" in text:
+        raise InputError(
+            f"{name} holds NUL characters, so it is not a text file or its encoding is another. "
+            "Save it as UTF-8, or name its encoding with --encoding, such as --encoding utf-16-le."
+        )
+    # Joined files carry a mark each, and DOS tools end a file with Ctrl-Z.
+    return text.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def _codecs_for(encoding: str) -> list[str]:
+    try:
+        codec = codecs.lookup(encoding).name
+        b"\0\0\0\0".decode(codec)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"Unknown encoding {encoding!r}. Give --encoding a name such as utf-8, cp1252 or cp932."
+        ) from None
+    return [_SUPERSETS[codec], codec] if codec in _SUPERSETS else [codec]
+
+
+def _attempt(data: bytes, codec: str) -> str | None:
+    try:
+        return data.decode(codec)
+    except UnicodeError:
+        return None
+
+
+def _decode_as(data: bytes, candidates: list[str], name: str) -> str:
+    for codec in candidates:
+        if (text := _attempt(data, codec)) is not None:
+            return text
+    before = data.decode(candidates[0], "replace").partition("\ufffd")[0]
+    line = len(f"{before}.".splitlines())
+    raise InputError(
+        f"{name}, line {line}: this is not valid {candidates[-1]}. The file is damaged or has "
+        "another encoding. Save it as UTF-8, or name the right one with --encoding."
+    )
+
+
+def _detect(data: bytes, name: str) -> str:
+    if b"\x00" in data:
+        return _unmarked_wide(data) or "\x00"
+    if b"\x1b$B" in data and (text := _attempt(data, "iso2022_jp_ext")):
+        return text
+    if (text := _attempt(data, "utf-8")) is not None:
+        return text
+    text = _attempt(data, "cp932")
+    # Kana need lead bytes that other code pages almost never pair up this way.
+    if text and _KANA_RUN.search(text) and not _NOT_JAPANESE.search(text) and not _has_utf8(data):
+        return text
+    if _SHARED_PUNCTUATION.fullmatch(data) and not _LETTER_ELSEWHERE.search(data):
+        return data.decode("cp1252")
+    raise _ambiguous(data, name)
+
+
+def _unmarked_wide(data: bytes) -> str | None:
+    """UTF-16 or UTF-32 with no mark. The right byte order shows spaces, line ends and letters."""
+    texts = [_attempt(data, f"utf-{bits}-{order}") for bits in (32, 16) for order in ("le", "be")]
+    readable = [text for text in texts if text and not _BINARY.search(text)]
+
+    def everyday(text: str) -> int:
+        return len(text.encode("ascii", "ignore")) + len(_KANA_RUN.findall(text))
+
+    return max(readable, key=everyday, default=None)
+
+
+def _has_utf8(data: bytes) -> bool:
+    """Whether some line is in UTF-8 beyond ASCII, as when files in two encodings were joined."""
+    return any(not line.isascii() and _attempt(line, "utf-8") for line in data.splitlines())
+
+
+def _ambiguous(data: bytes, name: str) -> InputError:
+    number, line = next(
+        (number, line)
+        for number, line in enumerate(data.splitlines(), 1)
+        if _attempt(line, "utf-8") is None
+    )
+    if _has_utf8(data):
+        return InputError(
+            f"{name}, line {number}: this line is not UTF-8, though others are. Mend the line, "
+            "or name the file's encoding with --encoding."
+        )
+    first = next(at for at, byte in enumerate(line) if byte > 0x7F)
+    excerpt = line[max(0, first - 20) : first + 20]
+    options = [
+        f"--encoding {codec} ({label}) reads it as {excerpt.decode(codec, 'ignore')!r}"
+        for codec, label in _SUGGESTIONS.items()
+        if _attempt(data, codec) is not None
+    ]
+    return InputError(
+        f"{name}, line {number}: this is not UTF-8, and the file does not say which encoding it "
+        f"has. Name it with --encoding, or save the file as UTF-8. {'; '.join(options)}".rstrip()
+    )
