@@ -1,0 +1,173 @@
+"""From a text to its markers and rule segments."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from ...core.checks import check_text
+from ...core.record import Kind, Marker
+from .clauses import Clause, cut_clauses
+from .effects import Edit, Finding, Flag, Fork, Hedge
+from .english import ENGLISH
+from .folding import fold, has_words, mask_verbatim
+from .japanese import JAPANESE
+from .language import Language, check_languages
+from .scan import scanner_for
+from .segment import Segment
+from .wording import join, rewrite, strip, trim
+
+DEFAULT_LANGUAGES: tuple[Language, ...] = (ENGLISH, JAPANESE)
+
+# The paper's fixed lookup from a context label to an item type.
+_KINDS: dict[str, Kind] = {
+    "literal": "segment",
+    **dict.fromkeys(("pre-adv", "post-adv", "epistemic-stance"), "attitude"),
+    **dict.fromkeys(("contrast-A", "contrast-B", "concede", "main"), "proposition"),
+    **dict.fromkeys(("hedge-scope", "modal-world", "wide-scope", "narrow-scope"), "proposition"),
+    **dict.fromkeys(("coord-A", "coord-B"), "segment"),
+}
+_FORK_LABELS = {"coordination": ("coord-A", "coord-B"), "scope": ("wide-scope", "narrow-scope")}
+_DOUBT = frozenset(["hedging", "epistemic"])
+# How much of its partner a clause may borrow from, so that copying stays linear.
+_PARTNER_CHARS = 240
+
+
+def analyse(
+    text: str, languages: Sequence[Language] = DEFAULT_LANGUAGES
+) -> tuple[list[Marker], list[Segment]]:
+    """The markers of a text, and the segments that they cut it into.
+
+    A blank text has no segment, and a text with nothing to split is one.
+    """
+    check_text("text", text)
+    if languages is not DEFAULT_LANGUAGES:
+        check_languages(languages)
+    folded = mask_verbatim(fold(text))
+    findings = scanner_for(tuple(languages)).find(folded)
+    markers = [
+        Marker(text=text[start:end], category=category, start=start, end=end)
+        for start, end, category, _ in findings
+    ]
+    if not all(isinstance(finding.effect, Flag) for finding in findings):
+        links = count()
+        clauses = cut_clauses(folded, findings, links)
+        writer = _Writer(text, findings, links)
+        segments = [segment for clause in clauses for segment in writer.segments(clause)]
+        if any(segment.link >= 0 for segment in segments):
+            return markers, segments
+    whole = _as_said(text, 0, len(text), findings)
+    return markers, [whole] if whole.text else []
+
+
+def _as_said(text: str, start: int, end: int, findings: list[Finding]) -> Segment:
+    """Unsplit words, labelled by the stance that they are said with."""
+    start, end = strip(text, start, end)
+    found = {finding.category for finding in findings}
+    context = (
+        "epistemic-stance" if "epistemic" in found else "modal-world" if "modal" in found else ""
+    ) or "literal"
+    hedged = not found.isdisjoint(_DOUBT)
+    return Segment(text[start:end], context, _KINDS[context], start, end, "plain", hedged)
+
+
+class _Writer:
+    """Writes the segments of each clause in turn."""
+
+    def __init__(self, text: str, findings: list[Finding], links: Iterator[int]) -> None:
+        self.text = text
+        self.findings = findings
+        self.starts = [finding.start for finding in findings]
+        self.doubts = [finding.start for finding in findings if finding.category in _DOUBT]
+        self.links = links
+        self.last_side: Segment | None = None
+
+    def segments(self, clause: Clause) -> list[Segment]:
+        """The clause itself, its two versions if it forks, and the scope of each hedge."""
+        inside = self.findings[
+            bisect_left(self.starts, clause.start) : bisect_left(self.starts, clause.end)
+        ]
+        if clause.context:
+            said, front = self._side(clause)
+        else:
+            said, front = _as_said(self.text, clause.start, clause.end, inside), ""
+        if not inside:
+            return [said]
+        versions = self._versions(clause, inside, front, said)
+        if scopes := self._scopes(clause, inside, front):
+            link = said.link if clause.context else next(self.links)
+            return [segment._replace(link=link) for segment in (said, *scopes)] + versions
+        return versions if versions and not clause.context else [said, *versions]
+
+    def _side(self, clause: Clause) -> tuple[Segment, str]:
+        """One side of a connective, and the words put in front of it to make it whole."""
+        text = self.text
+        start, end = trim(text, clause.start, clause.end)
+        words = rewrite(text, start, end, clause.asides) if clause.asides else text[start:end]
+        hedged = self._doubted(start, end)
+        front = ""
+        if clause.lead:
+            front = join(text[slice(*trim(text, *span))] + " " for span in clause.lead) + " "
+            hedged = hedged or any(self._doubted(*span) for span in clause.lead)
+            start = trim(text, *clause.lead[0])[0]
+        if clause.partner and clause.borrow:
+            partner, doubted = self._partner(clause, clause.partner)
+            if borrowed := clause.borrow(front + words, partner):
+                front = borrowed + front
+                hedged = hedged or doubted
+        context = clause.context
+        self.last_side = Segment(
+            front + words, context, _KINDS[context], start, end, "side", hedged, clause.link
+        )
+        return self.last_side, front
+
+    def _partner(self, clause: Clause, partner: Clause) -> tuple[str, bool]:
+        """The nearest words of the other side, and whether they are in doubt."""
+        if partner.start < clause.start and self.last_side:
+            return self.last_side.text[-_PARTNER_CHARS:], self.last_side.hedged
+        spans = [*partner.lead[-1:], (partner.start, partner.end)]
+        pieces = (self.text[start : min(end, start + _PARTNER_CHARS)] for start, end in spans)
+        return " ".join(piece.strip(" ,") for piece in pieces), self._doubted(*spans[0])
+
+    def _doubted(self, start: int, end: int) -> bool:
+        return bisect_left(self.doubts, start) < bisect_left(self.doubts, end)
+
+    def _versions(
+        self, clause: Clause, inside: list[Finding], front: str, said: Segment
+    ) -> list[Segment]:
+        """The two versions of the clause's first fork. Later ones would multiply the text."""
+        for _, _, category, fork in inside:
+            if isinstance(fork, Fork) and all(edit.start < clause.end for edit in fork.first):
+                link = next(self.links)
+                return [
+                    said._replace(
+                        text=front + rewrite(self.text, clause.start, clause.end, edits) + gloss,
+                        context=context,
+                        kind=_KINDS[context],
+                        role=fork.role,
+                        link=link,
+                    )
+                    for edits, gloss, context in zip(
+                        (fork.first, fork.second), fork.glosses, _FORK_LABELS[category], strict=True
+                    )
+                ]
+        return []
+
+    def _scopes(self, clause: Clause, inside: list[Finding], front: str) -> list[Segment]:
+        """What each hedge is about. Hedges on the same statement share one scope."""
+        starts: list[int] = []
+        edits: list[list[Edit]] = []
+        for finding in inside:
+            if isinstance(hedge := finding.effect, Hedge):
+                if not edits or hedge.opens > edits[-1][-1].start:
+                    starts.append(max(hedge.opens, clause.start))
+                    edits.append([])
+                edits[-1].append(hedge.edit)
+        scopes = []
+        for start, end, changes in zip(starts, [*starts[1:], clause.end], edits, strict=False):
+            words = rewrite(self.text, start, end, changes)
+            if has_words(words, 0, len(words)):
+                words = front + words if start == clause.start else words
+                start, end = trim(self.text, start, end)
+                kind = _KINDS["hedge-scope"]
+                scopes.append(Segment(words, "hedge-scope", kind, start, end, "plain", True))
+        return scopes

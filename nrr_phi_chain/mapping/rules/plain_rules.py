@@ -1,0 +1,57 @@
+"""Rules that need no grammar. They serve the phrases that users add, and many of ours."""
+
+import re
+
+from .effects import CLAUSE_END, FLAG, Edit, Effect, Fork, Hedge, Joint
+from .segment import Role
+
+# How far a rule looks for the other half of a construction.
+REACH = 300
+
+_STOP = re.compile(r"[.!?](?!\w)|[。\n]")
+_COMMA = re.compile(r"[,;、]")
+
+
+def sentence_rest(folded: str, position: int, reach: int = REACH) -> int:
+    """Where the sentence ends, if that is within reach, and otherwise where the reach does."""
+    limit = min(len(folded), position + reach)
+    stop = _STOP.search(folded, position, limit)
+    return stop.start() if stop else limit
+
+
+def flag(folded: str, start: int, end: int) -> Effect:
+    """A marker that only labels."""
+    return FLAG
+
+
+def between(folded: str, start: int, end: int) -> Effect:
+    """A connective that stands between its clauses."""
+    return Joint(start, end)
+
+
+def opener(folded: str, start: int, end: int) -> Effect:
+    """A connective that opens its clause. At the start of a sentence, a comma closes that."""
+    before = folded[max(0, start - 8) : start].rstrip(" \t\"'(¿¡")
+    if before and before[-1] not in ".!?。\n":
+        return Joint(start, end, subordinates=True)
+    comma = _COMMA.search(folded, end + 2, sentence_rest(folded, end))
+    return Joint(start, end, subordinates=True, main=comma.end() if comma else None)
+
+
+def removable(folded: str, start: int, end: int) -> Hedge:
+    """A hedge whose scope is its clause without it."""
+    before = folded[max(0, start - 4) : start].rstrip()
+    return Hedge(Edit(start, end), opens=start if _COMMA.match(before[-1:]) else 0)
+
+
+def pair(
+    second: re.Pattern[str], role: Role | None, folded: str, start: int, end: int
+) -> Effect | None:
+    """The first word of a two-part marker. Without a role it only labels."""
+    other = second.search(folded, end + 2, sentence_rest(folded, end))
+    if other is None:
+        return None
+    if role is None:
+        return FLAG
+    first = Edit(start, end), Edit(other.start(), CLAUSE_END)
+    return Fork(first, (Edit(start, other.end()),), role)
