@@ -1,0 +1,87 @@
+"""Events as database rows, and back."""
+
+import json
+import zlib
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from ...core.errors import InputError, StoreError
+from .protocol import START, Cursor, Event, ThreadInfo
+
+Row = tuple[Any, ...]
+
+_to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+
+
+def to_bytes(text: str) -> bytes:
+    """Strings are stored as bytes, because SQL text cannot hold NUL or a lone surrogate."""
+    return text.encode("utf-8", "surrogatepass")
+
+
+def to_text(data: bytes) -> str:
+    return data.decode("utf-8", "surrogatepass")
+
+
+def encode(event: Event) -> bytes:
+    try:
+        return to_bytes(_to_json(event))
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"An event must be plain JSON: {error}.") from None
+
+
+def event_rows(events: Sequence[Event], after: Cursor) -> list[tuple[int, bytes, int, bytes]]:
+    """The position (from 1), id, checksum and body of each event."""
+    return [
+        (position, to_bytes(event["id"]), zlib.crc32(body := encode(event)), body)
+        for position, event in enumerate(events, after.length + 1)
+    ]
+
+
+def events_after(after: Cursor, rows: Sequence[Row], where: str) -> list[Event] | None:
+    """The answer to `Store.read`, given a thread's rows from the cursor's own event onward.
+
+    Each row holds the thread's length and last id, then an event's id, checksum and body.
+    """
+    if not rows or rows[0][0] < after.length:
+        return [] if after == START else None
+    length, last_id = rows[0][:2]
+    if len(rows) != length - max(after.length - 1, 0) or rows[-1][2] != last_id:
+        raise damaged(where, "events of this thread are missing")
+    if after != START:
+        if after.length < 1 or rows[0][2] != to_bytes(after.last_id):
+            return None
+        rows = rows[1:]
+    bodies = []
+    for _, _, _, checksum, body in rows:
+        if not isinstance(body, bytes) or zlib.crc32(body) != checksum:
+            raise damaged(where, "an event of this thread does not match its checksum")
+        bodies.append(body)
+    # One call is faster than many, and lets the events share their keys.
+    return json.loads(b"[%b]" % b",".join(bodies)) if bodies else []
+
+
+def count_turns(events: Sequence[Event]) -> int:
+    return sum(event["type"] == "turn" for event in events)
+
+
+def newest_first(threads: Iterable[tuple[str, int, float, Cursor]]) -> list[ThreadInfo]:
+    return [
+        ThreadInfo(thread, turns, datetime.fromtimestamp(at, UTC), end)
+        for thread, turns, at, end in sorted(threads, key=lambda row: (-row[2], row[0]))
+    ]
+
+
+def thread_infos(rows: Iterable[Row], where: str) -> list[ThreadInfo]:
+    """The answer to `Store.threads`, given each name, turn count, time, length and last id."""
+    try:
+        return newest_first(
+            (to_text(name), turns, at, Cursor(length, to_text(last_id)))
+            for name, turns, at, length, last_id in rows
+        )
+    except (AttributeError, TypeError, ValueError, OverflowError, OSError):
+        raise damaged(where, "its list of threads cannot be read") from None
+
+
+def damaged(where: str, symptom: str) -> StoreError:
+    return StoreError(f"{where} is damaged: {symptom}. Restore it from a backup or an export.")

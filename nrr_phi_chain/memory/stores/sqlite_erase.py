@@ -1,0 +1,50 @@
+"""Erasing a thread from a SQLite file without a trace.
+
+`secure_delete` alone is not enough. Deleting rows makes SQLite move their neighbours between
+pages, and a stale copy of a moved row outlives that row's own deletion. So rows of `texts` never
+move: they are added at the end, erased by zeros of the same length, and reclaimed only by
+replacing the whole table. That keeps the cost of erasing in proportion to the thread, where
+VACUUM would rewrite the file each time.
+"""
+
+import sqlite3
+
+_TEXTS_OF_THREAD = "SELECT text FROM events WHERE thread = :thread UNION ALL SELECT :thread"
+
+
+def erase(db: sqlite3.Connection, number: int) -> None:
+    """Erase a thread inside the caller's transaction."""
+    for statement in (
+        "UPDATE erased SET bytes = bytes +"
+        f" (SELECT total(length(body)) FROM texts WHERE number IN ({_TEXTS_OF_THREAD}))",
+        f"UPDATE texts SET body = zeroblob(length(body)) WHERE number IN ({_TEXTS_OF_THREAD})",
+        "DELETE FROM events WHERE thread = :thread",
+        "DELETE FROM threads WHERE number = :thread",
+    ):
+        db.execute(statement, {"thread": number})
+
+
+def reclaim(db: sqlite3.Connection) -> None:
+    """Free the zeroed rows for new turns, once they fill half of the pages in use."""
+    db.execute("BEGIN IMMEDIATE")
+    (worthwhile,) = db.execute(
+        "SELECT 2 * bytes > (page_count - freelist_count) * page_size"
+        " FROM erased, pragma_page_count, pragma_freelist_count, pragma_page_size"
+    ).fetchone()
+    if worthwhile:
+        for statement in (
+            "CREATE TABLE kept (number INTEGER PRIMARY KEY, body BLOB NOT NULL)",
+            "INSERT INTO kept SELECT number, body FROM texts WHERE number IN"
+            " (SELECT text FROM events UNION ALL SELECT number FROM threads) ORDER BY number",
+            "DROP TABLE texts",
+            "ALTER TABLE kept RENAME TO texts",
+            "UPDATE erased SET bytes = 0",
+        ):
+            db.execute(statement)
+    db.execute("COMMIT")
+
+
+def empty_wal(db: sqlite3.Connection) -> bool:
+    """Drop the old pages in the write-ahead log. False if another connection still needs them."""
+    blocked, _, _ = db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
+    return not blocked
