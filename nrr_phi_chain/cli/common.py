@@ -1,0 +1,21 @@
+"""Consoles and options that several commands share."""
+
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+# Markup, emoji codes and highlighting are off, so that users' text is shown as typed.
+out = Console(markup=False, emoji=False, highlight=False)
+err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+StoreOption = Annotated[str, typer.Option("--store", help="A SQLite file or a postgresql:// URL.")]
+ThreadOption = Annotated[str, typer.Option("--thread", help="The id of the conversation.")]
+EncodingOption = Annotated[
+    str | None, typer.Option(help="The file's encoding, such as cp932, where it is ambiguous.")
+]
+ColumnOption = Annotated[
+    str | None, typer.Option(help="The column or key that holds the sentences.")
+]
+DelimiterOption = Annotated[str | None, typer.Option(help="The character between columns.")]
+SheetOption = Annotated[str | None, typer.Option(help="The sheet of an xlsx file.")]

@@ -1,0 +1,116 @@
+"""Text to vectors: lexical by default, offline sentence vectors, or any LangChain `Embeddings`."""
+
+import math
+import zlib
+from collections.abc import Sequence
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, Literal, Protocol, TypeAlias
+
+from ..core.errors import InputError, MissingPackageError, ProviderError, install_hint
+from ..core.steps import Steps, wait
+from .terms import terms_of
+from .tokens import PAUSES, is_japanese, tokenize
+
+DIMENSIONS = 256
+Vector: TypeAlias = Sequence[float]
+
+
+class Embedder(Protocol):
+    """What we use of LangChain's `Embeddings`. `aembed_documents` is used too where it exists."""
+
+    def embed_documents(self, texts: list[str]) -> list[list[float]]: ...
+
+
+EmbeddingsChoice: TypeAlias = Embedder | Literal["lexical", "local"] | None
+
+
+def lexical_vector(text: str) -> list[float]:
+    """Hashed words as a unit vector. It knows spelling, and nothing of meaning."""
+    tokens = [token for token in tokenize(text) if token not in PAUSES]
+    counts: dict[int, float] = {}
+    # Function words count a little, so that "not" leaves a mark and no text is all zeros.
+    for features, weight in ((terms_of(tokens), 1.0), (tokens or [text], 0.3)):
+        for feature in features:
+            code = zlib.crc32(feature.encode(errors="replace"))
+            slot = code % DIMENSIONS
+            counts[slot] = counts.get(slot, 0.0) + (weight if code & 0x10000 else -weight)
+    length = math.hypot(*counts.values()) or 1.0
+    vector = [0.0] * DIMENSIONS
+    for slot, count in counts.items():
+        vector[slot] = count / length
+    return vector
+
+
+class LocalEmbeddings:
+    """WordLlama's static English sentence vectors, read from its two data files."""
+
+    def __init__(self) -> None:
+        self._tokenizer, self._table = _load_wordllama()
+
+    def embed_documents(self, texts: list[str]) -> list[list[float]]:
+        return [self._embed(text) for text in texts]
+
+    def _embed(self, text: str) -> list[float]:
+        # The table is at chance on Japanese, where shared spelling says more.
+        if not text.strip() or (not text.isascii() and any(map(is_japanese, text))):
+            return lexical_vector(text)
+        ids = self._tokenizer.encode(text, add_special_tokens=False).ids
+        total = self._table[ids].sum(axis=0, dtype="float64")
+        return (total / (math.sqrt(total @ total) or 1.0)).tolist()  # type: ignore[no-any-return]
+
+
+@cache
+def _load_wordllama() -> tuple[Any, Any]:
+    # Importing wordllama would configure logging, and its loader would try a hub.
+    specs = {name: find_spec(name) for name in ("wordllama", "tokenizers", "safetensors")}
+    for name, spec in specs.items():
+        if spec is None:
+            raise MissingPackageError(f'embeddings="local": {install_hint(name, "local")}')
+    from safetensors.numpy import load_file
+    from tokenizers import Tokenizer
+
+    folder = Path(getattr(specs["wordllama"], "origin", "")).parent
+    tokenizer = Tokenizer.from_file(str(folder / "tokenizers/l2_supercat_tokenizer_config.json"))
+    table = load_file(folder / "weights/l2_supercat_256.safetensors")["embedding.weight"]
+    return tokenizer.compile(), table
+
+
+def choose_embedder(choice: EmbeddingsChoice) -> Embedder | None:
+    """The embedder for an `embeddings=` argument. None stands for the lexical default."""
+    if choice is None or choice == "lexical":
+        return None
+    if choice == "local":
+        return LocalEmbeddings()
+    if isinstance(choice, str) or not hasattr(choice, "embed_documents"):
+        shown = repr(choice[:40]) if isinstance(choice, str) else f"a {type(choice).__name__}"
+        raise InputError(
+            f'embeddings must be None, "local" or a LangChain Embeddings, not {shown}.'
+        )
+    return choice
+
+
+def embed(embedder: Embedder | None, texts: list[str]) -> Steps[Sequence[Vector]]:
+    """A vector for each text, from one batched call."""
+    if embedder is None or not texts:
+        return [lexical_vector(text) for text in texts]
+    name = type(embedder).__name__
+    twin = getattr(embedder, "aembed_documents", None)
+    try:
+        vectors = yield from wait(
+            lambda: embedder.embed_documents(texts), (lambda: twin(texts)) if twin else None
+        )
+    except Exception as error:
+        # A provider's own message may quote the key, so only its type and status are passed on.
+        cause = f"{type(error).__name__} {getattr(error, 'status_code', '')}".strip()
+        raise ProviderError(
+            f"{name} failed with {cause}. Call its embed_documents yourself to see why."
+        ) from None
+    sizes = {len(vector) for vector in vectors}
+    if len(vectors) != len(texts) or len(sizes) != 1 or not math.isfinite(sum(map(sum, vectors))):
+        raise ProviderError(
+            f"{name} must give one finite vector of one length for each text. "
+            f"For {len(texts)} texts it gave {len(vectors)}, of lengths {sorted(sizes)}."
+        )
+    return vectors

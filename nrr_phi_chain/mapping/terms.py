@@ -1,0 +1,91 @@
+"""The topic words of a text, cut down so that forms of one word match."""
+
+import re
+from collections.abc import Iterable
+
+from .tokens import is_japanese
+from .vocabulary import COMMON_WORDS, IRREGULAR, STOP_WORDS, SYNONYMS
+
+_INFLECTION = re.compile(r"(?<=[a-z]{2})(?:ies|ied)$|(?<=[a-z]{3})(?:ings?|(?<!e)ed|(?<![su])s)$")
+_DERIVATION = re.compile(
+    r"(?<=[a-z]{4})(?:ational|ation|ative|ator|ate|at|ical|ically|ally|ment|ness|ful|ity|ism|ist"
+    r"|(?<=[st])ion|ive|ous|al|ic|ly|er)$"
+)
+_DOUBLED = re.compile(r"([bdgmnprt])\1$")
+
+_SCRIPT_RUN = re.compile("([々㐀-鿿]+)|([ァ-ヺー]{2,})|([ぁ-ゖ]+)")
+# Particles, auxiliaries and pro-words, longest first. What they leave is a word spelt in kana.
+_KANA_GRAMMAR = re.compile(
+    "かもしれ|ありがとう|ございま|ください|について|やっぱり|ちょっと|ありま|でしょう|たくな|なかった"
+    "|じゃな|ではな|という|だから|けれど|とても|そして|いいえ|ですか?|でした|ました|ません|ますか?"
+    "|だった|だろう|ている|ていな|ていた|してい?|します?|される?|[こそあど](?:れ|の|こ|ちら|っち)|そう"
+    "|する|した|ある|あり|いる|なる|ない|たい|たく|こと|もの|ほう|よう|から|まで|より|けど|でも|ので"
+    "|のに|って|った|はい|いや|もう|まだ|^[はがをにでとのもへ]|[はがをにでとのもへねよだかな]$|を"
+)
+_COMMON_JAPANESE = frozenset(
+    "私 僕 俺 今 何 方 事 人 思 言 行 来 見 今日 明日 本当 意味 自分 話".split()
+)
+
+_COMMON_WEIGHT = 0.3
+_KNOWN_LIMIT = 50_000
+
+
+def stem(word: str) -> str:
+    """A light English stem. Words of other languages mostly pass through."""
+    word = IRREGULAR.get(word, word)
+    word = SYNONYMS.get(word) or SYNONYMS.get(word.removesuffix("s"), word)
+    if word == "news":
+        return word
+    word = _INFLECTION.sub(lambda ending: "y" if ending[0] in ("ies", "ied") else "", word)
+    word = _DOUBLED.sub(r"\1", _DERIVATION.sub("", word))
+    return word[:-1] if len(word) > 3 and word[-1] in "ey" else word
+
+
+def japanese_terms(run: str) -> list[str]:
+    """Katakana words, pairs of kanji, and kana that are not grammar. No dictionary is needed."""
+    found: list[str] = []
+    after_kanji = False
+    for kanji, katakana, kana in _SCRIPT_RUN.findall(run):
+        if kanji:
+            found += [kanji[i : i + 2] for i in range(max(1, len(kanji) - 1))]
+        elif katakana:
+            found.append(katakana.rstrip("ー") or katakana)
+        else:
+            pieces = _KANA_GRAMMAR.split(kana)
+            # Kana straight after a kanji only inflect it.
+            found += [piece[:3] for piece in pieces[after_kanji:] if len(piece) > 1]
+        after_kanji = bool(kanji)
+    return found
+
+
+class _TermsByToken(dict[str, tuple[str, ...]]):
+    def __missing__(self, token: str) -> tuple[str, ...]:
+        if is_japanese(token):
+            return tuple(japanese_terms(token))
+        if len(token) > 40:
+            return (token[:40],)
+        if len(self) >= _KNOWN_LIMIT:
+            self.clear()
+        skip = token in STOP_WORDS or (not token[-1].isalnum() and not token[0].isalnum())
+        found = self[token] = () if skip else (stem(token),)
+        return found
+
+
+_known = _TermsByToken()
+_COMMON = frozenset(map(stem, COMMON_WORDS)) | _COMMON_JAPANESE
+
+
+def terms_of(tokens: Iterable[str]) -> list[str]:
+    """The topic terms of some tokens, in order and with repeats."""
+    return [term for token in tokens for term in _known[token]]
+
+
+def specificity(term: str) -> float:
+    """How much sharing this term says about sharing a topic, from 0 to 1."""
+    short = len(term) < 3 and term.isascii()
+    return _COMMON_WEIGHT if short or term in _COMMON else 1.0
+
+
+def forget_words() -> None:
+    """Empty the cache of stems, which holds words that users typed."""
+    _known.clear()
