@@ -8,6 +8,8 @@ from .in_process import InProcessStore
 from .protocol import Store
 
 _CHOICES = "Give the path of a SQLite file, a postgresql:// URL, or None to keep nothing on disk."
+# Surrogates from U+DC80 to U+DCFF stand for bytes that are not UTF-8, and are allowed.
+_NOT_IN_FILE_NAMES = re.compile("[\0\ud800-\udc7f\udd00-\udfff]")
 _POSTGRES = re.compile(r"postgres(?:ql)?://")
 # Path() folds a URL's two slashes into one, and a single letter is a Windows drive.
 _URL = re.compile(r"://|^[a-z][a-z0-9+.-]+:[/\\]|^file:|^[^/\\]*:[^/\\]*@", re.IGNORECASE)
@@ -43,8 +45,8 @@ def _open_postgres(url: str, create: bool) -> Store:
 def _file_name(target: str | os.PathLike[str]) -> str:
     # No message quotes the name, which may hold a password.
     name = os.fsdecode(target)
-    if not name.strip() or "\0" in name:
-        raise InputError(f"The store's name is empty or holds a NUL character. {_CHOICES}")
+    if not name.strip() or _NOT_IN_FILE_NAMES.search(name):
+        raise InputError(f"The store's name is empty or is not a valid file name. {_CHOICES}")
     if _URL.search(name):
         raise InputError(
             "The store looks like a URL, but is not a string that starts with postgresql:// "

@@ -39,7 +39,7 @@ class Pool(Generic[Connection]):
         self._connect = connect
         self._slots = [_Slot[Connection]() for _ in range(size)]
         self._in_turn = itertools.cycle(self._slots)
-        weakref.finalize(self, _close_idle, self._slots)
+        self._closer = weakref.finalize(self, _close_idle, self._slots)
         with _registry_lock:
             _registry.update(self._slots)
 
@@ -58,6 +58,10 @@ class Pool(Generic[Connection]):
             except BaseException:
                 slot.disconnect()
                 raise
+            finally:
+                # Work from a late exit handler comes after the pool has been closed for good.
+                if not self._closer.alive:
+                    slot.disconnect()
 
     def close(self) -> None:
         """Close the connections that are not in use. Later work opens new ones."""

@@ -41,9 +41,10 @@ _HOLDS_EVENT = """
     SELECT FROM nrr_phi_threads JOIN nrr_phi_events ON thread = number
     WHERE key = %(key)s AND position = %(new_length)s AND id = %(new_last_id)s
 """
-_THREAD_TO_FORGET = """
-    FROM nrr_phi_threads
-    WHERE key = %(key)s AND (%(anywhere)s OR (length = %(length)s AND last_id = %(last_id)s))
+_FIND = "SELECT number FROM nrr_phi_threads WHERE key = %(key)s"
+_DELETE = """
+    DELETE FROM nrr_phi_threads
+    WHERE number = %(number)s AND (%(anywhere)s OR (length = %(length)s AND last_id = %(last_id)s))
 """
 _LIST = "SELECT name, turns, updated, length, last_id FROM nrr_phi_threads"
 
@@ -96,17 +97,20 @@ class PostgresStore:
         return thread_infos(rows, self._database.name)
 
     def forget(self, thread: str, end: Cursor | None = None) -> bool:
-        values = _place(thread, end or START) | {"anywhere": end is None}
-        sent = False
+        place = _place(thread, end or START)
+        found = self._run(lambda db: db.execute(_FIND, place).fetchone())
+        if found is None:
+            return False
+        # By number, so that a second attempt cannot erase a thread begun anew since the first.
+        values = place | {"number": found[0], "anywhere": end is None}
+        sent = 0
 
         def delete(db: Connection) -> bool:
             nonlocal sent
-            if not db.execute(f"SELECT {_THREAD_TO_FORGET}", values).rowcount:
-                # If it is wholly gone after an attempt whose answer was lost, that one erased it.
-                anywhere = values | {"anywhere": True}
-                return sent and not db.execute(f"SELECT {_THREAD_TO_FORGET}", anywhere).rowcount
-            sent = True
-            return bool(db.execute(f"DELETE {_THREAD_TO_FORGET}", values).rowcount)
+            sent += 1
+            if db.execute(_DELETE, values).rowcount:
+                return True
+            return sent > 1 and db.execute(_FIND, place).fetchone() != found
 
         return self._run(delete)
 

@@ -48,7 +48,7 @@ _DEFAULTS = {
     "fallback_application_name": "nrr-phi-chain",
 }
 # A stray @ or / makes libpq read part of a password as a host or database, which errors quote.
-_UNAMBIGUOUS_URL = re.compile(r"\w+://(?:[^@/?:]*(?::[^@/]*)?@)?[^@\0]*")
+_UNAMBIGUOUS_URL = re.compile(r"\w+://(?![^@]*[?&]password=[^@]*@)(?:[^@/\0]*@)?[^@\0]*")
 
 _ADVICE = {
     "23": "Its nrr_phi_* tables were changed by something else. Restore them from a backup.",

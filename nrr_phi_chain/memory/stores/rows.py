@@ -43,9 +43,13 @@ def events_after(after: Cursor, rows: Sequence[Row], where: str) -> list[Event] 
 
     Each row holds the thread's length and last id, then an event's id, checksum and body.
     """
-    if not rows or rows[0][0] < after.length:
+    if not rows:
         return [] if after == START else None
     length, last_id = rows[0][:2]
+    if not isinstance(length, int):
+        raise damaged(where, "this thread has no length")
+    if length < after.length:
+        return None
     if len(rows) != length - max(after.length - 1, 0) or rows[-1][2] != last_id:
         raise damaged(where, "events of this thread are missing")
     if after != START:

@@ -1,0 +1,212 @@
+import io
+import json
+import os
+import time
+from datetime import timedelta
+
+import pytest
+
+from nrr_phi_chain.core.errors import InputError, StoreError
+from nrr_phi_chain.memory.stores import open_store
+from nrr_phi_chain.memory.stores.transfer import export_threads, import_threads, prune_threads
+from tests.stores.helpers import ODD_THREADS, add, event, texts
+
+DAY = 86_400
+
+
+def exported(store, threads=None):
+    stream = io.StringIO()
+    export_threads(store, stream, threads)
+    return stream.getvalue()
+
+
+def everything(store):
+    return {info.thread: store.read(info.thread) for info in store.threads()}
+
+
+@pytest.fixture
+def source():
+    source = open_store(None)
+    add(source, "a", event("a1"), event("café"))
+    add(source, "b", event("b1"), event("やめたい"), event("b3"))
+    return source
+
+
+def test_a_round_trip_is_lossless_and_a_second_import_adds_nothing(store, tmp_path):
+    source, file = open_store(None), tmp_path / "chats.jsonl"
+    for thread in ODD_THREADS:
+        add(source, thread, event(thread[:50], w=[0.1 + 0.2, -0.0, 1.0]), event(type="future"))
+    assert export_threads(source, file) == len(ODD_THREADS)
+    assert import_threads(store, file) == len(ODD_THREADS)
+    assert import_threads(store, str(file)) == 0
+    assert everything(store) == everything(source)
+    assert store.threads() == source.threads()
+    assert exported(store) == file.read_text(encoding="utf-8")
+
+
+def test_an_export_is_readable_and_holds_no_control_character():
+    store, text = open_store(None), "やめたい\x1b[2J\x9b\x85\u2028\u202e\ud800"
+    add(store, "t", event(text))
+    [line] = exported(store).splitlines()
+    assert "やめたい" in line
+    assert line.isprintable()
+    assert json.loads(line)["event"]["text"] == text
+
+
+def test_chosen_threads_are_exported_once_and_an_unknown_one_is_refused(source):
+    assert exported(source, ["b", "b"]) == exported(source, "b") != exported(source)
+    assert exported(source, []) == ""
+    with pytest.raises(InputError, match="no thread 'c'"):
+        exported(source, ["a", "c"])
+
+
+def test_binary_streams_work_too(source):
+    stream, copy = io.BytesIO(), open_store(None)
+    export_threads(source, stream)
+    stream.seek(0)
+    assert import_threads(copy, stream) == 2
+    assert everything(copy) == everything(source)
+
+
+def test_a_failed_export_keeps_the_earlier_file(source, tmp_path, monkeypatch):
+    def read(thread):
+        raise StoreError("gone")
+
+    file = tmp_path / "chats.jsonl"
+    file.write_text("earlier")
+    monkeypatch.setattr(source, "read", read)
+    with pytest.raises(StoreError):
+        export_threads(source, file)
+    assert (os.listdir(tmp_path), file.read_text()) == (["chats.jsonl"], "earlier")
+
+
+def test_a_database_is_never_taken_for_an_export(source, path):
+    store = open_store(path)
+    add(store, "t", event("kept"))
+    for transfer in (export_threads, import_threads):
+        with pytest.raises(InputError, match="the store itself"):
+            transfer(store, path)
+        store.close()
+        with pytest.raises(InputError, match="is a database"):
+            transfer(source, path)
+    assert texts(store, "t") == ["kept"]
+
+
+def test_a_path_that_cannot_be_used_is_named(source, tmp_path):
+    for transfer in (export_threads, import_threads):
+        for file in (tmp_path, tmp_path / "absent/chats.jsonl"):
+            with pytest.raises(InputError, match=f"Cannot (read|write) .*{file.name}"):
+                transfer(source, file)
+
+
+def test_a_later_export_extends_a_thread_and_an_earlier_one_leaves_it(source, store):
+    earlier = exported(source)
+    add(source, "a", event("a3"))
+    for text, changed in [(earlier, 2), (exported(source), 1), (earlier, 0)]:
+        assert import_threads(store, io.StringIO(text)) == changed
+    assert everything(store) == everything(source)
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.encode("utf-16"),
+        lambda text: text.encode("utf-16-be"),
+        lambda text: text.replace("\n", "\r\n").encode(),
+        lambda text: text.replace("\n", " \n\n").strip().encode(),
+        lambda text: text.encode("utf-8-sig") * 2,
+        lambda text: "\n".join(reversed(text.split("\n"))).encode(),
+    ],
+    ids=["bom", "utf-16", "utf-16-be", "crlf", "blank lines", "joined", "reordered"],
+)
+def test_an_export_survives_other_tools(source, save):
+    copy = open_store(None)
+    import_threads(copy, io.BytesIO(save(exported(source))))
+    assert everything(copy) == everything(source)
+
+
+def changed_event(**fields):
+    return lambda line: json.dumps(line | {"event": line["event"] | fields})
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda line: json.dumps(line)[:40], "line 5: it is not one whole JSON"),
+        (lambda line: "[" * 100_000, "line 5: it is not one whole JSON"),
+        (lambda line: '{"version": 1, "base64": "!"}', "line 5: it is not one whole JSON"),
+        (lambda line: "[]", "line 5: it needs"),
+        (lambda line: json.dumps(line | {"thread": 7}), "line 5: it needs"),
+        (lambda line: json.dumps(line | {"position": 0}), "line 5: it needs"),
+        (lambda line: json.dumps(line | {"version": 2}), "line 5: .*version 2.*Upgrade"),
+        (lambda line: json.dumps(line | {"position": 2}), "line 5: line 4 has another event"),
+        (lambda line: json.dumps(line | {"of": 10**30}), "line 5: thread 'b' lacks event 4"),
+        (lambda line: "", "line 4: thread 'b' lacks event 3 of 3"),
+        (changed_event(id=None), "line 5: its event needs"),
+        (changed_event(at="today"), "line 5: its event needs"),
+        (changed_event(at=1_800_000_000_000), "line 5: .*Unix seconds"),
+        (changed_event(weight=float("nan")), "line 5: .*plain JSON"),
+    ],
+)
+def test_a_bad_line_is_named_and_nothing_is_written(source, spoil, message):
+    *good, last = exported(source).splitlines()
+    copy = open_store(None)
+    with pytest.raises(InputError, match=message):
+        import_threads(copy, io.StringIO("\n".join([*good, spoil(json.loads(last))])))
+    assert copy.threads() == []
+
+
+def test_a_legacy_code_page_is_refused_and_not_guessed(source):
+    with pytest.raises(InputError, match="line 2: it is not valid UTF-8"):
+        import_threads(source, io.BytesIO(exported(source, ["a"]).encode("cp1252")))
+
+
+def test_a_repeated_event_id_is_refused(source):
+    add(source, "b", source.read("b")[0])
+    with pytest.raises(InputError, match="line 6: the thread already has an event"):
+        import_threads(open_store(None), io.StringIO(exported(source)))
+
+
+def test_a_diverging_thread_stops_the_whole_import(source, store):
+    add(store, "b", source.read("b")[0], event("went another way"))
+    before = everything(store)
+    with pytest.raises(InputError, match="line 4: the store has a different event 2"):
+        import_threads(store, io.StringIO(exported(source)))
+    assert everything(store) == before
+
+
+@pytest.mark.parametrize(("bad", "line"), [("a1", 1), ("b1", 3), ("やめたい", 4), ("b3", 5)])
+def test_the_line_that_fails_the_check_is_named(source, bad, line):
+    def check(events):
+        if any(item["text"] == bad for item in events):
+            raise StoreError("no such record")
+
+    copy = open_store(None)
+    with pytest.raises(InputError, match=f"line {line}: .*no such record"):
+        import_threads(copy, io.StringIO(exported(source)), check)
+    assert copy.threads() == []
+
+
+def test_prune_erases_only_idle_threads(store):
+    add(store, "idle", event(at=time.time() - 31 * DAY))
+    add(store, "revived", event(at=0), event(at=time.time() - 29 * DAY))
+    assert prune_threads(store, timedelta.max) == []
+    assert prune_threads(store, timedelta(days=30)) == ["idle"]
+    assert list(everything(store)) == ["revived"]
+
+
+def test_prune_spares_a_thread_that_gets_a_turn_meanwhile(store, monkeypatch):
+    add(store, "t", event("old", at=0))
+    stale = store.threads()
+    add(store, "t", event("new"))
+    monkeypatch.setattr(store, "threads", lambda: stale)
+    assert prune_threads(store, timedelta(days=1)) == []
+    assert texts(store, "t") == ["old", "new"]
+
+
+@pytest.mark.parametrize("age", [timedelta(days=-1), 30, "30d", None])
+def test_prune_refuses_an_age_that_is_negative_or_has_no_unit(source, age):
+    with pytest.raises(InputError, match="timedelta"):
+        prune_threads(source, age)
+    assert len(source.threads()) == 2
