@@ -155,15 +155,17 @@ class _Writer:
     def _scopes(self, clause: Clause, inside: list[Finding], front: str) -> list[Segment]:
         """What each hedge is about. Hedges on the same statement share one scope."""
         starts: list[int] = []
+        ends: list[int] = []
         edits: list[list[Edit]] = []
         for finding in inside:
             if isinstance(hedge := finding.effect, Hedge):
                 if not edits or hedge.opens > edits[-1][-1].start:
                     starts.append(max(hedge.opens, clause.start))
+                    ends.append(hedge.closes)
                     edits.append([])
                 edits[-1].append(hedge.edit)
         scopes = []
-        for start, end, changes in zip(starts, [*starts[1:], clause.end], edits, strict=False):
+        for start, end, changes in zip(starts, [*ends[1:], clause.end], edits, strict=False):
             words = rewrite(self.text, start, end, changes)
             if has_words(words, 0, len(words)):
                 words = front + words if start == clause.start else words

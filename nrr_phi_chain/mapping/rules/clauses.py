@@ -55,32 +55,41 @@ class _Cutter:
     def cut(self, clause: Clause, labels: tuple[str, str], joint: Joint) -> Clause:
         """Apply one connective to the rest of a sentence, and return what is then left of it."""
         if joint.aside:
-            if self.done and not clause.context:
-                self._tie(self.done[-1], clause, labels)
-                clause.asides.append(Edit(joint.start, joint.end))
-            return clause
+            return self._answer(clause, labels, joint)
         if not has_words(self.folded, joint.end, clause.end):
             return clause
+        resume = joint.end - joint.kept
         follows_words = has_words(self.folded, clause.start, joint.start)
         if joint.main is not None and has_words(self.folded, joint.main, clause.end):
             if follows_words:
                 clause.lead.append((clause.start, joint.start))
             clause.start = joint.main
-            first = Clause(joint.end, joint.main, partner=clause, borrow=joint.borrow)
+            first = Clause(resume, joint.main, partner=clause, borrow=joint.borrow)
             self._tie(first, clause, labels)
             self.done.append(first)
             return clause
         if joint.subordinates and labels[0] == "concede":
             labels = labels[1], labels[0]
         if follows_words:
-            second = Clause(joint.end, clause.end, partner=clause, borrow=joint.borrow)
+            second = Clause(resume, clause.end, partner=clause, borrow=joint.borrow)
             clause.end = joint.start
             self._tie(clause, second, labels)
             self.done.append(clause)
             return second
         if self.done:
-            clause.start = max(clause.start, joint.end)
+            clause.start = max(clause.start, resume)
             self._tie(self.done[-1], clause, labels)
+        return clause
+
+    def _answer(self, clause: Clause, labels: tuple[str, str], joint: Joint) -> Clause:
+        """Set the clause that holds the connective against the one before it."""
+        if joint.opens is not None and has_words(self.folded, clause.start, joint.opens):
+            self.done.append(clause)
+            clause = Clause(joint.opens, clause.end)
+            self.done[-1].end = joint.opens
+        if self.done and not clause.context and has_words(self.folded, clause.start, joint.start):
+            self._tie(self.done[-1], clause, labels)
+            clause.asides.append(Edit(joint.start, joint.end))
         return clause
 
     def _tie(self, first: Clause, second: Clause, labels: tuple[str, str]) -> None:

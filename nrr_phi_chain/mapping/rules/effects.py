@@ -33,15 +33,22 @@ class Joint(NamedTuple):
     """Where the main clause starts, if the subordinate clause comes first."""
     aside: bool = False
     """It sits inside the second clause, as in "She, however, stayed"."""
+    opens: int | None = None
+    """Where that second clause starts, if that is within the sentence."""
+    kept: int = 0
+    """How many of its characters stay with the words after it."""
     borrow: Callable[[str, str], str] | None = None
     """Given a clause and its partner, the words that the clause needs in front to stand alone."""
 
 
 class Hedge(NamedTuple):
-    """A hedge, which `edit` takes out. Its scope starts at `opens`, or with the clause."""
+    """A hedge, which `edit` takes out."""
 
     edit: Edit
     opens: int = 0
+    """Where its scope starts, if that is later than the clause does."""
+    closes: int = 0
+    """Where the scope of an earlier hedge then ends."""
 
 
 class Fork(NamedTuple):

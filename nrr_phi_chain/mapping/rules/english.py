@@ -1,15 +1,59 @@
-"""The English markers."""
+"""The English markers, each with the rule that judges it."""
 
+from . import english_forks as forks
+from . import english_hedges as hedges
+from . import english_joints as joints
+from .effects import cues
 from .language import Language
+from .plain_rules import flag
 
-ENGLISH = Language(
+ENGLISH = Language._of(
     "English",
-    adversative=["but", "however", "yet", "although ..."],
-    contrastive=["on the other hand", "whereas ..."],
-    concessive=["even though ...", "despite ..."],
-    hedging=["maybe", "perhaps", "probably", "might"],
-    epistemic=["I think", "I believe", "it seems"],
-    modal=["could", "would", "should"],
-    both_and=["both ... and"],
-    either_or=["either ... or"],
+    cues("adversative", joints.but, "but"),
+    cues("adversative", joints.yet, "yet"),
+    cues("adversative", joints.still, "still"),
+    cues("adversative", joints.however, "however"),
+    cues("adversative", joints.linking_adverb, "nevertheless, nonetheless"),
+    cues("adversative", joints.although, "although, altho, albeit"),
+    cues("adversative", joints.though, "though, tho"),
+    cues("adversative", joints.fixed_phrase, "that said, that being said, having said that"),
+    cues("adversative", joints.fixed_phrase, "then again, even so, all the same"),
+    cues("contrastive", joints.linking_adverb, "on the other hand, otoh, conversely"),
+    cues("contrastive", joints.fixed_phrase, "in contrast, by contrast, on the contrary"),
+    cues("contrastive", joints.fixed_phrase, "on the flip side"),
+    cues("contrastive", joints.although, "whereas"),
+    cues("contrastive", joints.while_, "while, whilst"),
+    cues("concessive", joints.although, "even though, even tho, eventhough"),
+    cues("concessive", joints.although, "despite the fact that, in spite of the fact that"),
+    cues("concessive", joints.despite, "despite, in spite of, even if"),
+    cues("hedging", hedges.adverb, "maybe, perhaps, probably, possibly, presumably, prolly"),
+    cues("hedging", hedges.adverb, "most likely"),
+    cues("hedging", hedges.might, "might, might've"),
+    cues("hedging", hedges.may, "may"),
+    cues("epistemic", hedges.stance, "i think, i believe, we think, we believe"),
+    cues(
+        "epistemic",
+        flag,
+        """i guess, i suppose, i reckon, i suspect, i assume, i doubt, i wonder, i feel like,
+        i don't think, i dont think, i do not think, i do think, i also think, i really think,
+        i still think, i just think, i kinda think, it seems, it seemed, seems, seem to,
+        it appears, it looks like, it sounds like, apparently, supposedly, not sure, not so sure,
+        not too sure, not really sure, not quite sure, not entirely sure, not certain, unsure,
+        pretty sure, in my opinion, imo, imho, idk, as far as i know, afaik""",
+    ),
+    cues(
+        "modal",
+        flag,
+        """could, would, should, couldn't, wouldn't, shouldn't, couldnt, wouldnt, shouldnt,
+        could've, would've, should've, ought to""",
+    ),
+    cues("coordination", forks.both, "both"),
+    cues("coordination", forks.either, "either"),
+    cues("scope", forks.universal, "all, every, each, everyone, everybody, everything"),
+    cues(
+        None,
+        flag,
+        """as though, last but not least, slowly but surely, might as well,
+        may as well, can't possibly, cannot possibly""",
+    ),
 )

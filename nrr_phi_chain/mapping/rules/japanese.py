@@ -1,11 +1,69 @@
-"""The Japanese markers."""
+"""The Japanese markers in kanji, kana and romaji, each with the rule that judges it."""
 
+from functools import partial
+
+from . import japanese_grammar as ja
+from . import romaji
+from .effects import cues
 from .language import Language
+from .plain_rules import between, flag, removable
 
-JAPANESE = Language(
+JAPANESE = Language._of(
     "Japanese",
-    adversative=["けど", "でも", "しかし", "だが", "が、", "kedo"],
-    hedging=["かもしれない", "たぶん", "だろう"],
-    epistemic=["と思う", "気がする"],
-    modal=["べき", "はず"],
+    cues("adversative", ja.kedo, "けど, けども, けれど, けれども, ケド, ｹﾄﾞ"),
+    cues("adversative", ja.ga, "が, だが, ですが"),
+    cues("adversative", ja.demo, "でも"),
+    cues("adversative", ja.shikashi, "しかし, しかしながら, 然し"),
+    cues("adversative", ja.opening, "それでも, ところが, ただし, 但し"),
+    cues("adversative", ja.tada, "ただ"),
+    cues(
+        "contrastive",
+        ja.ippou,
+        "一方, 一方で, 一方では, その一方, その一方で, いっぽう, いっぽうで",
+    ),
+    cues("contrastive", ja.ippou, "他方, 他方で, 反面, 半面, その反面, はんめん"),
+    cues("contrastive", ja.after_predicate, "のに対し, のに対して"),
+    cues("contrastive", ja.opening, "それに対し, それに対して"),
+    cues("concessive", between, "にもかかわらず, にも関わらず, にも拘らず, にも拘わらず"),
+    cues("concessive", between, "それにもかかわらず, それにも関わらず, それなのに"),
+    cues("concessive", between, "とはいえ, とは言え、, とはいうものの"),
+    cues("concessive", ja.noni, "のに, なのに"),
+    cues("concessive", ja.after_predicate, "くせに"),
+    cues("concessive", ja.monono, "ものの"),
+    cues(
+        "hedging",
+        ja.kamoshirenai,
+        "かもしれない, かも知れない, かもしれません, かも知れません, かもしれん, かもしんない",
+    ),
+    cues("hedging", ja.kamo, "かも"),
+    cues("hedging", ja.tabun, "たぶん, 多分, タブン, おそらく, 恐らく"),
+    cues(
+        "hedging", ja.tabun, "もしかしたら, もしかすると, もしかして, ひょっとしたら, ひょっとして"
+    ),
+    # The later cue is asked first: だろう is a hedge where it guesses, and otherwise a modal.
+    cues("modal", flag, "だろう, でしょう"),
+    cues("hedging", ja.darou, "だろう, でしょう"),
+    cues(
+        "epistemic",
+        flag,
+        """と思う, と思い, と思っ, と思わ, とおもう, とおもい, とおもっ, って思う, 気がする, 気がし,
+        気もする, きがする, ようだ, ようです, みたいだ, みたいです""",
+    ),
+    cues("modal", flag, "べき, 筈"),
+    cues("modal", ja.hazu, "はず"),
+    cues("coordination", ja.mo, "も"),
+    cues("coordination", ja.ka, "か"),
+    cues(None, flag, "とはいえない, とはいえませ, と思い出, と思いき"),
+    cues("adversative", between, "kedo, kedomo, keredo, keredomo, dakedo, shikashi, soredemo"),
+    cues("adversative", partial(romaji.after_clause, between), "demo, ga"),
+    cues("adversative", partial(romaji.among_romaji, between), "daga, desuga"),
+    cues("contrastive", between, "ippou de, ippō de, ippo de, sono ippou de, hanmen, sono hanmen"),
+    cues("concessive", between, "nimo kakawarazu, ni mo kakawarazu, nimokakawarazu, nanoni"),
+    cues("concessive", partial(romaji.among_romaji, between), "noni"),
+    cues("hedging", removable, "kamoshirenai, kamo shirenai, kamoshiremasen, kamo shiremasen"),
+    cues("hedging", removable, "osoraku, moshikashitara, darou, darō, deshou, deshō"),
+    cues("hedging", partial(romaji.among_romaji, removable), "tabun, kamo"),
+    cues("epistemic", flag, "to omou, to omoimasu, ki ga suru, ki ga shimasu"),
+    cues("modal", partial(romaji.among_romaji, flag), "beki, subeki, hazu"),
+    cues("coordination", partial(romaji.among_romaji, romaji.twice), "mo, ka"),
 )

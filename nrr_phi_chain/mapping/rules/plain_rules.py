@@ -41,7 +41,8 @@ def opener(folded: str, start: int, end: int) -> Effect:
 def removable(folded: str, start: int, end: int) -> Hedge:
     """A hedge whose scope is its clause without it."""
     before = folded[max(0, start - 4) : start].rstrip()
-    return Hedge(Edit(start, end), opens=start if _COMMA.match(before[-1:]) else 0)
+    boundary = start if _COMMA.match(before[-1:]) else 0
+    return Hedge(Edit(start, end + folded.startswith(",", end)), boundary, boundary)
 
 
 def pair(

@@ -9,7 +9,7 @@ _SPACE = " \t\r\n\f\v\u00a0\u3000"
 _SEPARATORS = _SPACE + ",;:、，；：､…—–"
 _OPENING = _SEPARATORS + "。！？!?"
 _CLOSING = _SEPARATORS + "-.。．｡(（"
-_PAIRS = ("()", "（）", "「」", "“”")
+_BRACKETS = {"(": ")", "（": "）", "「": "」", "“": "”"}
 
 
 def trim(text: str, start: int, end: int) -> tuple[int, int]:
@@ -19,7 +19,7 @@ def trim(text: str, start: int, end: int) -> tuple[int, int]:
         piece = piece.lstrip(_OPENING + ".-")
     start = end - len(piece)
     piece = piece.rstrip(_CLOSING)
-    for opener, closer in _PAIRS:
+    for opener, closer in _BRACKETS.items():
         if piece.endswith(closer) and opener not in piece and not piece.endswith((":)", ":-)")):
             piece = piece[:-1].rstrip(_CLOSING)
     return start, start + len(piece)
