@@ -198,15 +198,16 @@ def test_threads_that_share_a_bucket_stay_apart(path):
 
 
 def test_forget_leaves_no_trace_among_interleaved_threads(path):
-    chance = random.Random(1)
+    # With this seed, a plain DELETE under secure_delete leaves a copy of a text behind.
+    chance = random.Random(2)
     store, other_worker = open_store(path), open_store(path)
     ends = dict.fromkeys(range(40), START)
-    for round_ in range(8):
-        for number in chance.choices(list(ends), k=500):
+    for round_ in range(4):
+        for number in chance.choices(list(ends), k=1000):
             sent = [event(f"<text {number}>" * chance.choice([1, 3, 10, 30, 600]))]
             assert other_worker.append(f"<thread {number}>", sent, ends[number])
             ends[number] = ends[number].advanced(sent)
-        for number in chance.sample(list(ends), 5):
+        for number in chance.sample(list(ends), 9):
             assert store.forget(f"<thread {number}>", ends.pop(number))
         data = files_of(path)
         for kind in (b"text", b"thread"):
