@@ -1,5 +1,10 @@
 """Every error that the library raises."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..extraction.types import Extraction
+
 
 class PhiError(Exception):
     """The base of all our errors."""
@@ -13,12 +18,41 @@ class MissingPackageError(PhiError, ImportError):
     """A feature needs a package that is not installed."""
 
 
-class ParseError(PhiError, ValueError):
+class _CallError(PhiError):
+    """What is known about a failed model call."""
+
+    def __init__(
+        self,
+        message: str = "",
+        *,
+        provider: str = "",
+        model: str = "",
+        cause: str = "",
+        reply: str = "",
+        extraction: "Extraction | None" = None,
+    ) -> None:
+        super().__init__(message)
+        self.provider = provider
+        self.model = model
+        self.cause = cause
+        """One word for programs, such as `rate_limit`. docs/providers.md lists them."""
+        self.reply = reply
+        """The model's raw text, if any came."""
+        self.extraction = extraction
+        """The tokens and latency of the call, with no readings."""
+
+
+class ParseError(_CallError, ValueError):
     """A model's reply holds no usable reading."""
 
 
-class ProviderError(PhiError):
+class ProviderError(_CallError):
     """A model call failed."""
+
+    status: int | None = None
+    """The HTTP status of the last attempt."""
+    retry_after: float | None = None
+    """The seconds that the provider asked us to wait."""
 
 
 class SetupError(ProviderError):

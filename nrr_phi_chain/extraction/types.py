@@ -37,6 +37,8 @@ class Extraction:
     """Seconds, retries included."""
     cached: bool = False
     """Whether an earlier call paid for this answer. Tokens are then 0."""
+    truncated: bool = False
+    """Whether the model ran into its output limit."""
 
 
 @runtime_checkable

@@ -1,0 +1,86 @@
+"""Sync and async clients for the OpenAI and Anthropic SDKs."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from collections.abc import AsyncGenerator, Callable
+from typing import Any
+
+from nrr_phi_chain.core.errors import SetupError
+from nrr_phi_chain.extraction.adapter import Completion, Settings
+from nrr_phi_chain.extraction.threads import in_thread
+
+from ._shared import reading_response, secrets_of
+
+
+class PerLoop:
+    """One async client for each event loop, since connections die with their loop."""
+
+    def __init__(self, build: Callable[[], Any]) -> None:
+        self._build = build
+        self._held: dict[asyncio.AbstractEventLoop, tuple[Any, AsyncGenerator[None]]] = {}
+
+    async def get(self) -> Any:
+        loop = asyncio.get_running_loop()
+        if loop not in self._held:
+            for closed in [other for other in list(self._held) if other.is_closed()]:
+                self._held.pop(closed, None)
+            client = self._build()
+            closer = _close_with_loop(client)
+            self._held[loop] = client, closer
+            await anext(closer)
+        return self._held[loop][0]
+
+
+async def _close_with_loop(client: Any) -> AsyncGenerator[None]:
+    # asyncio has no shutdown hook, but it does finish suspended generators before it closes.
+    try:
+        yield
+    finally:
+        await client.close()
+
+
+class ClientAdapter(ABC):
+    """The half that the OpenAI and Anthropic adapters share, as their SDKs are built alike."""
+
+    def __init__(self, settings: Settings, sync_type: type, async_type: type, key: str) -> None:
+        self.model: str = settings.model
+        self._sync: Any = None
+        self._async: Any = None
+        self._per_loop: PerLoop | None = None
+        limits: dict[str, Any] = {"max_retries": 0, "timeout": settings.timeout}
+        client = settings.client
+        if client is None:
+            self._sync = sync_type(api_key=key, base_url=settings.base_url or None, **limits)
+            url = self._sync.base_url
+            self._per_loop = PerLoop(lambda: async_type(api_key=key, base_url=url, **limits))
+        elif hasattr(client, "__aenter__"):
+            # A connection left in its pool would fail in the next event loop.
+            self._async = client.with_options(default_headers={"Connection": "close"}, **limits)
+        else:
+            self._sync = client.with_options(**limits)
+        self.secrets = [key, *secrets_of(client)]
+
+    def complete(self, prompt: str) -> Completion:
+        if self._sync is None:
+            raise SetupError(
+                "An async client cannot serve a sync call. Pass the sync one, which serves both.",
+                cause="parameter",
+            )
+        response = self._send(self._sync, prompt)
+        with reading_response():
+            return self._read(response)
+
+    async def acomplete(self, prompt: str) -> Completion:
+        client = await self._per_loop.get() if self._per_loop else self._async
+        if client is None:
+            return await asyncio.wrap_future(in_thread(self.complete, prompt))
+        response = await self._send(client, prompt)
+        with reading_response():
+            return self._read(response)
+
+    @abstractmethod
+    def _send(self, client: Any, prompt: str) -> Any:
+        """The response of a sync client, or an async client's awaitable."""
+
+    @abstractmethod
+    def _read(self, response: Any) -> Completion: ...

@@ -1,0 +1,84 @@
+"""What several adapters need."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pydantic import SecretStr
+
+from nrr_phi_chain.core.errors import InputError
+from nrr_phi_chain.extraction.adapter import Completion, Finish, Settings
+from nrr_phi_chain.extraction.faults import fault
+
+# Every provider's finish reasons, in lower case, since LangChain passes them all on.
+_FINISHES: dict[str, Finish] = {
+    "refusal": "refusal",
+    **dict.fromkeys(
+        ("length", "max_tokens", "max_output_tokens", "model_context_window_exceeded"), "length"
+    ),
+    **dict.fromkeys(("content_filter", "content_filtered", "guardrail_intervened"), "safety"),
+    **dict.fromkeys(("safety", "recitation", "blocklist", "prohibited_content", "spii"), "safety"),
+}
+# Google refuses a shorter time-out. The extractor stops waiting in time all the same.
+GEMINI_MIN_TIMEOUT = 10
+_SECRET_NAMES = ("api_key", "auth_token", "access_token", "aws_secret_key", "aws_session_token")
+
+
+def finish_of(reason: object) -> Finish:
+    """Our word for a provider's finish reason, which may be an enum."""
+    return _FINISHES.get(str(getattr(reason, "name", reason)).lower(), "stop")
+
+
+def secrets_of(*holders: object) -> list[str]:
+    """The keys that SDK clients or chat models hold."""
+    secrets = []
+    for holder in holders:
+        for name, value in getattr(holder, "__dict__", {}).items():
+            if isinstance(value, SecretStr):
+                secrets.append(value.get_secret_value())
+            elif isinstance(value, str) and name.endswith(_SECRET_NAMES):
+                secrets.append(value)
+    return secrets
+
+
+def refuse_options(settings: Settings, *names: str) -> None:
+    """Refuse options that the adapter sets itself."""
+    if taken := sorted(settings.options.keys() & {"model", "stream", "timeout", *names}):
+        raise InputError(f"options cannot set {', '.join(taken)}; the extractor does. Remove it.")
+
+
+@contextmanager
+def reading_response() -> Iterator[None]:
+    """SDKs do not validate, so a proxy's page with status 200 fails only as it is read."""
+    try:
+        yield
+    except (AttributeError, TypeError, LookupError):
+        raise fault("bad_response") from None
+
+
+def check_client(settings: Settings, package: str) -> None:
+    """Refuse a client from another SDK."""
+    modules = [base.__module__ for base in type(settings.client).__mro__]
+    if settings.client is not None and not any(m.startswith(f"{package}.") for m in modules):
+        raise InputError(
+            f"client must come from the {package} package, not be a "
+            f"{type(settings.client).__name__}. Or change the provider in `model`."
+        )
+
+
+def read_gemini(response: Any) -> Completion:
+    """Read a response of either Google SDK. Their `.text` hides or raises on a block."""
+    usage = response.usage_metadata
+    counts = [getattr(usage, f"{kind}_token_count", None) for kind in ("candidates", "thoughts")]
+    spent = sum(filter(None, counts)) if usage else None
+    tokens = getattr(usage, "prompt_token_count", None), spent
+    if getattr(response.prompt_feedback, "block_reason", None):
+        return Completion("", "safety", *tokens)
+    if not response.candidates:
+        if not usage:
+            raise fault("bad_response")
+        return Completion("", "stop", *tokens)
+    candidate = response.candidates[0]
+    parts = getattr(candidate.content, "parts", None) or ()
+    text = "".join(part.text or "" for part in parts if not getattr(part, "thought", False))
+    return Completion(text, finish_of(candidate.finish_reason), *tokens)

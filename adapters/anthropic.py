@@ -1,0 +1,34 @@
+"""Anthropic, also on Bedrock, Vertex and Foundry."""
+
+from typing import Any
+
+import anthropic
+
+from nrr_phi_chain.extraction.adapter import Completion, Settings
+
+from ._clients import ClientAdapter
+from ._shared import check_client, finish_of, refuse_options
+
+# The API wants a limit, and thinking counts towards it.
+MAX_TOKENS = 4096
+
+
+class AnthropicAdapter(ClientAdapter):
+    def __init__(self, settings: Settings) -> None:
+        check_client(settings, "anthropic")
+        refuse_options(settings, "messages")
+        key = settings.key("ANTHROPIC_API_KEY") if settings.client is None else ""
+        super().__init__(settings, anthropic.Anthropic, anthropic.AsyncAnthropic, key)
+        self._options = {"max_tokens": MAX_TOKENS, **settings.options}
+
+    def _send(self, client: Any, prompt: str) -> Any:
+        messages = [{"role": "user", "content": prompt}]
+        return client.messages.create(model=self.model, messages=messages, **self._options)
+
+    def _read(self, response: Any) -> Completion:
+        return Completion(
+            "".join(block.text for block in response.content if block.type == "text"),
+            finish_of(response.stop_reason),
+            getattr(response.usage, "input_tokens", None),
+            getattr(response.usage, "output_tokens", None),
+        )

@@ -1,0 +1,115 @@
+"""Any LangChain chat model."""
+
+import asyncio
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from langchain_core.language_models import BaseChatModel
+from langchain_core.messages import BaseMessage
+from langchain_core.runnables import Runnable, RunnableBinding, RunnableWithFallbacks
+from langchain_core.runnables.config import var_child_runnable_config
+
+from nrr_phi_chain.core.errors import InputError, SetupError
+from nrr_phi_chain.extraction.adapter import Completion, Finish, Settings
+from nrr_phi_chain.extraction.threads import in_thread
+
+from ._shared import GEMINI_MIN_TIMEOUT, finish_of, refuse_options, secrets_of
+
+Model = Runnable[Any, Any]
+
+# Where ChatOpenAI and its kin, and then ChatAnthropic, keep their SDK clients.
+_SDK_CLIENTS = ("root_client", "root_async_client", "_client", "_async_client")
+
+
+class LangChainAdapter:
+    def __init__(self, settings: Settings) -> None:
+        refuse_options(settings, "input", "config")
+        if not isinstance(settings.model, Runnable):
+            raise InputError(f"model must be a chat model, not {type(settings.model).__name__}.")
+        self.secrets: list[str] = []
+        self.model = _name(settings.model)
+        self._timeout = settings.timeout
+        self._options = settings.options
+        self._runnable = self._own_copy(settings.model)
+        self._first_loop: weakref.ref[asyncio.AbstractEventLoop] | None = None
+
+    def complete(self, prompt: str) -> Completion:
+        with _outside_any_run():
+            return _read(self._runnable.invoke(prompt, **self._options))
+
+    async def acomplete(self, prompt: str) -> Completion:
+        loop = asyncio.get_running_loop()
+        self._first_loop = self._first_loop or weakref.ref(loop)
+        if self._first_loop() is not loop:  # The model's async connections belong to that one.
+            return await asyncio.wrap_future(in_thread(self.complete, prompt))
+        with _outside_any_run():
+            return _read(await self._runnable.ainvoke(prompt, **self._options))
+
+    def _own_copy(self, model: Model) -> Model:
+        """The model with its own retries off. The user's instance stays as it is."""
+        if isinstance(model, RunnableBinding):
+            return model.model_copy(update={"bound": self._own_copy(model.bound)})
+        if isinstance(model, RunnableWithFallbacks):
+            first, *rest = map(self._own_copy, model.runnables)
+            return model.model_copy(update={"runnable": first, "fallbacks": rest})
+        if not isinstance(model, BaseChatModel):
+            return model
+        clients = {name: getattr(model, name, None) for name in _SDK_CLIENTS}
+        self.secrets += secrets_of(model, *clients.values())
+        changes: dict[str, Any] = {}
+        for name, client in clients.items():
+            if client is not None and hasattr(client, "with_options"):
+                changes[name] = client.with_options(max_retries=0, timeout=self._timeout)
+        for root, name in (("root_client", "client"), ("root_async_client", "async_client")):
+            if root in changes:
+                changes[name] = changes[root].chat.completions
+        if not changes and "max_retries" in type(model).model_fields:
+            # The classes that retry by themselves count attempts, so 1 means no retry.
+            changes["max_retries"] = 1
+            if type(model).__module__.startswith("langchain_google"):
+                changes["timeout"] = max(self._timeout, GEMINI_MIN_TIMEOUT)
+        return model.model_copy(update=changes) if changes else model
+
+
+@contextmanager
+def _outside_any_run() -> Iterator[None]:
+    """Hide the surrounding run, whose callbacks would stream our tokens to the user."""
+    token = var_child_runnable_config.set(None)
+    try:
+        yield
+    finally:
+        var_child_runnable_config.reset(token)
+
+
+def _name(model: Model) -> str:
+    names = (getattr(model, field, None) for field in ("model_name", "model", "model_id"))
+    return next((name for name in names if name and isinstance(name, str)), type(model).__name__)
+
+
+def _read(message: object) -> Completion:
+    if isinstance(message, str):
+        return Completion(message)
+    if not isinstance(message, BaseMessage):
+        raise SetupError(
+            f"The model gave a {type(message).__name__}, not a message. Pass the plain chat model.",
+            cause="parameter",
+        )
+    usage = getattr(message, "usage_metadata", None) or {}
+    tokens = usage.get("input_tokens"), usage.get("output_tokens")
+    return Completion(str(message.text), _finish(message), *tokens)
+
+
+def _finish(message: BaseMessage) -> Finish:
+    metadata = message.response_metadata
+    if (metadata.get("prompt_feedback") or {}).get("block_reason"):
+        return "safety"
+    reasons = [
+        metadata.get(k) for k in ("finish_reason", "stop_reason", "stopReason", "done_reason")
+    ]
+    reasons.append((metadata.get("incomplete_details") or {}).get("reason"))
+    reasons += [block["type"] for block in message.content_blocks]
+    if message.additional_kwargs.get("refusal"):
+        return "refusal"
+    return next((finish for finish in map(finish_of, reasons) if finish != "stop"), "stop")

@@ -1,0 +1,76 @@
+"""OpenAI, Azure OpenAI, and compatible servers such as Ollama and vLLM."""
+
+from typing import Any
+
+import openai
+
+from nrr_phi_chain.core.errors import InputError
+from nrr_phi_chain.extraction.adapter import Completion, Settings
+from nrr_phi_chain.extraction.faults import fault
+
+from ._clients import ClientAdapter
+from ._shared import check_client, finish_of, refuse_options
+
+
+class OpenAIAdapter(ClientAdapter):
+    def __init__(self, settings: Settings) -> None:
+        check_client(settings, "openai")
+        refuse_options(settings, "messages", "input")
+        super().__init__(settings, openai.OpenAI, openai.AsyncOpenAI, _key(settings))
+        self._options = dict(settings.options)
+        host = (self._sync or self._async).base_url.host
+        self._api = self._options.pop("api", default_api(host))
+        if self._api not in ("chat", "responses"):
+            raise InputError(f'options["api"] must be "chat" or "responses", not {self._api!r}.')
+
+    def _send(self, client: Any, prompt: str) -> Any:
+        if self._api == "chat":
+            messages = [{"role": "user", "content": prompt}]
+            return client.chat.completions.create(
+                model=self.model, messages=messages, **self._options
+            )
+        # OpenAI would otherwise keep the user's text.
+        options = {"store": False, **self._options}
+        return client.responses.create(model=self.model, input=prompt, **options)
+
+    def _read(self, response: Any) -> Completion:
+        return _read_chat(response) if self._api == "chat" else _read_response(response)
+
+
+def default_api(host: str) -> str:
+    """Other servers all have chat completions, and few have responses."""
+    return "responses" if f".{host}".endswith(".api.openai.com") else "chat"
+
+
+def _key(settings: Settings) -> str:
+    if settings.client is not None:
+        return ""
+    # Local servers need no key, but the SDK wants one.
+    return settings.key("OPENAI_API_KEY", default="no-key" if settings.base_url else "")
+
+
+def _read_chat(response: Any) -> Completion:
+    choice = response.choices[0]
+    message = choice.message
+    text = message.refusal or message.content or ""
+    if not isinstance(text, str):  # Some servers send a list of parts.
+        text = "".join(part["text"] for part in text if part["type"] == "text")
+    return Completion(
+        text,
+        "refusal" if message.refusal else finish_of(choice.finish_reason),
+        getattr(response.usage, "prompt_tokens", None),
+        getattr(response.usage, "completion_tokens", None),
+    )
+
+
+def _read_response(response: Any) -> Completion:
+    if response.status == "failed":
+        raise fault("server", str(getattr(response.error, "message", "")))
+    parts = [part for item in response.output if item.type == "message" for part in item.content]
+    refusal = "".join(part.refusal for part in parts if part.type == "refusal")
+    return Completion(
+        refusal or response.output_text,
+        "refusal" if refusal else finish_of(getattr(response.incomplete_details, "reason", None)),
+        getattr(response.usage, "input_tokens", None),
+        getattr(response.usage, "output_tokens", None),
+    )

@@ -1,0 +1,43 @@
+"""Tells a model's own lines from lines that it copied out of the conversation."""
+
+import re
+from itertools import zip_longest
+
+from .labels import ANY_LABEL, Kind, kind_in
+from .types import Request
+
+_NOISE = re.compile(r"\\[nrt]|[\W_]")
+
+
+class Echoes:
+    """The labelled passages of a request, such as a user's own "INTERP: ..." line."""
+
+    def __init__(self, request: Request) -> None:
+        self._text = request.text.strip()
+        self._passages: dict[Kind, list[str]] = {}
+        for source in (request.text, *request.recent, *(text for _, text in request.open_readings)):
+            labels = list(ANY_LABEL.finditer(source))
+            # Without a confidence, "meaning: ..." is ordinary wording that a reading may share.
+            has_number = any(label["confidence"] for label in labels)
+            for label, after in zip_longest(labels, labels[1:]):
+                if has_number or not label["text"]:
+                    passage = source[label.end() : after.start() if after else None]
+                    self._passages.setdefault(kind_in(label), []).append(passage)
+        self._readings = "".join("\n" + _letters(p) for p in self._passages.get("text", ()))
+
+    def flatten(self, reply: str) -> str:
+        """Put a quotation of the whole message on one line, where its labels start nothing."""
+        if not ANY_LABEL.search(self._text):
+            return reply
+        return reply.replace(self._text, " ".join(self._text.split()))
+
+    def has_reading(self, text: str) -> bool:
+        return bool(self._readings) and "\n" + _letters(text) in self._readings
+
+    def after(self, kind: Kind) -> str:
+        """All that follows a label of this kind."""
+        return " ".join(self._passages.get(kind, ()))
+
+
+def _letters(text: str) -> str:
+    return _NOISE.sub("", text).casefold()

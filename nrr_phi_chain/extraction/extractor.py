@@ -1,0 +1,186 @@
+"""ψ_LLM: readings from a model."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+from ..core.checks import check_count, check_text
+from ..core.errors import InputError, ParseError, ProviderError, SetupError
+from .adapter import Adapter, Settings, load_adapter, provider_of
+from .cache import Cache, Outcome
+from .faults import classify, fault, redact
+from .limit import Limit
+from .prompt import build_prompt
+from .reply import read_reply
+from .retry import Attempt, Call, Policy
+from .types import Extraction, Request
+
+__all__ = ["ModelExtractor", "psi_llm", "read_reply"]
+
+
+def psi_llm(
+    model: object,
+    api_key: str | None = None,
+    base_url: str | None = None,
+    timeout: float = 30,
+    max_attempts: int = 3,
+    *,
+    client: object = None,
+    options: Mapping[str, Any] | None = None,
+    concurrency: int = 8,
+    cache_size: int = 256,
+    max_wait: float = 30,
+    deadline: float | None = None,
+) -> "ModelExtractor":
+    """An extractor that asks a model for the readings of a message.
+
+    Args:
+        model: "openai:NAME", "anthropic:NAME", "gemini:NAME", a LangChain chat model, or a
+            `GenerativeModel` of the old google-generativeai package.
+        api_key: By default, the provider's usual environment variable.
+        base_url: Another server that speaks the provider's format, such as Ollama or vLLM.
+        timeout: Seconds for one request.
+        max_attempts: Requests for one call, the first included.
+        client: Your own SDK client (Azure, Bedrock, Vertex), in place of a key and a URL.
+        options: More arguments for each request, such as `{"max_tokens": 2000}`.
+        concurrency: Calls in flight at once, over all threads and event loops.
+        cache_size: Answers kept. With 0, every call reaches the model.
+        max_wait: The longest wait between attempts. A longer Retry-After ends the call.
+        deadline: Seconds for the whole call; by default `timeout * max_attempts + max_wait`.
+
+    Raises:
+        SetupError: The provider is unknown, or its key or its package is missing.
+    """
+    policy = Policy(timeout, max_attempts, max_wait, deadline)
+    check_count("concurrency", concurrency)
+    check_count("cache_size", cache_size, 0)
+    provider, target = provider_of(model)
+    if not isinstance(options, Mapping | None):
+        raise InputError(f"options must be a dict, not {type(options).__name__}.")
+    settings = Settings(target, timeout, api_key, base_url, client, dict(options or {}))
+    secrets = _check_connection(settings)
+    try:
+        adapter = load_adapter(provider, settings)
+    except InputError:
+        raise
+    except Exception as error:
+        found = classify(error, secrets)
+    else:
+        return ModelExtractor(
+            provider, adapter, policy, secrets, Limit(concurrency), Cache(cache_size)
+        )
+    # Raised out here, so that the SDK's exception is not even its context.
+    name = target if isinstance(target, str) else type(target).__name__
+    raise SetupError(
+        f"{provider}:{name}: {found}", provider=provider, model=name, cause=found.cause
+    )
+
+
+class ModelExtractor:
+    """What `psi_llm` returns. One serves any number of threads and event loops."""
+
+    def __init__(
+        self,
+        provider: str,
+        adapter: Adapter,
+        policy: Policy,
+        secrets: list[str],
+        limit: Limit,
+        cache: Cache,
+    ) -> None:
+        self.provider = provider
+        self.model = adapter.model
+        self._adapter = adapter
+        self._policy = policy
+        self._secrets = secrets
+        self._limit = limit
+        self._cache = cache
+
+    def __repr__(self) -> str:
+        return f"psi_llm({f'{self.provider}:{self.model}'!r})"
+
+    def __deepcopy__(self, memo: object) -> "ModelExtractor":
+        # A copied chain must still share the limit, the cache and the connections.
+        return self
+
+    def extract(self, request: Request) -> Extraction:
+        """Ask the model. Raises `ParseError`, `ProviderError` or its subclass `SetupError`."""
+        return _unwrap(self._cache.get(_checked(request), self._call))
+
+    async def aextract(self, request: Request) -> Extraction:
+        """The async twin of `extract`."""
+        return _unwrap(await self._cache.aget(_checked(request), self._acall))
+
+    def _call(self, request: Request) -> Outcome:
+        with self._limit.slot():
+            call, start = Call(self._adapter, self._policy, self._secrets), time.perf_counter()
+            return self._read(request, call.run(build_prompt(request)), call, start)
+
+    async def _acall(self, request: Request) -> Outcome:
+        async with self._limit.aslot():
+            call, start = Call(self._adapter, self._policy, self._secrets), time.perf_counter()
+            return self._read(request, await call.arun(build_prompt(request)), call, start)
+
+    def _read(self, request: Request, answer: Attempt, call: Call, start: float) -> Outcome:
+        facts: dict[str, Any] = {"provider": self.provider, "model": self.model}
+        facts["latency"] = time.perf_counter() - start
+        if isinstance(answer, ProviderError):
+            return self._named(answer, Extraction(**facts), call.attempts)
+        facts |= {"input_tokens": answer.input_tokens, "output_tokens": answer.output_tokens}
+        if answer.finish in ("refusal", "safety"):
+            spent = Extraction(reply=answer.text, **facts)
+            return self._named(fault(answer.finish), spent, call.attempts)
+        try:
+            read = read_reply(answer.text, request, truncated=answer.finish == "length")
+        except ParseError as error:
+            spent = replace(error.extraction or Extraction(), **facts)
+            return self._named(error, spent, call.attempts)
+        return replace(read, **facts)
+
+    def _named(self, error: ParseError | ProviderError, spent: Extraction, tries: int) -> Outcome:
+        """Complete an error with the provider, the model and what the call cost."""
+        message = f"{self.provider}:{self.model}: {error}"
+        if wait := getattr(error, "retry_after", None):
+            message += f" The server asks for a wait of {wait:.3g} s."
+        if tries > 1:
+            message += f" Gave up after {tries} attempts."
+        error.args = (message,)
+        error.provider, error.model = self.provider, self.model
+        error.reply, error.extraction = spent.reply, spent
+        return error
+
+
+def _unwrap(outcome: Outcome) -> Extraction:
+    if isinstance(outcome, Extraction):
+        return outcome
+    raise outcome
+
+
+def _checked(request: Request) -> Request:
+    if not isinstance(request, Request):
+        raise InputError(f"Pass Request(text), not {type(request).__name__}; or call phi.")
+    check_text("The request's text", request.text)
+    return request
+
+
+def _check_connection(settings: Settings) -> list[str]:
+    """Refuse a key, URL and client that cannot be used, and return the secrets among them."""
+    key, url = settings.api_key, settings.base_url
+    for name, value in (("api_key", key), ("base_url", url)):
+        if not isinstance(value, str | None):
+            raise InputError(f"{name} must be a str, not {type(value).__name__}.")
+    if not isinstance(settings.model, str) and (key or url or settings.client is not None):
+        raise InputError("A model object has its own key, URL and client. Set them on the model.")
+    if settings.client is not None and (key or url):
+        raise InputError("A client has its own key and URL. Leave out api_key and base_url.")
+    try:
+        parts = urlsplit(url or "")
+        is_usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        is_usable = False
+    if url and not is_usable:
+        shown = redact(url.rpartition("@")[2], ())
+        raise InputError(f"base_url must look like http://localhost:11434/v1, not {shown!r}.")
+    return [key or "", unquote(parts.password or "")]

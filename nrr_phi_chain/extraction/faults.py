@@ -1,0 +1,205 @@
+"""From any SDK's exception to a typed error with a cause, and without keys.
+
+The SDKs share no base class and LangChain wraps them all, so we go by what they have in common:
+an HTTP status, headers and a message somewhere in the chain of causes.
+"""
+
+import re
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from email.utils import parsedate_to_datetime
+
+from ..core.errors import ProviderError, SetupError
+
+PASSING = {
+    "rate_limit": "The rate limit was reached.",
+    "server": "The server failed or is overloaded.",
+    "timeout": "The request timed out.",
+    "connection": "The connection failed.",
+    "bad_response": "The response is not in the provider's format.",
+}
+_OF_ONE_MESSAGE = {
+    "too_long": "The message is too long for the model's context.",
+    "safety": "A safety filter blocked the message or the reply.",
+    "refusal": "The model refused to answer.",
+    "unknown": "The call failed.",
+}
+_OF_SETUP = {
+    "key": "The API key was refused. Check the key and its permissions.",
+    "model": "The model was not found. Check its name, and base_url if you set one.",
+    "quota": "The quota is exhausted. Check the account's plan and billing.",
+    "parameter": "The request was rejected. Check `options` and the model's settings.",
+    "endpoint": "The address cannot be used. Check base_url and its certificate.",
+}
+
+
+def _pattern(*alternatives: str) -> re.Pattern[str]:
+    return re.compile("|".join(alternatives), re.I)
+
+
+_QUOTA = _pattern(
+    r"insufficient[_ ](?:quota|balance|credits|funds)|billing_(?:hard_limit|not_active|error)",
+    r"credit balance|credits are depleted|usage limits|spend(?:ing)?[_ ](?:cap|limit)",
+    r"PerDay|daily (?:quota|limit)|limit: 0\b",
+)
+# Google words its limit per minute like this too, so it counts only without a time to wait.
+_MAYBE_QUOTA = _pattern("exceeded your current quota", "quota (?:is |has been )?exhausted")
+_SOON = _pattern("per ?_?min")
+_REJECTIONS = {
+    "safety": _pattern(
+        r"content[_ ](?:filter|policy|management)|invalid_prompt|usage policy|flagged",
+        r"safety (?:system|filter|reasons)|inappropriate content|guardrail",
+    ),
+    "too_long": _pattern(
+        r"context[_ ](?:length|window|size|limit)|(?:prompt|input|string) (?:is )?too long",
+        r"request[_ ]too[_ ]large|input token count|payload size|maximum model length",
+    ),
+    "key": _pattern(r"api[_ ]key[_ ](?:not valid|invalid|expired)|(?:invalid|incorrect).api.key"),
+    "model": _pattern(
+        r"model_not_found|(?:unknown|invalid|not a valid) model|model identifier is invalid",
+        r"\bmodel\b.{0,80}(?:not found|does not exist)|unexpected model name",
+    ),
+}
+_BY_STATUS = {
+    401: "key",
+    402: "quota",
+    403: "key",
+    404: "model",
+    405: "endpoint",
+    407: "endpoint",
+    408: "timeout",
+    409: "server",
+    410: "model",
+    413: "too_long",
+    425: "server",
+    429: "rate_limit",
+    499: "connection",
+    501: "endpoint",
+}
+# Matched in this order against the class names and messages of exceptions without a status.
+_BY_CLASS = {
+    "endpoint": _pattern("SSLCertVerification|UnsupportedProtocol|InvalidURL"),
+    "timeout": _pattern("Timeout|DeadlineExceeded"),
+    "key": _pattern("Authentication|PermissionDenied|Credentials|RefreshError"),
+    "connection": _pattern("Connect|Transport|Network|Protocol|IncompleteStream|ChunkedEncoding"),
+    "rate_limit": _pattern("RateLimit"),
+    "too_long": _pattern("ContextOverflow"),
+    "refusal": _pattern("Refusal"),
+    "model": _pattern("ModelNotFound"),
+    "parameter": _pattern("InvalidRequest"),
+    "server": _pattern("ModelAPIError"),
+    "bad_response": _pattern("JSONDecode|ResponseValidation|UnknownApiResponse|DecodingError"),
+}
+_BY_MESSAGE = {
+    "connection": _pattern("Event loop is closed"),
+    "key": _pattern("could not resolve authentication", "authentication failed"),
+    "parameter": _pattern(
+        "unexpected keyword|multiple values for|not JSON serializable|Extra inputs|Unknown field"
+    ),
+}
+_RETRY_DELAY = re.compile(r"retry_?delay\W{1,12}(?:seconds\W{1,3})?(\d{1,9}(?:\.\d+)?)", re.I)
+_SECRET = re.compile(
+    r"(?<=://)[^/\s]{1,200}(?=@)|(?<=key=)[^&\s'\"]+|(?<=Bearer )[^\s'\"]{8,}"
+    r"|\b(?:sk-|AIza)[\w*-]{8,}"
+)
+_MARKUP = re.compile(r"<(?:!doctype|html|head|body)\b.*", re.I | re.S)
+
+
+def fault(cause: str, detail: str = "") -> ProviderError:
+    """The error for a cause, which says what happened and what to do."""
+    kind = SetupError if cause in _OF_SETUP else ProviderError
+    sentence = (PASSING | _OF_ONE_MESSAGE | _OF_SETUP)[cause]
+    return kind(f"{sentence} ({detail})" if detail else sentence, cause=cause)
+
+
+def classify(error: Exception, secrets: Iterable[str]) -> ProviderError:
+    """Our error for an exception. It keeps no link to it, since SDK exceptions hold keys."""
+    if isinstance(error, ProviderError):
+        typed = type(error)(redact(str(error), secrets), cause=error.cause or "unknown")
+        typed.status, typed.retry_after = error.status, error.retry_after
+        return typed
+    chain = _chain(error)
+    status = next(filter(None, map(_status, chain)), None)
+    text = " ".join(f"{link!s:.4000} {getattr(link, 'body', '')!s:.4000}" for link in chain)
+    wait = _retry_after(chain, text)
+    cause = _cause_of_status(status, text, wait) if status else _cause_of_class(chain, text)
+    said = _MARKUP.sub("an HTML page", redact(_message(chain, status), secrets))
+    source = f"HTTP {status}" if status else type(error).__name__
+    typed = fault(cause, f"{source}: {said:.300}" if said else source)
+    typed.status, typed.retry_after = status, wait
+    return typed
+
+
+def redact(text: str, secrets: Iterable[str]) -> str:
+    """One printable line without keys or passwords."""
+    for secret in sorted(filter(None, secrets), key=len, reverse=True):
+        # A short stand-in key such as "x" must not blank letters out of other words.
+        edge = r"\b" if len(secret) < 8 and secret.isalnum() else ""
+        text = re.sub(f"{edge}{re.escape(secret)}{edge}", "***", text)
+    text = _SECRET.sub("***", text[:4000])
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def _chain(error: BaseException) -> list[BaseException]:
+    chain = [error]
+    while (cause := chain[-1].__cause__ or chain[-1].__context__) and cause not in chain:
+        chain.append(cause)
+        if isinstance(cause, TimeoutError):  # Behind it lies only the cancellation.
+            break
+    return chain
+
+
+def _status(error: BaseException) -> int | None:
+    response = getattr(error, "response", None)
+    candidates = [getattr(error, "status_code", None), getattr(error, "code", None)]
+    if isinstance(response, dict):  # botocore
+        candidates.append(response.get("ResponseMetadata", {}).get("HTTPStatusCode"))
+    candidates.append(getattr(response, "status_code", None))
+    return next((int(c) for c in candidates if isinstance(c, int) and 300 <= c < 600), None)
+
+
+def _message(chain: list[BaseException], status: int | None) -> str:
+    if not status:
+        return next(filter(None, map(str, reversed(chain))), "")
+    error = next(filter(_status, chain))
+    body = getattr(error, "body", None)
+    if isinstance(body, dict) and isinstance(body.get("error"), dict):
+        body = body["error"]
+    said = body.get("message") if isinstance(body, dict) else None
+    return str(said or getattr(error, "message", None) or error)
+
+
+def _cause_of_status(status: int, text: str, wait: float | None) -> str:
+    if status >= 500:
+        return _BY_STATUS.get(status, "server")
+    if status < 400:
+        return "endpoint"
+    lasting = wait is None and not _SOON.search(text)
+    if _QUOTA.search(text) or (lasting and _MAYBE_QUOTA.search(text)):
+        return "quota"
+    named = (cause for cause, pattern in _REJECTIONS.items() if pattern.search(text))
+    return "key" if status == 401 else next(named, _BY_STATUS.get(status, "parameter"))
+
+
+def _cause_of_class(chain: list[BaseException], text: str) -> str:
+    names = " ".join(base.__name__ for link in chain for base in type(link).__mro__)
+    for patterns, subject in ((_BY_CLASS, names), (_BY_MESSAGE, text)):
+        for cause, pattern in patterns.items():
+            if pattern.search(subject):
+                return cause
+    return "unknown"
+
+
+def _retry_after(chain: list[BaseException], text: str) -> float | None:
+    """The wait that the server asked for: in a header or, at Google, in the body."""
+    for link in chain:
+        headers = getattr(getattr(link, "response", None), "headers", None) or {}
+        for name, unit in (("retry-after-ms", 0.001), ("retry-after", 1)):
+            with suppress(TypeError, ValueError):
+                return max(0.0, float(headers.get(name, "")) * unit)
+        with suppress(TypeError, ValueError, OverflowError):
+            date = parsedate_to_datetime(headers.get("retry-after", ""))
+            return max(0.0, date.timestamp() - time.time())
+    delay = _RETRY_DELAY.search(text)
+    return float(delay[1]) if delay else None

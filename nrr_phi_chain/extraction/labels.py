@@ -1,0 +1,81 @@
+"""The labels of a reply, in the spellings and decorations that models give them."""
+
+import re
+from typing import Literal, NamedTuple
+
+Kind = Literal["text", "context", "confidence", "supported", "contradicted"]
+EVIDENCE: tuple[Kind, ...] = ("supported", "contradicted")
+
+
+class Field(NamedTuple):
+    kind: Kind
+    value: str
+    label: str = ""
+
+
+Block = dict[Kind, str]
+"""The raw values of one would-be reading."""
+
+_NAMES: dict[Kind, str] = {
+    "text": r"(?:possible[ _])?(?:interpretation|interp\.?|meaning|reading|restatement)|解釈|意味",
+    "context": r"context(?: ?[/_] ?condition| or condition)?|conditions?|文脈(?:[/・]条件)?|条件"
+    r"|コンテキスト",
+    "confidence": r"confidence(?:[ _](?:weight|score|level))?|conf\.?|weight|probability"
+    r"|確信度|信頼度",
+    "supported": r"support(?:ed|s)(?:[ _](?:readings?|ids?))?",
+    "contradicted": r"contradict(?:ed|s)(?:[ _](?:readings?|ids?))?",
+}
+_NAME = "|".join(f"(?P<{kind}>{names})" for kind, names in _NAMES.items())
+_NUMBER = r"[ _]?[#\[]?\d{1,3}\]?| [A-Z]\b"
+_REMARK = r" ?[(（][^()（）]{0,40}[)）]"
+# Bullets, numbers, headings, quote marks, emphasis and emoji. Quotes and braces mean JSON.
+_DECORATION = r"""(?:[^\w"'{|]|[_\d]|[a-z][.)] ){0,40}?"""
+
+_KEY = re.compile(rf"(?:the )?(?:{_NAME})(?:{_NUMBER})?(?:{_REMARK})?", re.I)
+_LINE = re.compile(
+    rf"(?P<before>{_DECORATION})(?P<label>{_KEY.pattern})(?P<closed>[*_`\]】]{{0,3}})"
+    r"(?:(?P<colon> {0,3}[:：=]| [-–—→] |(?<=\d)[.)](?!\d))|$)",
+    re.I,
+)
+_INLINE = re.compile(
+    r"(?<![A-Za-z\\])(interp(?:retation)?|context|confidence|supported|contradicted)"
+    r"(?: ?\d{1,3})?\*{0,2}[:：]\*{0,2}",
+    re.I,
+)
+ANY_LABEL = re.compile(rf"(?:{_NAME})(?:{_NUMBER})?(?:{_REMARK})?[\"'*_`\] ]{{0,4}}[:：=]", re.I)
+
+
+def kind_in(match: re.Match[str]) -> Kind:
+    return next(kind for kind in _NAMES if match[kind])
+
+
+def kind_of(name: str) -> Kind | None:
+    """What a JSON key or a column heading stands for."""
+    match = _KEY.fullmatch(name)
+    return kind_in(match) if match else None
+
+
+def labelled(line: str) -> Field | None:
+    """The field that a stripped line begins, if it begins one."""
+    match = _LINE.match(line)
+    if not match:
+        return None
+    label, before, value = match["label"], match["before"], line[match.end() :]
+    # A lone "reading" is the end of a wrapped line; "## Reading" and "Reading 2" are labels.
+    if not (match["colon"] or before or label.isupper() or label[-1].isdigit()):
+        return None
+    emphasis = before[len(before.rstrip("*_`")) :]
+    if emphasis and not match["closed"]:
+        closes_here = value.startswith(emphasis)
+        value = value.removeprefix(emphasis) if closes_here else value.replace(emphasis, "", 1)
+    kind = kind_in(match)
+    return Field(kind, value.strip(), match[kind])
+
+
+def split_inline(field: Field) -> list[Field]:
+    """Split "a | CONTEXT: b | CONFIDENCE: 0.5", which a model wrote on one line."""
+    first, *rest = _INLINE.split(field.value)
+    labels = [field.label, *rest[::2]]
+    kinds = [field.kind, *(kind_of(label) or "text" for label in labels[1:])]
+    values = [value.rstrip(" \t|;,/(（*-–—、") for value in (first, *rest[1::2])]
+    return list(map(Field, kinds, values, labels))

@@ -1,0 +1,87 @@
+"""From a model's reply to typed readings, in time linear in its length."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..core.checks import check_text
+from ..core.errors import ParseError
+from ..core.record import Reading
+from .json_blocks import read_json
+from .labels import Block, Field
+from .reasoning import answer_lines
+from .text_blocks import read_lines, read_table
+from .values import clean_text, read_confidence
+
+MAX_READINGS = 64
+MAX_PROBLEMS = 10
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """All that a reply holds."""
+
+    readings: tuple[Reading, ...]
+    evidence: tuple[Field, ...]
+    problems: tuple[str, ...]
+    """Why each block that is not among the readings was left out."""
+
+
+def parse_readings(reply: str) -> list[Reading]:
+    """The readings in a model's reply: at most 64, in order, without the unusable blocks.
+
+    Raises `ParseError` if there is none.
+    """
+    parsed = parse_reply(reply)
+    if not parsed.readings:
+        raise no_readings(reply, parsed.problems)
+    return list(parsed.readings)
+
+
+def parse_reply(reply: str, is_echo: Callable[[str], bool] = lambda text: False) -> Parsed:
+    """Parse labelled lines, or failing that JSON, or a table. No string makes this raise."""
+    check_text("reply", reply)
+    lines = answer_lines(reply)
+    blocks, evidence = read_lines(lines)
+    readings, problems = _readings(blocks, is_echo)
+    if not readings:
+        blocks, json_evidence = read_json("\n".join(lines))
+        readings, later_problems = _readings(blocks + read_table(lines), is_echo)
+        problems = later_problems if readings else problems or later_problems
+        evidence = evidence or json_evidence
+    if len(problems) > MAX_PROBLEMS:
+        problems[MAX_PROBLEMS:] = [f"{len(problems) - MAX_PROBLEMS} more blocks were left out."]
+    return Parsed(tuple(readings), tuple(evidence), tuple(problems))
+
+
+def no_readings(reply: str, problems: tuple[str, ...]) -> ParseError:
+    """The error for a reply without readings. Its message is logged, so it quotes no wording."""
+    if not reply.strip():
+        return ParseError("The reply is empty.", cause="empty", reply=reply)
+    why = " ".join(problems[:3]) or "It has no INTERP, CONTEXT and CONFIDENCE lines."
+    return ParseError(f"The reply holds no usable reading. {why}", cause="format", reply=reply)
+
+
+def _readings(
+    blocks: list[Block], is_echo: Callable[[str], bool]
+) -> tuple[list[Reading], list[str]]:
+    readings: dict[Reading, None] = {}
+    problems: list[str] = []
+    for number, block in enumerate(blocks, 1):
+        if len(readings) == MAX_READINGS:
+            problems.insert(0, f"Only the first {MAX_READINGS} readings were kept.")
+            break
+        text = clean_text(block.get("text", ""))
+        confidence = read_confidence(block.get("confidence", ""))
+        if not text:
+            problems.append(f"Block {number} has no interpretation, or repeats the template.")
+        elif confidence is None:
+            problems.append(f"Block {number} has no confidence from 0 to 1.")
+        elif is_echo(text):
+            problems.append(f"Block {number} was copied from the conversation.")
+        else:
+            context = clean_text(block.get("context", ""))
+            reading = Reading(text=text, context=context, confidence=confidence)
+            if reading in readings:
+                problems.append(f"Block {number} repeats an earlier one.")
+            readings[reading] = None
+    return list(readings), problems

@@ -1,0 +1,47 @@
+"""A raw reply, read in the light of the request that it answers."""
+
+import re
+import string
+from dataclasses import replace
+
+from ..core.checks import check_text
+from ..core.errors import ParseError
+from .echo import Echoes
+from .evidence import read_evidence
+from .parser import no_readings, parse_reply
+from .types import Extraction, Request
+
+_FRACTION = re.compile(r"0?[.,]\d*[1-9]")
+
+
+def read_reply(reply: str, request: Request, *, truncated: bool = False) -> Extraction:
+    """Parse a saved reply exactly as the extractor does, or raise `ParseError`.
+
+    `truncated` says that the model ran into its output limit.
+    """
+    check_text("reply", reply)
+    echoes = Echoes(request)
+    text = echoes.flatten(_without_cut_word(reply) if truncated else reply)
+    parsed = parse_reply(text, echoes.has_reading)
+    offered = [id_ for id_, _ in request.open_readings]
+    supported, contradicted, faults = read_evidence(parsed.evidence, offered, echoes)
+    cut = ("The reply was cut off at the output limit.",) if truncated else ()
+    outcome = Extraction(
+        problems=(*cut, *parsed.problems, *faults), reply=reply, truncated=truncated
+    )
+    if parsed.readings or supported is not None or contradicted is not None:
+        return replace(
+            outcome, readings=parsed.readings, supported=supported, contradicted=contradicted
+        )
+    error = no_readings(reply, parsed.problems)
+    if truncated:
+        message = "The reply was truncated before its first reading. Raise the output limit."
+        error = ParseError(message, cause="truncated", reply=reply)
+    error.extraction = outcome
+    raise error
+
+
+def _without_cut_word(reply: str) -> str:
+    """A final "0" may be the start of "0.75", and "t3.1" of "t3.12". "0.7" is near enough."""
+    head = reply.rstrip(string.ascii_letters + string.digits + ".,")
+    return reply if _FRACTION.fullmatch(reply, len(head)) else head

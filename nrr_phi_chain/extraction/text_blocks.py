@@ -1,0 +1,130 @@
+"""Would-be readings from labelled lines and from Markdown tables."""
+
+import re
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from .labels import EVIDENCE, Block, Field, Kind, kind_of, labelled, split_inline
+
+_RULE = re.compile(r"-{3}|(?:[-*_=—─] ?){3,}+$")
+_LIST_ITEM = re.compile(r"[#* ]{0,8}\d{1,3}[.)] +(?=\S)")
+_AFTER_PREAMBLE = re.compile(r"(?<=[.!:] )(?=\*{0,2}INTERP\*{0,2}:)")
+_CELL_EDGE = re.compile(r"(?<!\\)\|")
+_UNSPACED_SCRIPT = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff00-\uffef]{2}")
+
+
+def read_lines(lines: list[str]) -> tuple[list[Block], list[Field]]:
+    """The blocks of a reply, and its evidence lines."""
+    blocks: list[Block] = []
+    evidence: list[Field] = []
+    for section in _sections(lines):
+        fields = _fields(section)
+        for group in _groups(_without_titles([f for f in fields if f.kind not in EVIDENCE])):
+            # Labels inside a line count only where the block has no confidence line of its own.
+            if all(field.kind != "confidence" for field in group):
+                group = [part for field in group for part in split_inline(field)]
+            for parts in _groups([f for f in group if f.kind not in EVIDENCE]):
+                if len(parts) > 1 or parts[0].label:
+                    blocks.append({field.kind: field.value for field in parts})
+        evidence += [part for f in fields if f.kind in EVIDENCE for part in split_inline(f)]
+    return blocks, [field for field in evidence if field.kind in EVIDENCE]
+
+
+def read_table(lines: list[str]) -> list[Block]:
+    """One block for each row under a heading that names the fields."""
+    blocks: list[Block] = []
+    columns: list[Kind | None] = []
+    for line in lines:
+        cells = [cell.strip() for cell in _CELL_EDGE.split(line.strip("|"))]
+        if len(cells) < 2:
+            columns = []
+        elif not columns:
+            kinds = [kind_of(cell.strip("*_`")) for cell in cells]
+            columns = kinds if "text" in kinds and "confidence" in kinds else []
+        elif line.strip("|-: "):
+            pairs = zip(columns, cells, strict=False)
+            blocks.append({kind: cell.replace("\\|", "|") for kind, cell in pairs if kind})
+    return blocks
+
+
+def _sections(lines: list[str]) -> Iterator[list[str]]:
+    section: list[str] = []
+    for line in lines:
+        if _RULE.match(line):
+            yield section
+            rest = line.lstrip("- ")
+            section = [rest] if labelled(rest) else []
+        else:
+            section.append("" if line.startswith(("```", "~~~")) else line.lstrip("> "))
+    yield section
+
+
+def _fields(lines: list[str]) -> list[Field]:
+    """Each label with its value, which may wrap or start on a later line."""
+    found: list[tuple[Field, list[str]]] = []
+    is_open = False
+    for line in lines:
+        field = labelled(line)
+        if not field and not is_open:
+            field = _unlabelled(line)
+        if field:
+            found.append((field, [field.value] if field.value else []))
+            is_open = not field.value or field.kind in ("text", "context")
+        elif is_open:
+            head, parts = found[-1]
+            if line:
+                parts.append(line)
+            is_open = head.kind != "confidence" if line else not parts
+    return [field._replace(value=_joined(field.kind, parts)) for field, parts in found]
+
+
+def _unlabelled(line: str) -> Field | None:
+    """A reading that follows a few words of preamble, or that has a number for its label."""
+    if preamble := _AFTER_PREAMBLE.search(line):
+        return labelled(line[preamble.end() :])
+    if item := _LIST_ITEM.match(line):
+        text = line[item.end() :]
+        return Field("text", text.replace("**", "", 1) if "**" in item[0] else text)
+    return None
+
+
+def _joined(kind: Kind, parts: list[str]) -> str:
+    if kind in EVIDENCE:
+        return "\n".join(parts)
+    return "".join(
+        part if not after or _UNSPACED_SCRIPT.match(part[-1] + after[0]) else part + " "
+        for part, after in zip_longest(parts, parts[1:])
+    )
+
+
+def _without_titles(fields: list[Field]) -> list[Field]:
+    """Drop the "Reading 1: the bird" or "1. The bird" that stands above an INTERP line."""
+    return [
+        field
+        for field, after in zip_longest(fields, fields[1:])
+        if not (
+            after
+            and field.kind == after.kind == "text"
+            and (field.label != after.label or not field.value)
+            and len(split_inline(field)) == 1
+        )
+    ]
+
+
+def _groups(fields: list[Field]) -> Iterator[list[Field]]:
+    """Split fields into blocks, so that no number lands on a neighbouring reading.
+
+    The text starts a block, unless every block has the same other order.
+    """
+    kinds = [field.kind for field in fields]
+    order = list(dict.fromkeys(kinds))
+    is_regular = bool(order) and kinds == order * (len(kinds) // len(order))
+    first = order[0] if is_regular else "text"
+    group: list[Field] = []
+    for field in fields:
+        if group and (field.kind == first or any(field.kind == f.kind for f in group)):
+            yield group
+            group = []
+        group.append(field)
+    if group:
+        yield group

@@ -1,0 +1,54 @@
+"""The text and the number behind a label."""
+
+import re
+import unicodedata
+
+_WRAPPERS = [("**", "**"), ("__", "__"), *zip("[\"'“「`*", "]\"'”」`*", strict=True)]
+_PLACEHOLDER = re.compile(
+    r"[\W_]*+|\[\d+\]"
+    r"|[\[<({]?(?:(?:the|your|first|second|insert) )?(?:interpretation|context(?:/condition)?)"
+    r"(?: \d+| here| text)?[\]>)}]?"
+    r"|(?:the interpretation )?\(?a clear restatement of one possible meaning\)?\.?"
+    r"|(?:the context/condition )?under which this interpretation holds\.?",
+    re.I,
+)
+
+_NUMBER = r"(?:\d{1,9}+(?:[.,]\d++)?+|\.\d++)(?:e[-+]?\d{1,2})?+"
+_CONFIDENCE = re.compile(
+    r"(?:(?:very )?(?:high|medium|moderate|low) ?[-–—,:(])?"
+    r"""[\s\[("'*_`$]*+(?:~|≈|about|approx(?:imately|\.)?|around|roughly|約)? ?\+?"""
+    rf"(?P<number>{_NUMBER})"
+    rf"(?: ?(?P<percent>%|percent\b)| ?(?:/|out of|in) ?(?P<whole>{_NUMBER}))?+"
+    # A range or a choice is no confidence, and neither is "0.5.1" or "2nd".
+    rf"(?! ?(?:[-–—~〜]|to|or|から) ?{_NUMBER}(?![a-z])|[.,]?\d|[a-z])",
+    re.I,
+)
+
+
+def clean_text(value: str) -> str:
+    """A value without the marks around it; empty if it is only a slot of the template."""
+    text = " ".join(value.split())
+    for _ in range(3):
+        if _PLACEHOLDER.fullmatch(text):
+            return ""
+        text = _unwrapped(text)
+    return text
+
+
+def _unwrapped(text: str) -> str:
+    for left, right in _WRAPPERS:
+        inner = text[len(left) : -len(right)]
+        if text.startswith(left) and text.endswith(right) and right not in inner:
+            return inner.strip()
+    return text
+
+
+def read_confidence(value: str) -> float | None:
+    """The one number from 0 to 1 that the value states, or None. Nothing is guessed or clipped."""
+    text = unicodedata.normalize("NFKC", value).strip()
+    match = _CONFIDENCE.match(text)
+    if not match or text in ("0.", "0,"):  # The digits were cut off.
+        return None
+    whole = 100.0 if match["percent"] else float((match["whole"] or "1").replace(",", "."))
+    number = float(match["number"].replace(",", "."))
+    return number / whole if whole > 0 and number <= whole else None
