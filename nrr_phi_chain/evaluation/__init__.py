@@ -1,1 +1,22 @@
-"""Provider comparison, the audit of the paper, and operator conformance."""
+"""Compare providers, reproduce the paper's figures, and check operators."""
+
+from .comparison import Comparison
+from .operator_checks import Conformance, OperatorCheck, check_operator, conformance
+from .paper_audit import Audit, audit
+from .runner import acompare, compare, load_comparison
+from .sentences import Sentence, read_sentences
+
+__all__ = [
+    "Audit",
+    "Comparison",
+    "Conformance",
+    "OperatorCheck",
+    "Sentence",
+    "acompare",
+    "audit",
+    "check_operator",
+    "compare",
+    "conformance",
+    "load_comparison",
+    "read_sentences",
+]

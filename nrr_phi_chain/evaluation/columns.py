@@ -19,6 +19,7 @@ CATEGORY_NAMES = (
 )
 ID_NAMES = ({"id", "sentenceid", "番号"}, {"no", "#"})
 HEADER_SEARCH_ROWS = 30
+_LOOKALIKES = str.maketrans("\r\xa0\u202f", "\n  ")
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,9 @@ class Row(NamedTuple):
 
 
 def tidy(text: str) -> str:
-    """A cell or line without padding, and with one kind of line end."""
-    return well_formed(text).replace("\r\n", "\n").replace("\r", "\n").strip().strip("\u200b")
+    """A cell or line without padding, and with one kind of space and of line end."""
+    text = well_formed(text).replace("\r\n", "\n").translate(_LOOKALIKES)
+    return text.strip().strip("\u200b\x00").strip()
 
 
 def filled_rows(rows: Sequence[Row]) -> list[Row]:
@@ -78,7 +80,8 @@ def text_names(column: str | None) -> Sequence[set[str]]:
 
 def header_strength(cells: Sequence[str], column: str | None) -> int:
     """How many of our three columns a row names; 0 unless the sentences' column is one."""
-    if not matches(cells, text_names(column)):
+    found = matches(cells, text_names(column))
+    if not found or (column is None and _reads_as_sentence(cells[found[0]])):
         return 0
     return 1 + bool(matches(cells, CATEGORY_NAMES)) + bool(matches(cells, ID_NAMES))
 
@@ -115,7 +118,7 @@ def to_sentences(rows: Sequence[Row], column: str | None, name: str) -> list[Sen
         raise InputError(f"{name} has several columns that may hold the sentences. Use {choices}.")
     category_at, id_at = matches(header, CATEGORY_NAMES), matches(header, ID_NAMES)
     return [
-        Sentence(text, _cell(row, category_at), _cell(row, id_at))
+        Sentence(text, _cell(row, category_at), _cell(row, id_at).removesuffix(".0"))
         for row in rows[at + 1 :]
         if row.cells != header and (text := _cell(row, text_at))
     ]

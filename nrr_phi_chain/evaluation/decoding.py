@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from pathlib import Path
 
 from ..core.errors import InputError
 
@@ -15,7 +16,14 @@ _MARKS = (
 )
 # What programs really write under these names is the Windows superset.
 _SUPERSETS = {"shift_jis": "cp932", "iso8859-1": "cp1252"}
-_SUGGESTIONS = {"cp1252": "Windows-1252", "cp932": "Shift-JIS", "euc_jp": "EUC-JP"}
+_SUGGESTIONS = {
+    "cp1252": "Windows-1252",
+    "cp932": "Shift-JIS",
+    "euc_jp": "EUC-JP",
+    "cp1251": "Cyrillic",
+    "gbk": "Chinese",
+    "cp949": "Korean",
+}
 
 _KANA_RUN = re.compile("[ぁ-んァ-ヶー、。]{2}|[ぁ-ん][一-龥]|[一-龥][ぁ-ん、。]")
 _NOT_JAPANESE = re.compile("[\x80-\x9f\ue000-\uf8ff]")
@@ -23,7 +31,20 @@ _NOT_JAPANESE = re.compile("[\x80-\x9f\ue000-\uf8ff]")
 _SHARED_PUNCTUATION = re.compile(rb"[\x00-\x7f\x85\x91-\x97]*")
 # Between two letters, only an apostrophe, an ellipsis or a dash after a whole word is likely.
 _LETTER_ELSEWHERE = re.compile(rb"[A-Za-z][\x91\x93-\x96][a-z]")
+# Fixed-width exports pad the end of a field with NULs.
+_PADDING = re.compile(rb'\x00++(?=[,;\t|"\r\n]|\Z)')
 _BINARY = re.compile("[\x00-\x06\x0e-\x19]")
+
+
+def read_bytes(file: Path) -> bytes:
+    try:
+        return file.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}. Check the path.") from None
+
+
+def read_text(file: Path) -> str:
+    return decode(read_bytes(file), None, str(file))
 
 
 def decode(data: bytes, encoding: str | None, name: str) -> str:
@@ -75,7 +96,11 @@ def _decode_as(data: bytes, candidates: list[str], name: str) -> str:
 
 def _detect(data: bytes, name: str) -> str:
     if b"\x00" in data:
-        return _unmarked_wide(data) or "\x00"
+        unpadded = _PADDING.sub(b"", data)
+        # UTF-16 also has a NUL beside each line end, but rarely valid UTF-8 between them.
+        if b"\x00" in unpadded or not (text := _attempt(unpadded, "utf-8")) or _BINARY.search(text):
+            return _unmarked_wide(data) or "\x00"
+        return text
     if b"\x1b$B" in data and (text := _attempt(data, "iso2022_jp_ext")):
         return text
     if (text := _attempt(data, "utf-8")) is not None:
@@ -119,11 +144,11 @@ def _ambiguous(data: bytes, name: str) -> InputError:
     first = next(at for at, byte in enumerate(line) if byte > 0x7F)
     excerpt = line[max(0, first - 20) : first + 20]
     options = [
-        f"--encoding {codec} ({label}) reads it as {excerpt.decode(codec, 'ignore')!r}"
+        f"\n  --encoding {codec} ({label}) reads {excerpt.decode(codec, 'ignore')!r}"
         for codec, label in _SUGGESTIONS.items()
         if _attempt(data, codec) is not None
     ]
     return InputError(
         f"{name}, line {number}: this is not UTF-8, and the file does not say which encoding it "
-        f"has. Name it with --encoding, or save the file as UTF-8. {'; '.join(options)}".rstrip()
+        f"has. Name it with --encoding, or save the file as UTF-8.{''.join(options)}"
     )

@@ -1,12 +1,15 @@
 """Sentences from JSON and JSON Lines."""
 
 import json
+import math
 import re
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
 from .columns import CATEGORY_NAMES, ID_NAMES, Sentence, fold, matches, text_names, tidy
+from .decoding import read_text
 
 # Keys that wrap the list of sentences, where any other key names their category.
 _WRAPPERS = {"data", "items", "rows", "records", "results", "examples", "inputs", "messages"}
@@ -15,7 +18,7 @@ _BLANK = re.compile(r"[\s\x1e]*")
 
 def json_values(text: str, name: str) -> list[Any]:
     """Each JSON value of a text: one for JSON, one a line for JSON Lines."""
-    decoder = json.JSONDecoder(strict=False)
+    decoder = json.JSONDecoder(strict=False, parse_constant=lambda _: math.nan)
     values, at = [], 0
     while (blank := _BLANK.match(text, at)) and blank.end() < len(text):
         try:
@@ -29,6 +32,13 @@ def json_values(text: str, name: str) -> list[Any]:
             raise InputError(f"{name} has JSON too deep, or a number too long, to read.") from None
         values.append(value)
     return values
+
+
+def read_json_object(file: Path) -> dict[str, Any]:
+    values = json_values(read_text(file), str(file))
+    if len(values) != 1 or not isinstance(values[0], dict):
+        raise InputError(f"{file} must hold one JSON object. Check that it is the right file.")
+    return values[0]
 
 
 def json_sentences(text: str, column: str | None, name: str) -> list[Sentence]:
@@ -67,7 +77,7 @@ def _columns(
     table: dict[str, Any], texts: list[Any] | dict[str, Any], known: Sequence[set[str]]
 ) -> Iterator[tuple[Any, str]]:
     """A table stored column by column, as pandas does, or one key around the real items."""
-    columns = {
+    columns: dict[str, dict[Any, Any]] = {
         key: cells if isinstance(cells, dict) else dict(enumerate(cells))
         for key, cells in table.items()
         if type(cells) is type(texts) and len(cells) == len(texts)
@@ -98,7 +108,7 @@ def _sentence(item: Any, category: str, known: Sequence[set[str]], where: str) -
             raise InputError(f"{where}: {keys[positions[0]]!r} must be text, not {value!r:.60}.")
         if isinstance(value, float) and value.is_integer():
             value = int(value)
-        return "" if value is None or value != value else tidy(str(value))
+        return "" if value is None or value is math.nan else tidy(str(value))
 
     return Sentence(
         field(found),

@@ -9,7 +9,7 @@ from pathlib import Path
 from ..core.errors import InputError
 from .columns import Sentence, position, tidy
 from .csv_input import csv_sentences, is_tab_separated
-from .decoding import decode
+from .decoding import decode, read_bytes
 from .json_input import json_sentences
 from .xlsx_input import xlsx_sentences
 
@@ -21,6 +21,8 @@ _OTHER_FORMATS = {
     b"{\\rtf": "a rich text file",
     b"\x1f\x8b": "a gzip archive",
 }
+# Text copied from a chat comes in a code fence.
+_FENCED = re.compile(r"```\w*(\r?\n.*)```", re.DOTALL)
 _JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"|\s*\[\s*"[^\n]*"\s*[,\]]')
 
 
@@ -62,16 +64,11 @@ def numbered(sentences: Iterable[Sentence]) -> list[Sentence]:
     return [s if s.id else replace(s, id=str(at)) for at, s in enumerate(sentences, 1)]
 
 
-def read_bytes(file: Path) -> bytes:
-    try:
-        return file.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {file}: {error.strerror}. Check the path.") from None
-
-
 def _from_text(
     text: str, suffix: str, column: str | None, delimiter: str | None, name: str
 ) -> list[Sentence]:
+    if fenced := _FENCED.fullmatch(text.strip()):
+        text = fenced[1]
     if suffix in (".csv", ".tsv", ".tab") or delimiter is not None:
         return csv_sentences(text, column, delimiter, name)
     if suffix in (".json", ".jsonl", ".ndjson") or _JSON_START.match(text):

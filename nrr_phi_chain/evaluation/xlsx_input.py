@@ -8,7 +8,7 @@ from ..core.errors import InputError, MissingPackageError, install_hint
 from .columns import Row, Sentence, filled_rows, find_header, fold, position, to_sentences
 
 # Stands in for a cell with no usable value, which matters only if we come to read it.
-_NO_VALUE = "\x00"
+_NO_VALUE = "\uffff"
 
 
 def xlsx_sentences(data: bytes, column: str | None, sheet: str | None, name: str) -> list[Sentence]:
@@ -73,14 +73,15 @@ def _rows(sheet: Any, formulas: Any) -> list[Row]:
         if (text := _text(cell, formulas.cell(row, column)))
     }
     numbers = sorted({row for row, _ in grid})
-    # A category is often merged down over its sentences. A merged sentence still counts once.
+    # A category is often merged down over its sentences.
     for merged in sheet.merged_cells.ranges:
-        if text := grid.get((merged.min_row, merged.min_col)):
+        if shared := grid.get((merged.min_row, merged.min_col)):
             for row in numbers:
                 if merged.min_row < row <= merged.max_row:
-                    grid[row, merged.min_col] = text
+                    grid[row, merged.min_col] = shared
     columns = range(1, max((column for _, column in grid), default=0) + 1)
-    return filled_rows([Row(row, [grid.get((row, c), "") for c in columns]) for row in numbers])
+    rows = [Row(row, [grid.get((row, column), "") for column in columns]) for row in numbers]
+    return filled_rows(rows)
 
 
 def _text(cell: Any, source: Any) -> str:
@@ -92,4 +93,4 @@ def _text(cell: Any, source: Any) -> str:
         return f"{_NO_VALUE}{cell.coordinate}"
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return "" if value is None else str(unescape(str(value))).replace(_NO_VALUE, "")
+    return "" if value is None else str(unescape(str(value)))

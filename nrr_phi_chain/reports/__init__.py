@@ -1,1 +1,5 @@
-"""Results as terminal tables, JSON, CSV and HTML."""
+"""Results as terminal tables, JSON, CSV and self-contained HTML pages."""
+
+from .results import print_report, save_report
+
+__all__ = ["print_report", "save_report"]

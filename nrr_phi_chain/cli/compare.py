@@ -1,0 +1,140 @@
+"""`nrr-phi compare`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..core.errors import InputError
+from .common import ColumnOption, DelimiterOption, EncodingOption, SheetOption, err
+from .report_output import (
+    Destinations,
+    Format,
+    FormatOption,
+    HtmlOption,
+    OutputOption,
+    ReadingsOption,
+)
+
+
+class Vectors(StrEnum):
+    lexical = "lexical"
+    local = "local"
+
+
+def compare(
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            help="Text, CSV, TSV, xlsx, JSON or JSON Lines. By default, a built-in set."
+        ),
+    ] = None,
+    model: Annotated[
+        list[str] | None,
+        typer.Option("--model", "-m", help="A model, such as openai:NAME. Repeatable."),
+    ] = None,
+    repeat: Annotated[int, typer.Option(help="Ask this many times, to measure stability.")] = 1,
+    run: Annotated[
+        Path, typer.Option(help="Replies are saved here, and never asked for twice.")
+    ] = Path("nrr-phi-run.jsonl"),
+    save: Annotated[bool, typer.Option(help="Use the --run file.")] = True,
+    offline: Annotated[
+        bool, typer.Option("--offline", help="Report the --run file again, with no calls.")
+    ] = False,
+    concurrency: Annotated[int, typer.Option(help="Calls at once, for each model.")] = 4,
+    timeout: Annotated[float, typer.Option(help="Seconds for one request.")] = 30,
+    max_attempts: Annotated[int, typer.Option(help="Requests for one call.")] = 3,
+    embeddings: Annotated[
+        Vectors, typer.Option(help="The vectors that measure overlap.")
+    ] = Vectors.lexical,
+    encoding: EncodingOption = None,
+    column: ColumnOption = None,
+    delimiter: DelimiterOption = None,
+    sheet: SheetOption = None,
+    readings: ReadingsOption = True,
+    format: FormatOption = Format.table,
+    output: OutputOption = None,
+    html: HtmlOption = None,
+) -> None:
+    """Ask several models for the readings of the same sentences, and compare them.
+
+    Exits with 1 when no model gave any reading.
+    """
+    from .. import evaluation
+    from ..reports.comparison_report import comparison_report
+
+    destinations = Destinations(format, output, html, [file, run])
+    if offline:
+        if file or model or repeat != 1 or not save:
+            raise InputError(
+                "--offline reports a saved run as it was. Name that with --run, and leave out "
+                "FILE, --model, --repeat and --no-save."
+            )
+        result = evaluation.load_comparison(run, embeddings=embeddings.value)
+    elif not model:
+        raise InputError(
+            "Name the models, as in --model openai:NAME --model anthropic:NAME --model gemini:NAME,"
+            " or report a saved run with --offline."
+        )
+    else:
+        sentences = file and evaluation.read_sentences(
+            file, encoding=encoding, column=column, delimiter=delimiter, sheet=sheet
+        )
+        with _progress_bars(run if save else None) as progress:
+            result = evaluation.compare(
+                sentences,
+                models=model,
+                repeat=repeat,
+                run=run if save else None,
+                concurrency=concurrency,
+                timeout=timeout,
+                max_attempts=max_attempts,
+                embeddings=embeddings.value,
+                progress=progress,
+            )
+    destinations.send(comparison_report(result), comparison_report(result, readings=readings))
+    summaries = [result.summary(name) for name in result.models]
+    if missing := sum(summary.calls - summary.answered for summary in summaries):
+        total = sum(summary.calls for summary in summaries)
+        _say(f"{missing} of {total} calls gave no readings. The report says why.")
+        if missing == total:
+            raise typer.Exit(1)
+
+
+def _say(text: str) -> None:
+    from ..reports.text import plain
+
+    err.print(plain(text), soft_wrap=True)
+
+
+@contextmanager
+def _progress_bars(run: Path | None) -> Iterator[Callable[[str, int, int], None]]:
+    """A bar for each model, and then a word on what was saved."""
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn
+
+    from ..reports.text import visible
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
+    bars = Progress(*columns, console=err, transient=True, disable=not err.is_terminal)
+    tasks: dict[str, TaskID] = {}
+    reused = 0
+
+    def update(model: str, done: int, total: int) -> None:
+        nonlocal reused
+        if model not in tasks:
+            tasks[model] = bars.add_task(visible(model), total=total)
+            reused += done
+        bars.update(tasks[model], completed=done)
+
+    try:
+        with bars:
+            yield update
+    except KeyboardInterrupt:
+        _say(f"Stopped. The same command resumes from {run}." if run else "Stopped.")
+        raise typer.Exit(130) from None
+    if run:
+        earlier = f" {reused} came from an earlier run; for fresh ones, give --run a new file."
+        _say(f"Replies are saved in {run}.{earlier if reused else ''}")

@@ -1,0 +1,114 @@
+"""A comparison's replies on disk: JSON Lines, appended to as each one arrives."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, TypeAdapter, ValidationError
+
+from ..core.errors import InputError
+from ..core.model import Frozen, Text
+from ..core.record import Reading
+from .columns import Sentence
+from .decoding import read_bytes
+
+Status = Literal["ok", "unparsed", "refused", "failed", "not run"]
+CallKey = tuple[str, str, int]
+
+
+class Plan(Frozen):
+    """What one invocation set out to ask. The latest plan is what an offline report shows."""
+
+    kind: Literal["nrr-phi comparison"] = "nrr-phi comparison"
+    version: Literal[1] = 1
+    models: tuple[Text, ...] = Field(min_length=1)
+    repeat: int = Field(ge=1)
+    sentences: tuple[Sentence, ...] = Field(min_length=1)
+
+    def keys(self, model: str) -> list[CallKey]:
+        """The calls of one model. A sentence that is listed twice is asked once."""
+        texts = dict.fromkeys(sentence.text for sentence in self.sentences)
+        return [(model, text, repeat) for repeat in range(1, self.repeat + 1) for text in texts]
+
+
+class Call(Frozen):
+    """One model call. `unparsed` got a reply with no usable reading; `failed` got no reply."""
+
+    kind: Literal["call"] = "call"
+    model: Text
+    text: Text
+    repeat: int
+    status: Status
+    reply: Text = ""
+    readings: tuple[Reading, ...] = ()
+    error: Text | None = None
+    problems: tuple[Text, ...] = ()
+    latency: float | None = Field(default=None, allow_inf_nan=False)
+    input_tokens: int | None = None
+    output_tokens: int | None = None
+
+    @property
+    def key(self) -> CallKey:
+        return self.model, self.text, self.repeat
+
+    @property
+    def replied(self) -> bool:
+        """Whether the call was paid for, so that asking again would pay twice."""
+        return self.status in ("ok", "unparsed", "refused")
+
+
+_LINE: TypeAdapter[Plan | Call] = TypeAdapter(Annotated[Plan | Call, Field(discriminator="kind")])
+_SIGNATURE = b'{"kind":"nrr-phi comparison"'
+
+
+class RunFile:
+    """The plan and the calls so far. With no path, they are kept in memory alone."""
+
+    def __init__(self, path: Path | None, *, must_exist: bool = False) -> None:
+        self.path = path
+        self.plan: Plan | None = None
+        self.calls: dict[CallKey, Call] = {}
+        content = read_bytes(path) if path and (must_exist or path.exists()) else b""
+        self._torn = bool(content) and not content.endswith(b"\n")
+        for entry in self._entries(content.removeprefix(b"\xef\xbb\xbf")):
+            self._remember(entry)
+
+    def add(self, entry: Plan | Call) -> None:
+        self._remember(entry)
+        if self.path is None:
+            return
+        line = b"\n" * self._torn + entry.model_dump_json().encode() + b"\n"
+        try:
+            with self.path.open("ab") as file:
+                file.write(line)
+        except OSError as error:
+            raise InputError(
+                f"Cannot save replies to {self.path}: {error.strerror}. Give --run another path."
+            ) from None
+        self._torn = False
+
+    def _remember(self, entry: Plan | Call) -> None:
+        if isinstance(entry, Plan):
+            self.plan = entry
+        elif entry.key not in self.calls or not self.calls[entry.key].replied:
+            self.calls[entry.key] = entry
+
+    def _entries(self, content: bytes) -> Iterator[Plan | Call]:
+        if not _SIGNATURE.startswith(content.strip()[: len(_SIGNATURE)].partition(b"\n")[0]):
+            raise InputError(
+                f"{self.path} is not a saved comparison, and was left as it is. "
+                "Give --run a new file, or one that `nrr-phi compare` wrote."
+            )
+        for number, line in enumerate(content.split(b"\n"), 1):
+            try:
+                entry = json.loads(line)
+            except ValueError:
+                continue  # A killed run leaves half a line, whose call is simply made again.
+            try:
+                yield _LINE.validate_python(entry)
+            except (ValidationError, TypeError):
+                raise InputError(
+                    f"{self.path}, line {number}: this was edited, or written by a newer release. "
+                    "Remove the line, or upgrade nrr-phi-chain."
+                ) from None
