@@ -14,7 +14,7 @@ from .japanese import JAPANESE
 from .language import Language, check_languages
 from .scan import scanner_for
 from .segment import Segment
-from .wording import join, rewrite, strip, trim
+from .wording import drop_lone_brackets, join, rewrite, strip, trim
 
 DEFAULT_LANGUAGES: tuple[Language, ...] = (ENGLISH, JAPANESE)
 
@@ -103,6 +103,7 @@ class _Writer:
         text = self.text
         start, end = trim(text, clause.start, clause.end)
         words = rewrite(text, start, end, clause.asides) if clause.asides else text[start:end]
+        words = drop_lone_brackets(words) + clause.copula
         hedged = self._doubted(start, end)
         front = ""
         if clause.lead:
@@ -111,7 +112,8 @@ class _Writer:
             start = trim(text, *clause.lead[0])[0]
         if clause.partner and clause.borrow:
             partner, doubted = self._partner(clause, clause.partner)
-            if borrowed := clause.borrow(front + words, partner):
+            borrowed = clause.borrow(front + words, partner)
+            if 0 < len(borrowed) < _PARTNER_CHARS // 2:
                 front = borrowed + front
                 hedged = hedged or doubted
         context = clause.context
@@ -166,7 +168,7 @@ class _Writer:
                 edits[-1].append(hedge.edit)
         scopes = []
         for start, end, changes in zip(starts, [*ends[1:], clause.end], edits, strict=False):
-            words = rewrite(self.text, start, end, changes)
+            words = drop_lone_brackets(rewrite(self.text, start, end, changes))
             if has_words(words, 0, len(words)):
                 words = front + words if start == clause.start else words
                 start, end = trim(self.text, start, end)

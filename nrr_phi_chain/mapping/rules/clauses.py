@@ -1,5 +1,6 @@
 """Cutting sentences into clauses at their connectives."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
@@ -13,6 +14,7 @@ _LABELS: dict[Category, tuple[str, str]] = {
     "contrastive": ("contrast-A", "contrast-B"),
     "concessive": ("concede", "main"),
 }
+_LIST_NUMBER = re.compile(r" ?\d\d?[.)] ")
 
 
 @dataclass(slots=True)
@@ -26,6 +28,7 @@ class Clause:
     lead: list[tuple[int, int]] = field(default_factory=list)
     """Its words from before an inserted clause: "She says that [although …,] it works"."""
     asides: list[Edit] = field(default_factory=list)
+    copula: str = ""
     partner: "Clause | None" = None
     borrow: Callable[[str, str], str] | None = None
 
@@ -59,7 +62,9 @@ class _Cutter:
         if not has_words(self.folded, joint.end, clause.end):
             return clause
         resume = joint.end - joint.kept
-        follows_words = has_words(self.folded, clause.start, joint.start)
+        follows_words = has_words(self.folded, clause.start, joint.start) and not (
+            _LIST_NUMBER.fullmatch(self.folded, clause.start, joint.start)
+        )
         if joint.main is not None and has_words(self.folded, joint.main, clause.end):
             if follows_words:
                 clause.lead.append((clause.start, joint.start))
@@ -72,7 +77,7 @@ class _Cutter:
             labels = labels[1], labels[0]
         if follows_words:
             second = Clause(resume, clause.end, partner=clause, borrow=joint.borrow)
-            clause.end = joint.start
+            clause.end, clause.copula = joint.start, joint.copula
             self._tie(clause, second, labels)
             self.done.append(clause)
             return second

@@ -37,6 +37,8 @@ class Joint(NamedTuple):
     """Where that second clause starts, if that is within the sentence."""
     kept: int = 0
     """How many of its characters stay with the words after it."""
+    copula: str = ""
+    """What the clause before it needs at its end, once the connective is gone."""
     borrow: Callable[[str, str], str] | None = None
     """Given a clause and its partner, the words that the clause needs in front to stand alone."""
 

@@ -3,6 +3,7 @@
 from . import english_forks as forks
 from . import english_hedges as hedges
 from . import english_joints as joints
+from . import english_linkers as linkers
 from .effects import cues
 from .language import Language
 from .plain_rules import flag
@@ -11,21 +12,21 @@ ENGLISH = Language._of(
     "English",
     cues("adversative", joints.but, "but"),
     cues("adversative", joints.yet, "yet"),
-    cues("adversative", joints.still, "still"),
-    cues("adversative", joints.however, "however"),
-    cues("adversative", joints.linking_adverb, "nevertheless, nonetheless"),
-    cues("adversative", joints.although, "although, altho, albeit"),
-    cues("adversative", joints.though, "though, tho"),
-    cues("adversative", joints.fixed_phrase, "that said, that being said, having said that"),
-    cues("adversative", joints.fixed_phrase, "then again, even so, all the same"),
-    cues("contrastive", joints.linking_adverb, "on the other hand, otoh, conversely"),
-    cues("contrastive", joints.fixed_phrase, "in contrast, by contrast, on the contrary"),
-    cues("contrastive", joints.fixed_phrase, "on the flip side"),
-    cues("contrastive", joints.although, "whereas"),
-    cues("contrastive", joints.while_, "while, whilst"),
-    cues("concessive", joints.although, "even though, even tho, eventhough"),
-    cues("concessive", joints.although, "despite the fact that, in spite of the fact that"),
-    cues("concessive", joints.despite, "despite, in spite of, even if"),
+    cues("adversative", linkers.still, "still"),
+    cues("adversative", linkers.however, "however"),
+    cues("adversative", linkers.linking_adverb, "nevertheless, nonetheless"),
+    cues("adversative", linkers.although, "although, altho, albeit"),
+    cues("adversative", linkers.though, "though, tho"),
+    cues("adversative", linkers.fixed_phrase, "that said, that being said, having said that"),
+    cues("adversative", linkers.fixed_phrase, "then again, even so, all the same"),
+    cues("contrastive", linkers.linking_adverb, "on the other hand, otoh, conversely"),
+    cues("contrastive", linkers.fixed_phrase, "in contrast, by contrast, on the contrary"),
+    cues("contrastive", linkers.fixed_phrase, "on the flip side"),
+    cues("contrastive", linkers.although, "whereas"),
+    cues("contrastive", linkers.while_, "while, whilst"),
+    cues("concessive", linkers.although, "even though, even tho, eventhough"),
+    cues("concessive", linkers.although, "despite the fact that, in spite of the fact that"),
+    cues("concessive", linkers.despite, "despite, in spite of, even if"),
     cues("hedging", hedges.adverb, "maybe, perhaps, probably, possibly, presumably, prolly"),
     cues("hedging", hedges.adverb, "most likely"),
     cues("hedging", hedges.might, "might, might've"),

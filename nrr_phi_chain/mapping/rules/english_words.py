@@ -17,6 +17,9 @@ CONTRACTIONS = words(
     what's who's let's idk imma ima ur y'all"""
 ) - {"were"}
 SUBJECTS = PRONOUNS | CONTRACTIONS
+NOMINATIVES = words("i he she we they")
+# "It" and "you" may be objects; these can only start a clause.
+SURE_SUBJECTS = SUBJECTS - {"it", "you", "u"}
 DETERMINERS = words(
     """a an the my your his her its our their this that these those some any no every each another
     many most several such"""
@@ -80,7 +83,7 @@ VERBS = (
         cancel care carry catch cause change charge choose close continue cook cost crash cry decide
         depend die doubt draw dread drink drive drop earn eat end expect explain fail fall fear feel
         fight find finish fit fix fly follow forgive get grow guess happen hear help hit hold hope
-        hurt ignore include intend join kill last laugh learn leave lie listen live lose manage meet
+        hurt ignore include intend join kill laugh learn leave lie listen live lose manage meet
         miss move offer open pass pay pick plan play pretend promise prove provide pull push quit
         rain reach refuse regret remain rent require resent respect return run save scare sell serve
         sing sit sleep smell speak spend stand start stop struggle study succeed suck suffer support

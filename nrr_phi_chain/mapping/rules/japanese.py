@@ -2,7 +2,9 @@
 
 from functools import partial
 
-from . import japanese_grammar as ja
+from . import japanese_forks as forks
+from . import japanese_hedges as hedges
+from . import japanese_joints as joints
 from . import romaji
 from .effects import cues
 from .language import Language
@@ -10,39 +12,44 @@ from .plain_rules import between, flag, removable
 
 JAPANESE = Language._of(
     "Japanese",
-    cues("adversative", ja.kedo, "けど, けども, けれど, けれども, ケド, ｹﾄﾞ"),
-    cues("adversative", ja.ga, "が, だが, ですが"),
-    cues("adversative", ja.demo, "でも"),
-    cues("adversative", ja.shikashi, "しかし, しかしながら, 然し"),
-    cues("adversative", ja.opening, "それでも, ところが, ただし, 但し"),
-    cues("adversative", ja.tada, "ただ"),
+    cues("adversative", joints.kedo, "けど, けども, けれど, けれども, ケド, ｹﾄﾞ"),
+    cues("adversative", joints.ga, "が, だが, ですが"),
+    cues("adversative", joints.demo, "でも"),
+    cues("adversative", joints.shikashi, "しかし, しかしながら, 然し"),
+    cues("adversative", joints.opening, "それでも, ところが, 但し"),
+    cues("adversative", joints.tadashi, "ただし"),
+    cues("adversative", joints.tada, "ただ"),
     cues(
         "contrastive",
-        ja.ippou,
+        joints.ippou,
         "一方, 一方で, 一方では, その一方, その一方で, いっぽう, いっぽうで",
     ),
-    cues("contrastive", ja.ippou, "他方, 他方で, 反面, 半面, その反面, はんめん"),
-    cues("contrastive", ja.after_predicate, "のに対し, のに対して"),
-    cues("contrastive", ja.opening, "それに対し, それに対して"),
-    cues("concessive", between, "にもかかわらず, にも関わらず, にも拘らず, にも拘わらず"),
+    cues("contrastive", joints.ippou, "他方, 他方で, 反面, 半面, その反面, はんめん"),
+    cues("contrastive", joints.after_predicate, "のに対し, のに対して"),
+    cues("contrastive", joints.opening, "それに対し, それに対して"),
+    cues(
+        "concessive", joints.nevertheless, "にもかかわらず, にも関わらず, にも拘らず, にも拘わらず"
+    ),
     cues("concessive", between, "それにもかかわらず, それにも関わらず, それなのに"),
-    cues("concessive", between, "とはいえ, とは言え、, とはいうものの"),
-    cues("concessive", ja.noni, "のに, なのに"),
-    cues("concessive", ja.after_predicate, "くせに"),
-    cues("concessive", ja.monono, "ものの"),
+    cues("concessive", joints.nevertheless, "とはいえ, とは言え、, とはいうものの"),
+    cues("concessive", joints.noni, "のに, なのに"),
+    cues("concessive", joints.after_predicate, "くせに"),
+    cues("concessive", joints.monono, "ものの"),
     cues(
         "hedging",
-        ja.kamoshirenai,
+        hedges.closing_hedge,
         "かもしれない, かも知れない, かもしれません, かも知れません, かもしれん, かもしんない",
     ),
-    cues("hedging", ja.kamo, "かも"),
-    cues("hedging", ja.tabun, "たぶん, 多分, タブン, おそらく, 恐らく"),
+    cues("hedging", hedges.kamo, "かも"),
+    cues("hedging", hedges.tabun, "たぶん, 多分, タブン, おそらく, 恐らく"),
     cues(
-        "hedging", ja.tabun, "もしかしたら, もしかすると, もしかして, ひょっとしたら, ひょっとして"
+        "hedging",
+        hedges.tabun,
+        "もしかしたら, もしかすると, もしかして, ひょっとしたら, ひょっとして",
     ),
     # The later cue is asked first: だろう is a hedge where it guesses, and otherwise a modal.
     cues("modal", flag, "だろう, でしょう"),
-    cues("hedging", ja.darou, "だろう, でしょう"),
+    cues("hedging", hedges.darou, "だろう, でしょう"),
     cues(
         "epistemic",
         flag,
@@ -50,9 +57,9 @@ JAPANESE = Language._of(
         気もする, きがする, ようだ, ようです, みたいだ, みたいです""",
     ),
     cues("modal", flag, "べき, 筈"),
-    cues("modal", ja.hazu, "はず"),
-    cues("coordination", ja.mo, "も"),
-    cues("coordination", ja.ka, "か"),
+    cues("modal", hedges.hazu, "はず"),
+    cues("coordination", forks.mo, "も"),
+    cues("coordination", forks.ka, "か"),
     cues(None, flag, "とはいえない, とはいえませ, と思い出, と思いき"),
     cues("adversative", between, "kedo, kedomo, keredo, keredomo, dakedo, shikashi, soredemo"),
     cues("adversative", partial(romaji.after_clause, between), "demo, ga"),

@@ -4,19 +4,9 @@ import re
 
 from .effects import CLAUSE_END, FLAG, Edit, Effect, Fork, Hedge, Joint
 from .segment import Role
+from .sentences import sentence_rest
 
-# How far a rule looks for the other half of a construction.
-REACH = 300
-
-_STOP = re.compile(r"[.!?](?!\w)|[。\n]")
 _COMMA = re.compile(r"[,;、]")
-
-
-def sentence_rest(folded: str, position: int, reach: int = REACH) -> int:
-    """Where the sentence ends, if that is within reach, and otherwise where the reach does."""
-    limit = min(len(folded), position + reach)
-    stop = _STOP.search(folded, position, limit)
-    return stop.start() if stop else limit
 
 
 def flag(folded: str, start: int, end: int) -> Effect:

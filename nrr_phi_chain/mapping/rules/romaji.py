@@ -3,9 +3,11 @@
 import re
 
 from .effects import Edit, Effect, Fork, Rule
-from .plain_rules import sentence_rest
+from .sentences import sentence_rest
 
 _ROMAJI = re.compile(r"(?:(?:[kgsztdnhbpmrfjwy]{1,2}|t?ch|s?sh|t?ts)?[aiueoāīūēō]|n)++")
+# English has words of such syllables too ("a", "time", "tomato"), but hardly any that end so.
+_TELLTALE = re.compile(r"wa|ga|wo|ni|da|(?!you|menu|data)\w+(?:[uōū]|[aiou]i|[khmr]i|[sdb]ta|tta)")
 _WORDS = re.compile(r"[^\W\d]+")
 _PREDICATE = re.compile(r"(?:desu|masu|masen|[a-z]ta|\bda|nai|tai|[a-z]{2}[ou]i|ii|[aeiu]ru) +\Z")
 
@@ -14,7 +16,7 @@ def _reads_as_japanese(folded: str, start: int, end: int) -> bool:
     """Whether the words around it are made of Japanese syllables."""
     near = _WORDS.findall(folded, max(0, start - 40), start)[-2:]
     near += _WORDS.findall(folded, end, end + 40)[:2]
-    return any(len(word) > 3 for word in near) and all(map(_ROMAJI.fullmatch, near))
+    return any(map(_TELLTALE.fullmatch, near)) and all(map(_ROMAJI.fullmatch, near))
 
 
 def among_romaji(rule: Rule, folded: str, start: int, end: int) -> Effect | None:

@@ -5,6 +5,9 @@ from collections.abc import Container
 
 from .folding import has_words
 
+# How far a rule looks for the other half of a construction.
+REACH = 300
+
 _EMOJI = r"\u2600-\u27bf\ufe0f\u200d\U0001f000-\U0001faff"
 _ENDING = re.compile(rf"""([.!?。\n][.!?。]*+)["')\]」』]*+(?: ?[{_EMOJI}])*+""")
 _ABBREVIATION = re.compile(
@@ -30,6 +33,15 @@ def sentence_spans(folded: str, joint_ends: Container[int]) -> list[tuple[int, i
     if spans and not has_words(folded, start, len(folded)):
         start = spans.pop()[0]
     return [*spans, (start, len(folded))]
+
+
+def sentence_rest(folded: str, position: int, reach: int = REACH) -> int:
+    """Where the sentence ends, if that is within reach, and otherwise where the reach does."""
+    limit = min(len(folded), position + reach)
+    for ending in _ENDING.finditer(folded, position, limit):
+        if _ends_sentence(folded, ending, ()):
+            return ending.start()
+    return limit
 
 
 def _ends_sentence(folded: str, ending: re.Match[str], joint_ends: Container[int]) -> bool:

@@ -1,5 +1,6 @@
 """Turning a span of the original and some edits into a readable clause."""
 
+import re
 from collections.abc import Iterable
 
 from .effects import Edit
@@ -10,19 +11,29 @@ _SEPARATORS = _SPACE + ",;:、，；：､…—–"
 _OPENING = _SEPARATORS + "。！？!?"
 _CLOSING = _SEPARATORS + "-.。．｡(（"
 _BRACKETS = {"(": ")", "（": "）", "「": "」", "“": "”"}
+_BRACKET = re.compile("[()（）「」“”]")
 
 
 def trim(text: str, start: int, end: int) -> tuple[int, int]:
     """The span without the punctuation that joined it to its neighbours."""
     piece = text[start:end].lstrip(_OPENING)
-    if piece.startswith(("..", ". ", "- ", "--")):  # but not ".env" or "-5"
+    glued = text[start : start + 1] == "." and text[start - 1 : start].isalpha()
+    if glued or piece.startswith(("..", ". ", "- ", "--")):  # but not ".env" or "-5"
         piece = piece.lstrip(_OPENING + ".-")
     start = end - len(piece)
     piece = piece.rstrip(_CLOSING)
-    for opener, closer in _BRACKETS.items():
-        if piece.endswith(closer) and opener not in piece and not piece.endswith((":)", ":-)")):
-            piece = piece[:-1].rstrip(_CLOSING)
     return start, start + len(piece)
+
+
+def drop_lone_brackets(words: str) -> str:
+    """Remove a bracket whose other half went to another clause."""
+    if _BRACKET.search(words) and "`" not in words:
+        for opener, closer in _BRACKETS.items():
+            if (opener in words) != (closer in words):
+                lone = re.escape(opener if opener in words else closer)
+                words = re.sub(rf"(?<![:;=-]){lone}", "", words)  # a smiley keeps its mouth
+        return words[slice(*trim(words, 0, len(words)))]
+    return words
 
 
 def strip(text: str, start: int, end: int) -> tuple[int, int]:
