@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from .tokens import is_japanese
-from .vocabulary import COMMON_WORDS, IRREGULAR, STOP_WORDS, SYNONYMS
+from .vocabulary import COMMON_WORDS, FRAME_WORDS, IRREGULAR, STOP_WORDS, SYNONYMS
 
 _INFLECTION = re.compile(r"(?<=[a-z]{2})(?:ies|ied)$|(?<=[a-z]{3})(?:ings?|(?<!e)ed|(?<![su])s)$")
 _DERIVATION = re.compile(
@@ -26,7 +26,8 @@ _COMMON_JAPANESE = frozenset(
     "私 僕 俺 今 何 方 事 人 思 言 行 来 見 今日 明日 本当 意味 自分 話".split()
 )
 
-_COMMON_WEIGHT = 0.3
+COMMON = 0.3
+FRAME = 0.1
 _KNOWN_LIMIT = 50_000
 
 
@@ -72,7 +73,10 @@ class _TermsByToken(dict[str, tuple[str, ...]]):
 
 
 _known = _TermsByToken()
-_COMMON = frozenset(map(stem, COMMON_WORDS)) | _COMMON_JAPANESE
+_SPECIFICITY = {
+    **dict.fromkeys([*map(stem, COMMON_WORDS), *_COMMON_JAPANESE], COMMON),
+    **dict.fromkeys(map(stem, FRAME_WORDS), FRAME),
+}
 
 
 def terms_of(tokens: Iterable[str]) -> list[str]:
@@ -82,8 +86,7 @@ def terms_of(tokens: Iterable[str]) -> list[str]:
 
 def specificity(term: str) -> float:
     """How much sharing this term says about sharing a topic, from 0 to 1."""
-    short = len(term) < 3 and term.isascii()
-    return _COMMON_WEIGHT if short or term in _COMMON else 1.0
+    return _SPECIFICITY.get(term) or (COMMON if len(term) < 3 and term.isascii() else 1.0)
 
 
 def forget_words() -> None:

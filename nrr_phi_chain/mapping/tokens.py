@@ -19,6 +19,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _CONTRACTION = re.compile(r"(?<![a-z])([a-z]++)'(t|m|re|ve|ll|d|s)(?![a-z])(?=(?: ([a-z]+))?)")
+_SPLIT_COMPOUNDS = ("home page", "web page", "web site")
 _NEGATED_STEMS = {"can": "can", "won": "will", "shan": "shall", "ain": "be"}
 _ENDINGS = {"m": "am", "re": "are", "ve": "have", "ll": "will"}
 _TAKES_IS = re.compile("he|she|it|that|there|here|what|who|where|how|when|why")
@@ -47,6 +48,9 @@ def tokenize(text: str) -> list[str]:
         text = unicodedata.normalize("NFKC", text.replace("´", "'"))
         text = text.replace("’", "'").replace("‘", "'").replace("ʼ", "'")
     text = text.casefold()
+    for parts in _SPLIT_COMPOUNDS:
+        if parts in text:
+            text = text.replace(parts, parts.replace(" ", ""))
     if "'" in text:
         text = _CONTRACTION.sub(_spelt_out, text)
     tokens: list[str] = _TOKEN.findall(text)

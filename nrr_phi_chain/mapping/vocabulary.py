@@ -34,9 +34,13 @@ STOP_WORDS = (PRONOUNS | AUXILIARIES | CONNECTIVES) | _words(
     maybe perhaps probably definitely however etc let get got gotten getting want wants wanted
     wanting need needs needed like liked wish mean means meant know knew think thought guess
     say says said tell told ask asked asking thing things stuff kind sort having doing done
-    going gonna wanna try trying refer refers referring user speaker
+    going gonna wanna try trying refer refers referring user speaker looking interested
+    specifically id
     """
 )
+
+# Words that frame a request, whatever it is about.
+FRAME_WORDS = _words("find give help information learn search see show specific take")
 
 # Words so frequent in chat that sharing one of them is a weak sign of a shared topic.
 COMMON_WORDS = _words(

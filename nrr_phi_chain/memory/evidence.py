@@ -1,0 +1,175 @@
+"""What a later message says about earlier readings, judged without a model."""
+
+from collections import Counter
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from typing import NamedTuple
+
+from ..mapping.terms import COMMON, FRAME, specificity, terms_of
+from ..mapping.tokens import tokenize
+from .polarity import signed_terms
+
+# Related means that the rivals explain this share of the message, or this many of its rare words.
+_RELATED_SHARE = 0.25
+_RELATED_MASS = 2.0
+# With sentence vectors, it is enough that one reading is this close, and this far above the mean.
+_RELATED_COSINE = 0.25
+_COSINE_MARGIN = 0.1
+
+# What each kind of match adds to a reading's score. A rare word of its own adds 1.
+_TOPIC_WORD = 0.4
+_NEAR_SPELLING = 0.7
+_RESTATEMENT = 0.15
+_QUESTION_WORD = 0.1
+_COSINE = 2.0
+_CLEAR_LEAD = 0.6
+
+_PREFIX = 3
+_QUESTION_WORDS = frozenset("who what when where why how".split())
+_CORRECTIONS = frozenset("no actually meant mean sorry rather instead correction wait".split())
+_JAPANESE_CORRECTIONS = "いや いいえ 違う ちがう ではなく じゃなく やっぱり 実は".split()
+
+
+class Verdict(NamedTuple):
+    """For each rival, its support from -1 (contradicted) to 1, and the words behind that."""
+
+    support: list[float]
+    words: list[str]
+    clarity: float
+
+
+class Message:
+    """A later message, prepared for comparison."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.tokens = tokenize(text)
+        self.signs = signed_terms(self.tokens)
+        self.prefixes = {term[:_PREFIX] for term in self.signs}
+
+    @property
+    def corrects(self) -> bool:
+        """Whether it sounds like "no, actually I meant…"."""
+        return not _CORRECTIONS.isdisjoint(self.tokens) or any(
+            cue in self.text for cue in _JAPANESE_CORRECTIONS
+        )
+
+    @property
+    def excerpt(self) -> str:
+        return self.text[:120]
+
+    def words_for(self, terms: set[str]) -> str:
+        """The message's own words behind some terms, or its beginning if there are none."""
+        words = [t for t in dict.fromkeys(self.tokens) if not terms.isdisjoint(terms_of((t,)))]
+        return " ".join(words)[:120] or self.excerpt
+
+
+class Rivals:
+    """The readings of one message, prepared for comparison."""
+
+    def __init__(self, message: str, readings: Sequence[str]) -> None:
+        tokens = [tokenize(reading) for reading in readings]
+        self._topic = set(terms_of(tokenize(message)))
+        self._signs = [signed_terms(each) for each in tokens]
+        self._questions = [_QUESTION_WORDS.intersection(each) for each in tokens]
+        self._vocabulary = self._topic.union(*self._signs)
+        self._by_prefix: dict[str, list[str]] = {}
+        for term in sorted(self._vocabulary):
+            self._by_prefix.setdefault(term[:_PREFIX], []).append(term)
+
+    def weigh(self, message: Message, cosines: Sequence[float] | None = None) -> Verdict | None:
+        """The message's verdict on the readings, or None where it says nothing about them."""
+        if cosines is None and self._by_prefix.keys().isdisjoint(message.prefixes):
+            return None
+        known = {term: ours for term in message.signs if (ours := self._own_term(term))}
+        # Vectors are blind to negation, so they have no say where there is any.
+        if cosines and any(-1 in signs.values() for signs in (message.signs, *self._signs)):
+            cosines = None
+        if not (_shares_topic(message, known) or (cosines and _stands_out(cosines))):
+            return None
+
+        matches = [_matches(signs, message, known) for signs in self._signs]
+        scores = self._scores(message, known, matches)
+        if cosines:
+            scores = [
+                s + _COSINE * (c - min(cosines)) for s, c in zip(scores, cosines, strict=True)
+            ]
+        best, worst = max(scores), min(scores)
+        if best > 0 and (best > worst or len(scores) == 1):
+            # The high power gives nearly all the support to the best, and shares it on a near tie.
+            support = [(max(0.0, score) / best) ** 8 for score in scores]
+            lead = best - max([0.0, *sorted(scores)[:-1]])
+        elif worst < 0:
+            support = [-1.0 if score == worst else 0.0 for score in scores]
+            lead = -worst
+        else:
+            return None
+        decisive = {term for found, s in zip(matches, support, strict=True) if s for term in found}
+        words = [message.words_for(set(found) or decisive) for found in matches]
+        return Verdict(support, words, min(1.0, lead / _CLEAR_LEAD))
+
+    def _own_term(self, term: str) -> str | None:
+        """Our term for the message's: the same, a longer or shorter form, or a near spelling."""
+        if term in self._vocabulary:
+            return term
+        for ours in self._by_prefix.get(term[:_PREFIX], ()):
+            if min(len(term), len(ours)) <= _PREFIX or specificity(term) < 1 or term[0].isdigit():
+                continue
+            if ours.startswith(term) or term.startswith(ours):
+                return ours
+            if term[-2:] == ours[-2:] and SequenceMatcher(None, term, ours).ratio() >= 0.8:
+                return ours
+        return None
+
+    def _scores(
+        self, message: Message, known: dict[str, str], matches: list[dict[str, int]]
+    ) -> list[float]:
+        agreeing = Counter(term for found in matches for term, sign in found.items() if sign > 0)
+        scores = []
+        for signs, found, questions in zip(self._signs, matches, self._questions, strict=True):
+            score = restated = 0.0
+            for term, sign in found.items():
+                ours = known[term]
+                weight = specificity(ours)
+                restated += weight * (sign > 0)
+                weight *= _TOPIC_WORD if ours in self._topic else 1.0
+                weight *= 1.0 if ours == term else _NEAR_SPELLING
+                if sign < 0:
+                    score -= weight
+                elif agreeing[term] < len(matches) or len(matches) == 1:
+                    score += weight / agreeing[term]
+            restated /= sum(map(specificity, signs)) or 1.0
+            # Words that every rival has count only when they restate most of this one.
+            if score > 0 or (score == 0 and restated > 0.5):
+                score += _RESTATEMENT * restated
+            if score >= 0 and restated:
+                score += _QUESTION_WORD * len(questions.intersection(message.tokens))
+            scores.append(score)
+        return scores
+
+
+def _matches(signs: dict[str, int], message: Message, known: dict[str, str]) -> dict[str, int]:
+    """The message's terms that a reading has: 1 where they agree, -1 where one denies the other."""
+    # "I don't love this job" denies the loving; merely naming the job does not dispute it.
+    head = next((term for term, sign in signs.items() if sign < 0), None)
+    disputed = head in known.values()
+    return {
+        term: agreement
+        for term, ours in known.items()
+        if (agreement := signs.get(ours, 0) * message.signs[term])
+        and (disputed or signs[ours] > 0 or agreement > 0)
+    }
+
+
+def _shares_topic(message: Message, known: dict[str, str]) -> bool:
+    explained = sum([w for w in map(specificity, known.values()) if w > FRAME])
+    if explained < COMMON:
+        return False
+    whole = sum([w for term in message.signs if (w := specificity(known.get(term, term))) > FRAME])
+    needed = _RELATED_SHARE if explained > COMMON else COMMON
+    return explained >= min(_RELATED_MASS, needed * whole)
+
+
+def _stands_out(cosines: Sequence[float]) -> bool:
+    top = max(cosines)
+    return top >= _RELATED_COSINE and top - sum(cosines) / len(cosines) >= _COSINE_MARGIN

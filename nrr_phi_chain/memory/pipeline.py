@@ -1,0 +1,205 @@
+"""Decides what a message does to a thread, and writes the decisions into an event."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..core.errors import InputError
+from ..extraction.types import Extraction
+from ..mapping.embeddings import Vector
+from ..mapping.items import Item
+from .events import new_event
+from .evidence import Message, Verdict
+from .index import Index
+from .note import write_note
+from .placement import place
+from .recall import returning
+from .settings import Settings
+from .shifts import SETTLE_STEP, reopened, shifted, step_size
+from .snapshot import Cluster
+from .stores import Event
+from .thread import Thread
+from .vectors import Vectors
+
+_MOST_OPPONENTS = 2
+
+
+@dataclass
+class Findings:
+    """All that was learnt about a message before the thread was locked."""
+
+    message: Message
+    items: Sequence[Item] = ()
+    categories: Sequence[str] = ()
+    vector: Vector = ()
+    offered: dict[str, str] = field(default_factory=dict)
+    """The text of each reading that the model was asked about, by id."""
+    extraction: Extraction | None = None
+
+
+def plan(
+    event: Event, findings: Findings, index: Index, vectors: Vectors, settings: Settings
+) -> Event:
+    """Complete a `turn` event, or a `readings` event that follows its turn. Nothing is changed."""
+    thread, late = index.thread, event["type"] == "readings"
+    index.catch_up()
+    claims = index.prepare(findings.items)
+    was_active = set(thread.active)
+    topics = [] if late else returning(index, findings.message)
+    with thread.draft(event) as decide:
+        if not late:
+            decide("gamma", settings.gamma)
+        placed = place(index, findings.items, findings.categories, event["turn"], settings, late)
+        decide("records", placed.records)
+        decide("group", placed.group)
+        conflicts = [
+            [id_, other]
+            for id_, claim in zip(placed.ids, () if late else claims, strict=False)
+            for other in index.claims.opposed(claim)
+            if other not in placed.ids
+        ]
+        decide("conflicts", conflicts)
+        decide("reinforced", placed.reinforced)
+
+        own = _homes(thread, [change["id"] for change in placed.reinforced])
+        own += [placed.group["turn"]] if placed.group else []
+        opponents = _homes(thread, [other for _, other in conflicts])[-_MOST_OPPONENTS:]
+        for turn in topics:
+            ids = thread.clusters[turn].ids
+            against = [other for i in ids for other in thread.entries[i].conflicts]
+            opponents += _homes(thread, against[-_MOST_OPPONENTS:])
+        candidates = [t for t in dict.fromkeys([*thread.active, *topics]) if t not in own]
+        moves = _evidence(event, findings, candidates, index, vectors)
+
+        moved = _homes(thread, [move["id"] for move in moves])
+        about = list(dict.fromkeys([*opponents, *topics, *moved, *own][::-1]))[::-1]
+        decide("recalled", [t for t in about if _is_faint(thread, t, was_active, event, settings)])
+        decide("evidence", moves)
+        if about != [event["turn"]]:
+            decide("touched", about)
+        decide("faded", _faded(thread, settings))
+        if not late:
+            decide("note", write_note(thread, event, settings))
+    return event
+
+
+def plan_choice(thread: Thread, id_: str, settle: bool, settings: Settings) -> Event:
+    """A `settle` or `reopen` event for the group of one rival reading."""
+    if id_ not in thread.entries:
+        raise InputError(f"This thread has no record {id_!r:.60}. Take the id from records().")
+    cluster = thread.clusters[thread.entries[id_].home]
+    if id_ not in cluster.rivals or len(cluster.rivals) < 2:
+        why = "is true together with its other side" if id_ in cluster.held else "has no rival"
+        raise InputError(f"Record {id_} {why}. Only rival readings can be settled or reopened.")
+    event = new_event("settle" if settle else "reopen", cluster.turn)
+    if settle:
+        strengths = _shifted(
+            thread, cluster, [float(i == id_) for i in cluster.rivals], SETTLE_STEP
+        )
+    else:
+        strengths = reopened([thread.entries[i].stored["weight"] for i in cluster.rivals])
+    with thread.draft(event) as decide:
+        if cluster.turn not in thread.active:
+            decide("recalled", [cluster.turn])
+        words = [event["type"]] * len(strengths)
+        decide("evidence", _moves(cluster, strengths, words, "application"))
+        decide("choice", {"turn": cluster.turn, "id": id_ if settle else None})
+        decide("faded", _faded(thread, settings))
+    return event
+
+
+def _homes(thread: Thread, ids: Sequence[str]) -> list[int]:
+    return list(dict.fromkeys(thread.entries[id_].home for id_ in ids))
+
+
+def _is_faint(
+    thread: Thread, turn: int, was_active: set[int], event: Event, settings: Settings
+) -> bool:
+    if turn not in was_active:
+        return turn != int(event["turn"])
+    return thread.freshness(thread.clusters[turn]) < settings.dormant_below
+
+
+def _evidence(
+    event: Event, findings: Findings, turns: Sequence[int], index: Index, vectors: Vectors
+) -> list[dict[str, Any]]:
+    thread, message = index.thread, findings.message
+    late = event["type"] == "readings"
+    moves = []
+    for cluster in map(thread.clusters.__getitem__, turns):
+        if not cluster.rivals or cluster.chosen or cluster.turn >= event["turn"]:
+            continue
+        texts = [thread.entries[id_].text for id_ in cluster.rivals]
+        verdict, source = _model_verdict(cluster, texts, findings), "llm"
+        if verdict is None and not late:
+            cosines = vectors.cosines(findings.vector, texts) if len(findings.vector) else None
+            verdict, source = index.rivals(cluster).weigh(message, cosines), "similarity"
+        if verdict is None or not any(verdict.support):
+            continue
+        if late and _counted_already(thread, cluster, verdict, event["turn"]):
+            continue
+        step = step_size(verdict.clarity, message.corrects)
+        strengths = _shifted(thread, cluster, verdict.support, step)
+        moves += _moves(cluster, strengths, verdict.words, source)
+    return moves
+
+
+def _model_verdict(cluster: Cluster, texts: Sequence[str], findings: Findings) -> Verdict | None:
+    said = findings.extraction
+    if said is None or (said.supported is None and said.contradicted is None):
+        return None
+    # An id counts only if it was offered, and still names the same text.
+    offered = [findings.offered.get(i) == t for i, t in zip(cluster.rivals, texts, strict=True)]
+    if not any(offered):
+        return None
+    support = [
+        float(known * ((id_ in (said.supported or ())) - (id_ in (said.contradicted or ()))))
+        for id_, known in zip(cluster.rivals, offered, strict=True)
+    ]
+    # Support for every rival tells them no further apart.
+    if len(support) > 1 and min(support) > 0:
+        support = [0.0] * len(support)
+    return Verdict(support, [findings.message.excerpt] * len(support), 1.0)
+
+
+def _counted_already(thread: Thread, cluster: Cluster, verdict: Verdict, turn: int) -> bool:
+    """Whether similarity settled the group the model's way while the model was still thinking."""
+    moved = {move["id"] for move in thread.turns[turn - 1].get("evidence", ())}
+    strengths = [thread.entries[id_].strength for id_ in cluster.rivals]
+    leader_support = verdict.support[strengths.index(max(strengths))]
+    agrees = leader_support == max(verdict.support) >= 0
+    return agrees and cluster.rivals[0] in moved and cluster.status(thread.entries) == "settled"
+
+
+def _shifted(
+    thread: Thread, cluster: Cluster, support: Sequence[float], step: float
+) -> list[float]:
+    entries = [thread.entries[id_] for id_ in cluster.rivals]
+    initial = [entry.stored["weight"] for entry in entries]
+    return shifted([entry.strength for entry in entries], initial, support, step)
+
+
+def _moves(
+    cluster: Cluster, strengths: Sequence[float], words: Sequence[str], source: str
+) -> list[dict[str, Any]]:
+    return [
+        {"id": id_, "strength": strength, "words": cause, "source": source}
+        for id_, strength, cause in zip(cluster.rivals, strengths, words, strict=True)
+    ]
+
+
+def _faded(thread: Thread, settings: Settings) -> list[int]:
+    """The groups that have grown too faint, then the least recently mentioned while too many."""
+    clusters = thread.active_clusters()
+    excess = sum([len(cluster.ids) for cluster in clusters]) - settings.max_active
+    faintest = thread.clock + math.log(settings.dormant_below)
+    faded = [cluster for cluster in clusters if cluster.stamp < faintest]
+    excess -= sum([len(cluster.ids) for cluster in faded])
+    for cluster in clusters[:-1]:
+        if excess <= 0:
+            break
+        if cluster.stamp >= faintest:
+            faded.append(cluster)
+            excess -= len(cluster.ids)
+    return [cluster.turn for cluster in faded]

@@ -1,0 +1,66 @@
+"""Finding records again: on request, and when their topic comes back by itself."""
+
+from collections.abc import Sequence
+
+from ..mapping.terms import terms_of
+from ..mapping.tokens import tokenize
+from .evidence import Message
+from .index import Index
+from .snapshot import Entry
+
+# The overlap that brings a group back. One that holds alternatives needs less.
+_RETURN_OVERLAP = 0.55
+_UNRESOLVED_BONUS = 2.5
+_MOST_RETURNING = 2
+
+# What a turn's further records keep of its score, so that k results span several turns.
+_FURTHER_RECORD = 0.5
+_LEAST_COSINE = 0.2
+
+
+def returning(index: Index, message: Message) -> list[int]:
+    """The dormant groups that a message is about, the best last."""
+    thread = index.thread
+    found = []
+    overlaps = index.terms.overlaps(message.signs, lambda turn: turn not in thread.active)
+    for turn, overlap in overlaps.items():
+        cluster = thread.clusters[turn]
+        if cluster.rivals or cluster.held or thread.entries[cluster.ids[0]].conflicts:
+            overlap *= _UNRESOLVED_BONUS
+        if overlap >= _RETURN_OVERLAP:
+            found.append((overlap, turn))
+    return [turn for _, turn in sorted(found)[-_MOST_RETURNING:]]
+
+
+def search(index: Index, query: str, k: int, cosines: Sequence[float] | None) -> list[Entry]:
+    """The k best records. `cosines`, where given, are the query's with each of the arrivals."""
+    import numpy as np
+
+    thread = index.thread
+    terms = dict.fromkeys(terms_of(tokenize(query)))
+    scores = index.terms.scores(terms)
+    closeness = dict(zip(thread.arrivals, cosines or (), strict=False))
+    if closeness:
+        nearest = np.zeros(len(scores))
+        homes = [thread.entries[id_].home for id_ in closeness]
+        np.maximum.at(nearest, homes, np.array(list(closeness.values())) - _LEAST_COSINE)
+        scores = scores / (scores.max() or 1.0) + nearest
+
+    rarity = {term: index.terms.rarity(term) for term in terms}
+
+    def fit(entry: Entry) -> tuple[float, float, float]:
+        shared = sum(rarity[t] for t in rarity.keys() & terms_of(tokenize(entry.text)))
+        return shared, closeness.get(entry.id, 0.0), entry.weight(thread.clock)
+
+    matching = np.flatnonzero(scores)[::-1]
+    ranked: dict[str, float] = {}
+    for turn in matching[np.argsort(-scores[matching], kind="stable")].tolist():
+        score = float(scores[turn])
+        if len(ranked) >= k and score <= sorted(ranked.values())[-k]:
+            break
+        entries = [thread.entries[id_] for id_ in index.members.get(turn, ())]
+        for place, entry in enumerate(
+            sorted(entries, key=fit, reverse=True) if entries[1:] else entries
+        ):
+            ranked[entry.id] = score * (_FURTHER_RECORD if place else 1.0)
+    return [thread.entries[id_] for id_ in sorted(ranked, key=ranked.__getitem__, reverse=True)[:k]]
