@@ -59,6 +59,8 @@ class ClientAdapter(ABC):
         else:
             self._sync = client.with_options(**limits)
         self.secrets = [key, *secrets_of(client)]
+        # The SDK imports an endpoint on first use, which should not count against a time-out.
+        self._endpoint(self._sync or self._async)
 
     def complete(self, prompt: str) -> Completion:
         if self._sync is None:
@@ -66,7 +68,7 @@ class ClientAdapter(ABC):
                 "An async client cannot serve a sync call. Pass the sync one, which serves both.",
                 cause="parameter",
             )
-        response = self._send(self._sync, prompt)
+        response = self._endpoint(self._sync).create(model=self.model, **self._arguments(prompt))
         with reading_response():
             return self._read(response)
 
@@ -74,13 +76,15 @@ class ClientAdapter(ABC):
         client = await self._per_loop.get() if self._per_loop else self._async
         if client is None:
             return await asyncio.wrap_future(in_thread(self.complete, prompt))
-        response = await self._send(client, prompt)
+        response = await self._endpoint(client).create(model=self.model, **self._arguments(prompt))
         with reading_response():
             return self._read(response)
 
     @abstractmethod
-    def _send(self, client: Any, prompt: str) -> Any:
-        """The response of a sync client, or an async client's awaitable."""
+    def _endpoint(self, client: Any) -> Any: ...
+
+    @abstractmethod
+    def _arguments(self, prompt: str) -> dict[str, Any]: ...
 
     @abstractmethod
     def _read(self, response: Any) -> Completion: ...

@@ -21,9 +21,11 @@ class AnthropicAdapter(ClientAdapter):
         super().__init__(settings, anthropic.Anthropic, anthropic.AsyncAnthropic, key)
         self._options = {"max_tokens": MAX_TOKENS, **settings.options}
 
-    def _send(self, client: Any, prompt: str) -> Any:
-        messages = [{"role": "user", "content": prompt}]
-        return client.messages.create(model=self.model, messages=messages, **self._options)
+    def _endpoint(self, client: Any) -> Any:
+        return client.messages
+
+    def _arguments(self, prompt: str) -> dict[str, Any]:
+        return {"messages": [{"role": "user", "content": prompt}], **self._options}
 
     def _read(self, response: Any) -> Completion:
         return Completion(

@@ -10,6 +10,7 @@ from langchain_core.language_models import BaseChatModel
 from langchain_core.messages import BaseMessage
 from langchain_core.runnables import Runnable, RunnableBinding, RunnableWithFallbacks
 from langchain_core.runnables.config import var_child_runnable_config
+from langchain_core.runnables.retry import RunnableRetry
 
 from nrr_phi_chain.core.errors import InputError, SetupError
 from nrr_phi_chain.extraction.adapter import Completion, Finish, Settings
@@ -29,10 +30,10 @@ class LangChainAdapter:
         if not isinstance(settings.model, Runnable):
             raise InputError(f"model must be a chat model, not {type(settings.model).__name__}.")
         self.secrets: list[str] = []
-        self.model = _name(settings.model)
         self._timeout = settings.timeout
         self._options = settings.options
         self._runnable = self._own_copy(settings.model)
+        self.model = _name(self._runnable)
         self._first_loop: weakref.ref[asyncio.AbstractEventLoop] | None = None
 
     def complete(self, prompt: str) -> Completion:
@@ -54,6 +55,8 @@ class LangChainAdapter:
         if isinstance(model, RunnableWithFallbacks):
             first, *rest = map(self._own_copy, model.runnables)
             return model.model_copy(update={"runnable": first, "fallbacks": rest})
+        if isinstance(model, RunnableRetry):
+            return self._own_copy(model.bound)
         if not isinstance(model, BaseChatModel):
             return model
         clients = {name: getattr(model, name, None) for name in _SDK_CLIENTS}
@@ -65,11 +68,15 @@ class LangChainAdapter:
         for root, name in (("root_client", "client"), ("root_async_client", "async_client")):
             if root in changes:
                 changes[name] = changes[root].chat.completions
-        if not changes and "max_retries" in type(model).model_fields:
-            # The classes that retry by themselves count attempts, so 1 means no retry.
-            changes["max_retries"] = 1
-            if type(model).__module__.startswith("langchain_google"):
-                changes["timeout"] = max(self._timeout, GEMINI_MIN_TIMEOUT)
+        if any(base.__name__ == "ChatGoogleGenerativeAI" for base in type(model).__mro__):
+            # It counts attempts, and may take 0 for "the default".
+            changes |= {"max_retries": 1, "timeout": max(self._timeout, GEMINI_MIN_TIMEOUT)}
+        elif "max_retries" in type(model).model_fields:
+            changes["max_retries"] = 0
+        if model.callbacks:  # They may well print each token for the user.
+            changes["disable_streaming"] = True
+            if getattr(model, "streaming", False):
+                changes["streaming"] = False
         return model.model_copy(update=changes) if changes else model
 
 

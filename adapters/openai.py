@@ -16,22 +16,21 @@ class OpenAIAdapter(ClientAdapter):
     def __init__(self, settings: Settings) -> None:
         check_client(settings, "openai")
         refuse_options(settings, "messages", "input")
-        super().__init__(settings, openai.OpenAI, openai.AsyncOpenAI, _key(settings))
         self._options = dict(settings.options)
-        host = (self._sync or self._async).base_url.host
-        self._api = self._options.pop("api", default_api(host))
-        if self._api not in ("chat", "responses"):
+        self._api = self._options.pop("api", None)
+        if self._api not in (None, "chat", "responses"):
             raise InputError(f'options["api"] must be "chat" or "responses", not {self._api!r}.')
+        super().__init__(settings, openai.OpenAI, openai.AsyncOpenAI, _key(settings))
 
-    def _send(self, client: Any, prompt: str) -> Any:
+    def _endpoint(self, client: Any) -> Any:
+        self._api = self._api or default_api(client.base_url.host)
+        return client.chat.completions if self._api == "chat" else client.responses
+
+    def _arguments(self, prompt: str) -> dict[str, Any]:
         if self._api == "chat":
-            messages = [{"role": "user", "content": prompt}]
-            return client.chat.completions.create(
-                model=self.model, messages=messages, **self._options
-            )
+            return {"messages": [{"role": "user", "content": prompt}], **self._options}
         # OpenAI would otherwise keep the user's text.
-        options = {"store": False, **self._options}
-        return client.responses.create(model=self.model, input=prompt, **options)
+        return {"input": prompt, "store": False, **self._options}
 
     def _read(self, response: Any) -> Completion:
         return _read_chat(response) if self._api == "chat" else _read_response(response)

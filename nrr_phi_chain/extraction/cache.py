@@ -1,21 +1,22 @@
 """Pays for each request once: a bounded cache that also knows the calls in flight."""
 
-import asyncio
 import copy
 import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Awaitable, Callable, Iterator
-from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
+from typing import TypeVar
 
 from ..core.errors import ParseError, ProviderError
-from .threads import blocks_a_loop, running_future
+from .threads import Claim, running_loop
 from .types import Extraction, Request
 
 Outcome = Extraction | ParseError | ProviderError
-Flight = Future[Outcome | None]
+Landed = TypeVar("Landed", bound=Outcome | None)
+Flight = Claim[Outcome | None]
 """A call's outcome, or None if its caller gave up and someone else has to make it."""
 
 
@@ -24,61 +25,66 @@ class Cache:
 
     def __init__(self, size: int) -> None:
         self._size = size
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._kept: OrderedDict[bytes, Flight] = OrderedDict()
         self._flying: dict[bytes, Flight] = {}
 
     def get(self, request: Request, call: Callable[[Request], Outcome]) -> Outcome:
+        key = _key(request)
         while True:
-            with self._flight(request) as (flight, is_ours):
+            with self._flight(key) as (flight, is_ours):
                 if is_ours:
-                    return _land(flight, call(request))
-            if not flight.done() and blocks_a_loop():
+                    return self._land(key, flight, call(request))
+            # Waiting inside an event loop might stop the very task that we wait for.
+            if not flight.done() and running_loop():
                 return call(request)
-            if outcome := flight.result():
+            if outcome := flight.wait(partial(self._drop_abandoned, key, flight)):
                 return _shared(outcome)
 
     async def aget(
         self, request: Request, call: Callable[[Request], Awaitable[Outcome]]
     ) -> Outcome:
+        key = _key(request)
         while True:
-            with self._flight(request) as (flight, is_ours):
+            with self._flight(key) as (flight, is_ours):
                 if is_ours:
-                    return _land(flight, await call(request))
-            if outcome := await asyncio.wrap_future(flight):
+                    return self._land(key, flight, await call(request))
+            if outcome := await flight.await_result(partial(self._drop_abandoned, key, flight)):
                 return _shared(outcome)
 
     @contextmanager
-    def _flight(self, request: Request) -> Iterator[tuple[Flight, bool]]:
+    def _flight(self, key: bytes) -> Iterator[tuple[Flight, bool]]:
         """The flight for a request, and whether it falls to this caller to make the call."""
-        key = hashlib.blake2b(ascii(request).encode()).digest()
-        ours: Flight = running_future()
-        with self._lock:
-            if key in self._kept:
-                self._kept.move_to_end(key)
-                flight = self._kept[key]
-            else:
-                flight = self._flying.setdefault(key, ours) if self._size else ours
+        ours: Flight = Claim()
         try:
+            with self._lock:
+                if key in self._kept:
+                    self._kept.move_to_end(key)
+                    flight = self._kept[key]
+                else:
+                    flight = self._flying.setdefault(key, ours) if self._size else ours
             yield flight, flight is ours
         finally:
-            if flight is ours:
-                self._close(key, ours)
+            self._land(key, ours, None)
 
-    def _close(self, key: bytes, flight: Flight) -> None:
+    def _land(self, key: bytes, flight: Flight, outcome: Landed) -> Landed:
         with self._lock:
-            self._flying.pop(key, None)
-            if not flight.done():
-                flight.set_result(None)
-            elif isinstance(flight.result(), Extraction):
-                self._kept[key] = flight
-                if len(self._kept) > self._size:
-                    self._kept.popitem(last=False)
+            if self._flying.get(key) is flight:
+                del self._flying[key]
+                flight.set_result(outcome)
+                if isinstance(outcome, Extraction):
+                    self._kept[key] = flight
+                    if len(self._kept) > self._size:
+                        self._kept.popitem(last=False)
+        return outcome
+
+    def _drop_abandoned(self, key: bytes, flight: Flight) -> None:
+        if flight.is_abandoned:
+            self._land(key, flight, None)
 
 
-def _land(flight: Flight, outcome: Outcome) -> Outcome:
-    flight.set_result(outcome)
-    return outcome
+def _key(request: Request) -> bytes:
+    return hashlib.blake2b(ascii(request).encode()).digest()
 
 
 def _shared(outcome: Outcome) -> Outcome:

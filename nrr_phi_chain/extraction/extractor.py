@@ -143,7 +143,7 @@ class ModelExtractor:
         """Complete an error with the provider, the model and what the call cost."""
         message = f"{self.provider}:{self.model}: {error}"
         if wait := getattr(error, "retry_after", None):
-            message += f" The server asks for a wait of {wait:.3g} s."
+            message += f" The server asks for a wait of {wait:g} s."
         if tries > 1:
             message += f" Gave up after {tries} attempts."
         error.args = (message,)

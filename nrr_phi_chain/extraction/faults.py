@@ -77,9 +77,9 @@ _BY_STATUS = {
     499: "connection",
     501: "endpoint",
 }
-# Matched in this order against the class names and messages of exceptions without a status.
+# For exceptions without a status: first by message, then by class name, each in this order.
 _BY_CLASS = {
-    "endpoint": _pattern("SSLCertVerification|UnsupportedProtocol|InvalidURL"),
+    "endpoint": _pattern("UnsupportedProtocol|InvalidURL"),
     "timeout": _pattern("Timeout|DeadlineExceeded"),
     "key": _pattern("Authentication|PermissionDenied|Credentials|RefreshError"),
     "connection": _pattern("Connect|Transport|Network|Protocol|IncompleteStream|ChunkedEncoding"),
@@ -92,7 +92,10 @@ _BY_CLASS = {
     "bad_response": _pattern("JSONDecode|ResponseValidation|UnknownApiResponse|DecodingError"),
 }
 _BY_MESSAGE = {
+    "endpoint": _pattern("certificate.verify.failed"),
     "connection": _pattern("Event loop is closed"),
+    # How LangChain's models fail on a proxy's page that came with status 200.
+    "bad_response": _pattern("Unexpected response type", "'str' object has no attribute"),
     "key": _pattern("could not resolve authentication", "authentication failed"),
     "parameter": _pattern(
         "unexpected keyword|multiple values for|not JSON serializable|Extra inputs|Unknown field"
@@ -116,7 +119,8 @@ def fault(cause: str, detail: str = "") -> ProviderError:
 def classify(error: Exception, secrets: Iterable[str]) -> ProviderError:
     """Our error for an exception. It keeps no link to it, since SDK exceptions hold keys."""
     if isinstance(error, ProviderError):
-        typed = type(error)(redact(str(error), secrets), cause=error.cause or "unknown")
+        kind = SetupError if isinstance(error, SetupError) else ProviderError
+        typed = kind(redact(str(error), secrets), cause=error.cause or "unknown")
         typed.status, typed.retry_after = error.status, error.retry_after
         return typed
     chain = _chain(error)
@@ -142,11 +146,10 @@ def redact(text: str, secrets: Iterable[str]) -> str:
 
 
 def _chain(error: BaseException) -> list[BaseException]:
+    # Not `__context__`: that may be whatever error our caller happens to be handling.
     chain = [error]
-    while (cause := chain[-1].__cause__ or chain[-1].__context__) and cause not in chain:
+    while isinstance(cause := chain[-1].__cause__, Exception) and cause not in chain:
         chain.append(cause)
-        if isinstance(cause, TimeoutError):  # Behind it lies only the cancellation.
-            break
     return chain
 
 
@@ -184,7 +187,7 @@ def _cause_of_status(status: int, text: str, wait: float | None) -> str:
 
 def _cause_of_class(chain: list[BaseException], text: str) -> str:
     names = " ".join(base.__name__ for link in chain for base in type(link).__mro__)
-    for patterns, subject in ((_BY_CLASS, names), (_BY_MESSAGE, text)):
+    for patterns, subject in ((_BY_MESSAGE, text), (_BY_CLASS, names)):
         for cause, pattern in patterns.items():
             if pattern.search(subject):
                 return cause

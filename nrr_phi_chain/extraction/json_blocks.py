@@ -39,9 +39,10 @@ def read_json(text: str) -> tuple[list[Block], list[Field]]:
             continue
         elif token[0] == "}":
             closed = stack.pop()
-            if closed.values and not closed.holds_readings:
+            is_block = "text" in closed.values or "confidence" in closed.values
+            if is_block and not closed.holds_readings:
                 blocks.append({"text": closed.text or "", **closed.values})
-            if stack and (closed.values or closed.holds_readings):
+            if stack and (is_block or closed.holds_readings):
                 stack[-1].holds_readings = True
         else:
             kind, value = kind_of(token["key"].strip()), _value(token)

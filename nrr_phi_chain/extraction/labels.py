@@ -34,7 +34,7 @@ _DECORATION = r"""(?:[^\w"'{|]|[_\d]|[a-z][.)] ){0,40}?"""
 _KEY = re.compile(rf"(?:the )?(?:{_NAME})(?:{_NUMBER})?(?:{_REMARK})?", re.I)
 _LINE = re.compile(
     rf"(?P<before>{_DECORATION})(?P<label>{_KEY.pattern})(?P<closed>[*_`\]】]{{0,3}})"
-    r"(?:(?P<colon> {0,3}[:：=]| [-–—→] |(?<=\d)[.)](?!\d))|$)",
+    r"(?:(?P<colon> {0,3}[:：=]| [-–—→] |(?<=\d)[.)](?!\d)|(?<=[\]】]))|$)",
     re.I,
 )
 _INLINE = re.compile(
@@ -74,8 +74,8 @@ def labelled(line: str) -> Field | None:
 
 def split_inline(field: Field) -> list[Field]:
     """Split "a | CONTEXT: b | CONFIDENCE: 0.5", which a model wrote on one line."""
-    first, *rest = _INLINE.split(field.value)
-    labels = [field.label, *rest[::2]]
+    pieces = _INLINE.split(field.value)
+    labels = [field.label, *pieces[1::2]]
     kinds = [field.kind, *(kind_of(label) or "text" for label in labels[1:])]
-    values = [value.rstrip(" \t|;,/(（*-–—、") for value in (first, *rest[1::2])]
-    return list(map(Field, kinds, values, labels))
+    values = [value.rstrip(" \t|;,/(（*-–—、") for value in pieces[:-1:2]]
+    return list(map(Field, kinds, [*values, pieces[-1]], labels))

@@ -1,13 +1,11 @@
 """One concurrency limit for threads and any number of event loops."""
 
-import asyncio
 import threading
 from collections import OrderedDict
 from collections.abc import AsyncIterator, Iterator
-from concurrent.futures import Future
 from contextlib import asynccontextmanager, contextmanager
 
-from .threads import blocks_a_loop, running_future
+from .threads import Claim, running_loop
 
 
 class Limit:
@@ -15,31 +13,32 @@ class Limit:
 
     def __init__(self, size: int) -> None:
         self._size = size
-        self._lock = threading.Lock()
-        self._inside: set[Future[None]] = set()
-        self._waiting: OrderedDict[Future[None], None] = OrderedDict()
+        # Reentrant, since the garbage collector may end an abandoned task at any point.
+        self._lock = threading.RLock()
+        self._inside: set[Claim[None]] = set()
+        self._waiting: OrderedDict[Claim[None], None] = OrderedDict()
 
     @contextmanager
     def slot(self) -> Iterator[None]:
         with self._ticket() as ticket:
-            if not blocks_a_loop():
-                ticket.result()
+            # Waiting inside an event loop would stop the very tasks that hold the slots.
+            if not running_loop():
+                ticket.wait(self._admit)
             yield
 
     @asynccontextmanager
     async def aslot(self) -> AsyncIterator[None]:
         with self._ticket() as ticket:
-            if not ticket.done():
-                await asyncio.wrap_future(ticket)
+            await ticket.await_result(self._admit)
             yield
 
     @contextmanager
-    def _ticket(self) -> Iterator[Future[None]]:
-        ticket: Future[None] = running_future()
-        with self._lock:
-            self._waiting[ticket] = None
-            self._admit()
+    def _ticket(self) -> Iterator[Claim[None]]:
+        ticket: Claim[None] = Claim()
         try:
+            with self._lock:
+                self._waiting[ticket] = None
+                self._admit()
             yield ticket
         finally:
             with self._lock:
@@ -48,7 +47,10 @@ class Limit:
                 self._admit()
 
     def _admit(self) -> None:
-        while self._waiting and len(self._inside) < self._size:
-            ticket, _ = self._waiting.popitem(last=False)
-            self._inside.add(ticket)
-            ticket.set_result(None)
+        with self._lock:
+            self._inside -= {ticket for ticket in list(self._inside) if ticket.is_abandoned}
+            while self._waiting and len(self._inside) < self._size:
+                ticket, _ = self._waiting.popitem(last=False)
+                if not ticket.is_abandoned:
+                    self._inside.add(ticket)
+                ticket.set_result(None)

@@ -64,7 +64,7 @@ def no_readings(reply: str, problems: tuple[str, ...]) -> ParseError:
 def _readings(
     blocks: list[Block], is_echo: Callable[[str], bool]
 ) -> tuple[list[Reading], list[str]]:
-    readings: dict[Reading, None] = {}
+    readings: list[Reading] = []
     problems: list[str] = []
     for number, block in enumerate(blocks, 1):
         if len(readings) == MAX_READINGS:
@@ -80,8 +80,5 @@ def _readings(
             problems.append(f"Block {number} was copied from the conversation.")
         else:
             context = clean_text(block.get("context", ""))
-            reading = Reading(text=text, context=context, confidence=confidence)
-            if reading in readings:
-                problems.append(f"Block {number} repeats an earlier one.")
-            readings[reading] = None
-    return list(readings), problems
+            readings.append(Reading(text=text, context=context, confidence=confidence))
+    return readings, problems

@@ -7,7 +7,7 @@ from .labels import labelled
 _NAMES = "think|thinking|thought|thoughts|reasoning|reflection|analysis|scratchpad"
 _OPEN = re.compile(
     rf"<(?:\w{{1,12}}:)?(?P<name>{_NAMES})(?: [^<>]{{0,80}})?>|\[think\]|◁think▷"
-    r"|<\|(?:begin_of_thought|start_thinking)\|>|<\|channel\|>analysis",
+    r"|<\|(?:begin_of_thought|start_thinking)\|>|<\|channel\|>analysis|(?P<fence>```)think",
     re.I,
 )
 _CLOSE = re.compile(
@@ -37,6 +37,8 @@ def answer_lines(reply: str) -> list[str]:
 
 
 def _closing_tag(line: str, opened: re.Match[str] | None) -> re.Match[str] | None:
+    if opened and opened["fence"]:
+        return re.fullmatch("```", line)
     tags = list(_CLOSE.finditer(line))
     if opened:
         name = (opened["name"] or "").lower()

@@ -1,7 +1,7 @@
 """Would-be readings from labelled lines and from Markdown tables."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
 from .labels import EVIDENCE, Block, Field, Kind, kind_of, labelled, split_inline
@@ -9,6 +9,11 @@ from .labels import EVIDENCE, Block, Field, Kind, kind_of, labelled, split_inlin
 _RULE = re.compile(r"-{3}|(?:[-*_=—─] ?){3,}+$")
 _LIST_ITEM = re.compile(r"[#* ]{0,8}\d{1,3}[.)] +(?=\S)")
 _AFTER_PREAMBLE = re.compile(r"(?<=[.!:] )(?=\*{0,2}INTERP\*{0,2}:)")
+_ASIDE = re.compile(
+    r"[-* ]{0,6}(?:examples?|explanation|reason(?:ing)?|rationale|note|translation)\*{0,2}[:：]",
+    re.I,
+)
+_TAG = re.compile(r"<(/?)(interp(?:retation)?|meaning|context|confidence)>", re.I)
 _CELL_EDGE = re.compile(r"(?<!\\)\|")
 _UNSPACED_SCRIPT = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff00-\uffef]{2}")
 
@@ -17,7 +22,7 @@ def read_lines(lines: list[str]) -> tuple[list[Block], list[Field]]:
     """The blocks of a reply, and its evidence lines."""
     blocks: list[Block] = []
     evidence: list[Field] = []
-    for section in _sections(lines):
+    for section in _sections(_untagged(lines)):
         fields = _fields(section)
         for group in _groups(_without_titles([f for f in fields if f.kind not in EVIDENCE])):
             # Labels inside a line count only where the block has no confidence line of its own.
@@ -47,7 +52,16 @@ def read_table(lines: list[str]) -> list[Block]:
     return blocks
 
 
-def _sections(lines: list[str]) -> Iterator[list[str]]:
+def _untagged(lines: list[str]) -> Iterator[str]:
+    """Write "<context>a</context>" as "context: a"."""
+    for line in lines:
+        if _TAG.match(line):
+            yield from _TAG.sub(lambda tag: "\n" if tag[1] else f"\n{tag[2]}: ", line).split("\n")
+        else:
+            yield line
+
+
+def _sections(lines: Iterable[str]) -> Iterator[list[str]]:
     section: list[str] = []
     for line in lines:
         if _RULE.match(line):
@@ -70,6 +84,8 @@ def _fields(lines: list[str]) -> list[Field]:
         if field:
             found.append((field, [field.value] if field.value else []))
             is_open = not field.value or field.kind in ("text", "context")
+        elif is_open and found[-1][1] and _ASIDE.match(line):
+            is_open = False
         elif is_open:
             head, parts = found[-1]
             if line:

@@ -1,25 +1,48 @@
-"""Blocking calls on threads of their own, so that a caller can stop waiting for them."""
+"""Work and waiting that cross threads and event loops."""
 
 import asyncio
+import concurrent.futures
 import contextvars
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
 from typing import TypeVar
 
 T = TypeVar("T")
 
-
-def running_future() -> Future[T]:
-    """A future that no waiter can cancel, since others may depend on it."""
-    future: Future[T] = Future()
-    future.set_running_or_notify_cancel()
-    return future
+CHECK_INTERVAL = 0.5
 
 
-def in_thread(function: Callable[[str], T], argument: str) -> Future[T]:
+class Claim(concurrent.futures.Future[T]):
+    """A future that no waiter can cancel, and that knows the event loop it was made in."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.set_running_or_notify_cancel()
+        self._loop = running_loop()
+
+    @property
+    def is_abandoned(self) -> bool:
+        """Whether its loop stopped without cancelling its task, which then never cleans up."""
+        return self._loop is not None and not self._loop.is_running()
+
+    def wait(self, tidy: Callable[[], None]) -> T:
+        """The result. Meanwhile `tidy` is called now and then, to clear abandoned claims."""
+        while concurrent.futures.wait([self], CHECK_INTERVAL).not_done:
+            tidy()
+        return self.result()
+
+    async def await_result(self, tidy: Callable[[], None]) -> T:
+        """The async twin of `wait`."""
+        if not self.done():
+            wrapped = asyncio.wrap_future(self)
+            while (await asyncio.wait([wrapped], timeout=CHECK_INTERVAL))[1]:
+                tidy()
+        return self.result()
+
+
+def in_thread(function: Callable[[str], T], argument: str) -> Claim[T]:
     """Start a call. No pool is used, since pools close before background work ends at exit."""
-    future: Future[T] = running_future()
+    future: Claim[T] = Claim()
 
     def run() -> None:
         try:
@@ -35,10 +58,8 @@ def in_thread(function: Callable[[str], T], argument: str) -> Future[T]:
     return future
 
 
-def blocks_a_loop() -> bool:
-    """Whether waiting here would stop an event loop, and so maybe the very task we wait for."""
+def running_loop() -> asyncio.AbstractEventLoop | None:
     try:
-        asyncio.get_running_loop()
+        return asyncio.get_running_loop()
     except RuntimeError:
-        return False
-    return True
+        return None

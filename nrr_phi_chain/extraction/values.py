@@ -1,11 +1,12 @@
 """The text and the number behind a label."""
 
+import math
 import re
 import unicodedata
 
 _WRAPPERS = [("**", "**"), ("__", "__"), *zip("[\"'“「`*", "]\"'”」`*", strict=True)]
 _PLACEHOLDER = re.compile(
-    r"[\W_]*+|\[\d+\]"
+    r"[-–—….?_*\[\]<> ]*+|\[\d+\]"
     r"|[\[<({]?(?:(?:the|your|first|second|insert) )?(?:interpretation|context(?:/condition)?)"
     r"(?: \d+| here| text)?[\]>)}]?"
     r"|(?:the interpretation )?\(?a clear restatement of one possible meaning\)?\.?"
@@ -13,14 +14,14 @@ _PLACEHOLDER = re.compile(
     re.I,
 )
 
-_NUMBER = r"(?:\d{1,9}+(?:[.,]\d++)?+|\.\d++)(?:e[-+]?\d{1,2})?+"
+_NUMBER = r"(?:\d{1,9}+(?:[.,]\d++)?+|\.\d++)(?:e[-+]?\d{1,3})?+"
 _CONFIDENCE = re.compile(
     r"(?:(?:very )?(?:high|medium|moderate|low) ?[-–—,:(])?"
     r"""[\s\[("'*_`$]*+(?:~|≈|about|approx(?:imately|\.)?|around|roughly|約)? ?\+?"""
     rf"(?P<number>{_NUMBER})"
-    rf"(?: ?(?P<percent>%|percent\b)| ?(?:/|out of|in) ?(?P<whole>{_NUMBER}))?+"
+    rf"(?: ?(?P<percent>%|percent\b)| ?(?:/|out of|(?<![.,]\d)(?<![.,]\d\d)in) ?(?P<whole>{_NUMBER}))?+"
     # A range or a choice is no confidence, and neither is "0.5.1" or "2nd".
-    rf"(?! ?(?:[-–—~〜]|to|or|から) ?{_NUMBER}(?![a-z])|[.,]?\d|[a-z])",
+    rf"(?! ?(?:[-–—~〜]|to|or|から) ?{_NUMBER}(?![a-z])|[.,]?\d|\.?[a-z])",
     re.I,
 )
 
@@ -28,6 +29,8 @@ _CONFIDENCE = re.compile(
 def clean_text(value: str) -> str:
     """A value without the marks around it; empty if it is only a slot of the template."""
     text = " ".join(value.split())
+    if text.startswith('"') and text.endswith('",'):  # A line of JSON without quoted keys.
+        text = text[:-1]
     for _ in range(3):
         if _PLACEHOLDER.fullmatch(text):
             return ""
@@ -45,10 +48,12 @@ def _unwrapped(text: str) -> str:
 
 def read_confidence(value: str) -> float | None:
     """The one number from 0 to 1 that the value states, or None. Nothing is guessed or clipped."""
-    text = unicodedata.normalize("NFKC", value).strip()
+    text = unicodedata.normalize("NFKC", value.strip()[:100])
     match = _CONFIDENCE.match(text)
     if not match or text in ("0.", "0,"):  # The digits were cut off.
         return None
     whole = 100.0 if match["percent"] else float((match["whole"] or "1").replace(",", "."))
     number = float(match["number"].replace(",", "."))
-    return number / whole if whole > 0 and number <= whole else None
+    if not (number <= whole and 0 < whole < math.inf):
+        return None
+    return number if whole == 1 else round(number / whole, 12)

@@ -7,15 +7,16 @@ import pytest
 
 from tests.loopback import Reply
 
-from .chat_models import CHAT_MODELS
+from .clients import CHAT_MODELS, chat_model
 
 
+@pytest.mark.filterwarnings("ignore:Received unexpected tool content")
 @pytest.mark.parametrize("stream", [False, True])
 @pytest.mark.parametrize("name", CHAT_MODELS)
 def test_text_tools_and_usage_arrive(server, name, stream):
     call = {"name": "look_up", "args": {"word": "duck"}}
     server.respond = lambda request: Reply("One moment, please.", "Hmm.", [call])
-    model = CHAT_MODELS[name](server.url)
+    model = chat_model(name, server.url)
     messages = [("system", "Be brief."), ("user", "Hello")]
     reply = reduce(operator.add, model.stream(messages)) if stream else model.invoke(messages)
     assert reply.text == "One moment, please."
