@@ -83,7 +83,7 @@ def _check(log: Log, check: Callable[[Sequence[Event]], None]) -> None:
     def fault(length: int) -> Exception | None:
         try:
             check(log.events[:length])
-        except (PhiError, LookupError, TypeError, ValueError, AttributeError) as error:
+        except Exception as error:
             return error
         return None
 
