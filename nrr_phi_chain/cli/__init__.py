@@ -1,1 +1,5 @@
 """The `nrr-phi` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -1,0 +1,148 @@
+"""Which of the messages that a caller sends are turns that the log already has.
+
+The caller may resend, regenerate, edit or trim. Each way of laying the input along the log is
+given a cost for what it leaves unexplained, and the cheapest wins.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..memory.thread import Thread
+from .messages import Utterance, key_of
+
+_TRIMMED = 0.1
+_NEW_LAST = 0.2
+_OTHER_ID = 0.4
+_WITHDRAWAL = 0.5
+_OTHER_ANSWER = 0.6
+_GAP = 0.8
+_UNEXPLAINED = 1.0
+_SAME_ID = -1.0
+
+_ANCHORS = 3
+_MOST_CANDIDATES = 40
+
+
+class Alignment(NamedTuple):
+    known: list[int | None]
+    """The turns of the input's first messages. None is for one that is passed on unobserved."""
+    keep: int
+    """How many of the log's turns stand. The rest of the input follows them as new turns."""
+
+
+def align_new(thread: Thread, said: Sequence[Utterance]) -> Alignment:
+    """Messages sent without history are new, unless they are a retry or carry a known id."""
+    count = len(thread.turns)
+    if any(_turn_with_id(thread, utterance) for utterance in said):
+        return align(thread, said, None)
+    for start in range(max(0, count - len(said)), count):
+        pairs = list(zip(thread.turns[start:], said, strict=False))
+        if all(key_of(t) == u.key and t["turn"] not in thread.replies for t, u in pairs):
+            return Alignment([turn["turn"] for turn, _ in pairs], count)
+    return Alignment([], count)
+
+
+def align(thread: Thread, said: Sequence[Utterance], opening: str | None) -> Alignment:
+    """Lay a conversation along the log. `opening` is the answer before its first turn."""
+    count = len(thread.turns)
+    # An offset is the number of turns in the log that come before the input's first.
+    usual = [count - len(said) + 1, count - len(said), 0, count]
+    best = min((_lay(thread, said, opening, offset) for offset in usual), key=_cost)
+    if best[0] > _TRIMMED + _NEW_LAST + 1e-9:
+        others = (_lay(thread, said, opening, offset) for offset in _offsets(thread, said, opening))
+        best = min([best, *others], key=_cost)
+    return best[1]
+
+
+def _cost(laid: tuple[float, Alignment]) -> float:
+    return round(laid[0], 6)
+
+
+def _turn_with_id(thread: Thread, utterance: Utterance) -> int | None:
+    id_ = utterance.message.id
+    turns = reversed(thread.turns) if id_ else ()
+    return next((t["turn"] for t in turns if t.get("message", {}).get("id") == id_), None)
+
+
+def _answer(thread: Thread, turn: int) -> str | None:
+    return thread.replies.get(turn, {}).get("text")
+
+
+def _offsets(thread: Thread, said: Sequence[Utterance], opening: str | None) -> list[int]:
+    """Offsets at which something at either end of the input meets its like in the log."""
+    places = sorted({0, *range(len(said))[-_ANCHORS:]})
+    offsets = [number - 1 - i for i in places if (number := _turn_with_id(thread, said[i]))]
+    for turn in reversed(thread.turns):
+        offsets += [turn["turn"] - 1 - i for i in places if said[i].key == key_of(turn)]
+        if opening and opening == _answer(thread, turn["turn"]):
+            offsets.append(turn["turn"])
+    return list(dict.fromkeys(offsets))[:_MOST_CANDIDATES]
+
+
+def _lay(
+    thread: Thread, said: Sequence[Utterance], opening: str | None, offset: int
+) -> tuple[float, Alignment]:
+    count, last = len(thread.turns), len(said) - 1
+    known: list[int | None] = [None] * len(said)
+    places = [0] * len(said)
+    cost, matched = 0.0, False
+    turn = offset + len(said)
+    if offset > count or turn < 1:
+        return float("inf"), Alignment([], count)
+    for i in range(last, -1, -1):
+        utterance = said[i]
+        if 0 < turn <= count and key_of(thread.turns[turn - 1]) != utterance.key and matched:
+            # A window may keep its first turns and drop the middle.
+            earlier = (
+                t for t in range(turn - 1, 0, -1) if key_of(thread.turns[t - 1]) == utterance.key
+            )
+            if found := next(earlier, None):
+                turn, cost = found, cost + _GAP
+        places[i] = turn
+        event = thread.turns[turn - 1] if 0 < turn <= count else None
+        ours, theirs = event and event.get("message", {}).get("id"), utterance.message.id
+        cost += _SAME_ID * bool(theirs and ours == theirs)
+        if event and key_of(event) == utterance.key:
+            known[i], matched = turn, True
+            if i < last:
+                cost += _differs(_answer(thread, turn), utterance.answer)
+            elif ours and theirs and ours != theirs and turn in thread.replies:
+                cost += _OTHER_ID
+        else:
+            cost += _NEW_LAST if i == last and not utterance.after else _UNEXPLAINED
+        turn -= 1
+    cost += _TRIMMED * (turn != 0) + _differs(_answer(thread, turn), opening)
+
+    # The first stranger in a place that is certain has been edited, or is new.
+    for i, place in enumerate(places):
+        if known[i] is None and place > 0 and _is_certain(thread, said, opening, known, i, place):
+            return cost + _WITHDRAWAL * (place <= count), Alignment(
+                known[:i], min(place - 1, count)
+            )
+    if known[last] is None:
+        return cost + _UNEXPLAINED, Alignment(known[:last], count)
+    return cost + _WITHDRAWAL * (places[last] < count), Alignment(known, places[last])
+
+
+def _differs(ours: str | None, theirs: str | None) -> float:
+    return _OTHER_ANSWER * (ours is not None and theirs is not None and ours != theirs)
+
+
+def _is_certain(
+    thread: Thread,
+    said: Sequence[Utterance],
+    opening: str | None,
+    known: Sequence[int | None],
+    i: int,
+    place: int,
+) -> bool:
+    if place > len(thread.turns) or (i and known[i - 1]):
+        return True
+    id_ = said[i].message.id
+    if id_ and thread.turns[place - 1].get("message", {}).get("id") == id_:
+        return True
+    if i:
+        return False
+    if opening:
+        return opening == _answer(thread, place - 1)
+    return place == 1 and any(known)

@@ -1,0 +1,254 @@
+"""`PhiChatModel`: any chat model, with the memory in front of it."""
+
+import warnings
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from typing import Any, Literal
+
+from langchain_core.callbacks import AsyncCallbackManagerForLLMRun, CallbackManagerForLLMRun
+from langchain_core.language_models import BaseChatModel, LanguageModelInput, ModelProfile
+from langchain_core.language_models.base import LangSmithParams
+from langchain_core.messages import AIMessage, AIMessageChunk, BaseMessage
+from langchain_core.outputs import ChatGenerationChunk, ChatResult
+from langchain_core.runnables import (
+    Runnable,
+    RunnableBinding,
+    RunnableConfig,
+    RunnableWithFallbacks,
+    ensure_config,
+)
+from langchain_core.tools import BaseTool
+from pydantic import Field, ValidationError
+
+from ..core.errors import InputError
+from ..core.steps import Steps, arun, run, wait
+from ..memory.memory import PhiMemory
+from .exchange import Exchange, HistorySource, open_thread, thread_id
+from .replies import Relay, finish
+from .structured import around_model
+
+# `_generate` cannot see the caller's config, so each entry point passes it on in this argument.
+_CONFIG = "phi_configurable"
+
+
+class PhiChatModel(BaseChatModel):
+    """Wraps a chat model. Each message of the user is observed, and gets the memory's note.
+
+    The thread is the config's `thread_id` or `session_id`. Without one, nothing is stored.
+    """
+
+    llm: Runnable[Any, Any] = Field(exclude=True, repr=False)
+    """A chat model, with or without bound arguments, retries or fallbacks."""
+    memory: PhiMemory = Field(default_factory=PhiMemory, exclude=True, repr=False)
+    history: HistorySource = "auto"
+    """Who supplies earlier messages. `auto`: the memory, if the input has no assistant turn."""
+    history_turns: int | None = Field(default=40, ge=0)
+    """The most earlier turns that the memory supplies; None for all."""
+    extraction: Literal["inline", "concurrent"] = "inline"
+    """`concurrent` starts the reply at once, and adds the readings before the next turn."""
+    cache: Literal[False] = Field(default=False, exclude=True)
+    """Always off, since a hit would skip the memory. The wrapped model's cache works."""
+
+    def __init__(self, **fields: Any) -> None:
+        if ignored := sorted(fields.keys() - type(self).model_fields.keys()):
+            warnings.warn(
+                f"PhiChatModel ignores {', '.join(ignored)}. Give a model's settings to the "
+                "wrapped model, and the memory's to PhiMemory.",
+                stacklevel=2,
+            )
+        optional = ("memory", "cache")
+        try:
+            super().__init__(
+                **{k: v for k, v in fields.items() if k not in optional or v is not None}
+            )
+        except ValidationError as error:
+            # The values are left out: a misplaced one could be a key or a database URL.
+            faults = "; ".join(f"{e['loc'][0]}: {e['msg']}" for e in error.errors() if e["loc"])
+            raise InputError(
+                f"Invalid PhiChatModel. {faults}. Write, for example, "
+                'PhiChatModel(llm=ChatOpenAI(...), memory=PhiMemory("chat.db")).'
+            ) from None
+
+    def invoke(
+        self, input: LanguageModelInput, config: RunnableConfig | None = None, **kwargs: Any
+    ) -> AIMessage:
+        return super().invoke(input, config, **_carrying(config, kwargs))
+
+    async def ainvoke(
+        self, input: LanguageModelInput, config: RunnableConfig | None = None, **kwargs: Any
+    ) -> AIMessage:
+        return await super().ainvoke(input, config, **_carrying(config, kwargs))
+
+    def stream(
+        self, input: LanguageModelInput, config: RunnableConfig | None = None, **kwargs: Any
+    ) -> Iterator[AIMessageChunk]:
+        return super().stream(input, config, **_carrying(config, kwargs))
+
+    def astream(
+        self, input: LanguageModelInput, config: RunnableConfig | None = None, **kwargs: Any
+    ) -> AsyncIterator[AIMessageChunk]:
+        return super().astream(input, config, **_carrying(config, kwargs))
+
+    def stream_events(
+        self, input: LanguageModelInput, config: RunnableConfig | None = None, **kwargs: Any
+    ) -> Any:
+        return super().stream_events(input, config, **_carrying(config, kwargs))
+
+    def astream_events(
+        self, input: LanguageModelInput, config: RunnableConfig | None = None, **kwargs: Any
+    ) -> Any:
+        return super().astream_events(input, config, **_carrying(config, kwargs))
+
+    def bind_tools(
+        self,
+        tools: Sequence[dict[str, Any] | type | Callable[..., Any] | BaseTool],
+        *,
+        tool_choice: Any = None,
+        **kwargs: Any,
+    ) -> Runnable[LanguageModelInput, AIMessage]:
+        if tool_choice is not None:
+            kwargs["tool_choice"] = tool_choice
+        return self._around(self._method("bind_tools")(tools, **kwargs))
+
+    def with_structured_output(
+        self, schema: Any = None, **kwargs: Any
+    ) -> Runnable[LanguageModelInput, Any]:
+        """Structured output by the wrapped model's own method, with all of its arguments."""
+        structured = self._method("with_structured_output")(schema, **kwargs)
+        return around_model(structured, self._around)
+
+    def get_token_ids(self, text: str) -> list[int]:
+        return self._method("get_token_ids")(text)  # type: ignore[no-any-return]
+
+    def get_num_tokens(self, text: str) -> int:
+        return self._method("get_num_tokens")(text)  # type: ignore[no-any-return]
+
+    def get_num_tokens_from_messages(self, *args: Any, **kwargs: Any) -> int:
+        return self._method("get_num_tokens_from_messages")(*args, **kwargs)  # type: ignore[no-any-return]
+
+    @property
+    def model_name(self) -> str | None:
+        """The wrapped model's name, by which agents choose how to ask for structured output."""
+        names = (getattr(self._model, name, None) for name in ("model_name", "model", "model_id"))
+        return next((name for name in names if isinstance(name, str)), None)
+
+    @property
+    def _model(self) -> BaseChatModel | None:
+        """The chat model under any bindings, retries and fallbacks."""
+        model: object = self.llm
+        while not isinstance(model, BaseChatModel | None):
+            inner = "runnable" if isinstance(model, RunnableWithFallbacks) else "bound"
+            model = vars(model).get(inner) or vars(model).get("default")
+        return model
+
+    @property
+    def _llm_type(self) -> str:
+        return f"nrr-phi:{self._model._llm_type}" if self._model else "nrr-phi"
+
+    def _resolve_model_profile(self) -> ModelProfile | None:
+        return self._model.profile if self._model else None
+
+    def _get_ls_params(self, stop: list[str] | None = None, **kwargs: Any) -> LangSmithParams:
+        kwargs.pop(_CONFIG, None)
+        describe = self._model._get_ls_params if self._model else super()._get_ls_params
+        return describe(stop, **kwargs)
+
+    def _get_invocation_params(self, stop: list[str] | None = None, **kwargs: Any) -> Any:
+        kwargs.pop(_CONFIG, None)
+        if self._model:
+            return self._model._get_invocation_params(stop, **kwargs)
+        return super()._get_invocation_params(stop, **kwargs)
+
+    def _should_stream(self, **kwargs: Any) -> bool:
+        if getattr(self._model, "streaming", None) is True:
+            kwargs.setdefault("stream", True)
+        return super()._should_stream(**kwargs)
+
+    def _generate(
+        self,
+        messages: list[BaseMessage],
+        stop: list[str] | None = None,
+        run_manager: CallbackManagerForLLMRun | None = None,
+        **kwargs: Any,
+    ) -> ChatResult:
+        return run(self._answer(messages, stop, kwargs))
+
+    async def _agenerate(
+        self,
+        messages: list[BaseMessage],
+        stop: list[str] | None = None,
+        run_manager: AsyncCallbackManagerForLLMRun | None = None,
+        **kwargs: Any,
+    ) -> ChatResult:
+        return await arun(self._answer(messages, stop, kwargs))
+
+    def _stream(
+        self,
+        messages: list[BaseMessage],
+        stop: list[str] | None = None,
+        run_manager: CallbackManagerForLLMRun | None = None,
+        **kwargs: Any,
+    ) -> Iterator[ChatGenerationChunk]:
+        exchange, arguments = self._begin(stop, kwargs)
+        relay = Relay(exchange)
+        for chunk in self.llm.stream(run(exchange.prepare(messages)), **arguments):
+            yield relay.take(chunk)
+        run(relay.finish())
+
+    async def _astream(
+        self,
+        messages: list[BaseMessage],
+        stop: list[str] | None = None,
+        run_manager: AsyncCallbackManagerForLLMRun | None = None,
+        **kwargs: Any,
+    ) -> AsyncIterator[ChatGenerationChunk]:
+        exchange, arguments = self._begin(stop, kwargs)
+        relay = Relay(exchange)
+        async for chunk in self.llm.astream(await arun(exchange.prepare(messages)), **arguments):
+            yield relay.take(chunk)
+        await arun(relay.finish())
+
+    def _answer(
+        self, messages: list[BaseMessage], stop: list[str] | None, kwargs: dict[str, Any]
+    ) -> Steps[ChatResult]:
+        exchange, arguments = self._begin(stop, kwargs)
+        sent = yield from exchange.prepare(messages)
+        reply = yield from wait(
+            lambda: self.llm.invoke(sent, **arguments), lambda: self.llm.ainvoke(sent, **arguments)
+        )
+        return (yield from finish(reply, exchange))
+
+    def _begin(
+        self, stop: list[str] | None, kwargs: dict[str, Any]
+    ) -> tuple[Exchange, dict[str, Any]]:
+        """The exchange, and the arguments for the wrapped model."""
+        arguments = dict(kwargs) if stop is None else {**kwargs, "stop": stop}
+        configurable = arguments.pop(_CONFIG, None) or _carrying(None, {})[_CONFIG]
+        # Our own run reports each token. With callbacks, the wrapped model would do so again.
+        config = arguments["config"] = RunnableConfig(callbacks=[], configurable=configurable)
+        thread = thread_id(config)
+        exchange = Exchange(
+            *open_thread(self.memory, thread),
+            durable=thread is not None,
+            keeps_messages=thread is not None,
+            history=self.history if thread is not None else "caller",
+            history_turns=self.history_turns,
+            timing=self.extraction,
+            tools=kwargs.get("tools"),
+        )
+        return exchange, arguments
+
+    def _method(self, name: str) -> Any:
+        for owner in (self.llm, self._model):
+            if hasattr(owner, name):
+                return getattr(owner, name)
+        raise InputError(f"The wrapped {type(self.llm).__name__} has no {name}. Wrap a chat model.")
+
+    def _around(self, model: Runnable[Any, Any]) -> Runnable[LanguageModelInput, AIMessage]:
+        """This wrapper around a model that was derived from the wrapped one."""
+        if isinstance(model, RunnableBinding) and model.bound is self.llm and not model.config:
+            return self.bind(**model.kwargs)
+        return self.model_copy(update={"llm": model}).bind()
+
+
+def _carrying(config: RunnableConfig | None, kwargs: dict[str, Any]) -> dict[str, Any]:
+    return {**kwargs, _CONFIG: ensure_config(config).get("configurable", {})}

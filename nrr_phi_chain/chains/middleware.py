@@ -1,0 +1,129 @@
+"""`PhiMiddleware`: the memory inside a `create_agent` agent."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import replace
+from typing import Annotated, Any, NotRequired
+
+from langchain.agents.middleware import (
+    AgentMiddleware,
+    AgentState,
+    ExtendedModelResponse,
+    ModelRequest,
+    ModelResponse,
+)
+from langchain.agents.middleware.types import PrivateStateAttr
+from langchain_core.messages import AIMessage
+from langgraph.config import get_config
+from langgraph.types import Command
+
+from ..core.errors import InputError
+from ..core.state import State
+from ..core.steps import Steps, arun, run, wait
+from ..memory import views
+from ..memory.journal import Journal
+from ..memory.memory import PhiMemory
+from ..memory.observer import Observer
+from ..memory.stores import START, Event
+from .exchange import Exchange, open_thread, thread_id
+from .replies import annotated
+
+_LOG = "phi_log"
+_CACHED_LOGS = 256
+
+Result = ModelResponse[Any] | ExtendedModelResponse[Any]
+
+
+class PhiAgentState(AgentState[Any]):
+    phi_log: NotRequired[Annotated[list[dict[str, Any]], PrivateStateAttr]]
+
+
+class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
+    """Observes the user's messages, and adds the notes to each model request.
+
+    The log lives in private graph state unless a `memory` is given. Without one, `settings` are
+    those of `PhiMemory`, such as `extractor`.
+    """
+
+    state_schema = PhiAgentState
+
+    def __init__(self, memory: PhiMemory | None = None, **settings: Any) -> None:
+        super().__init__()
+        if not isinstance(memory, PhiMemory | None):
+            raise InputError(f"memory must be a PhiMemory, not a {type(memory).__name__}.")
+        if memory and settings:
+            raise InputError(f"Give {', '.join(settings)} to the PhiMemory, not to the middleware.")
+        self.memory = memory
+        self._engine = memory or PhiMemory(None, **settings)
+        self._folded: OrderedDict[str, Journal] = OrderedDict()
+        self._lock = threading.Lock()
+
+    # The work is done here and not in `before_model`, so that it comes after every middleware's
+    # redaction, whatever their order, and so that a failed call leaves nothing in the graph state.
+    def wrap_model_call(
+        self, request: ModelRequest[Any], handler: Callable[[ModelRequest[Any]], ModelResponse[Any]]
+    ) -> Result:
+        return run(self._call(request, handler))
+
+    async def awrap_model_call(
+        self,
+        request: ModelRequest[Any],
+        handler: Callable[[ModelRequest[Any]], Awaitable[ModelResponse[Any]]],
+    ) -> Result:
+        return await arun(self._call(request, handler))
+
+    def state(self, values: Mapping[str, Any]) -> State:
+        """The state that a checkpoint holds: pass `agent.get_state(config).values`."""
+        return run(self._state(values))
+
+    async def astate(self, values: Mapping[str, Any]) -> State:
+        return await arun(self._state(values))
+
+    def _state(self, values: Mapping[str, Any]) -> Steps[State]:
+        if self.memory:
+            raise InputError("This middleware keeps its log in a PhiMemory. Call memory.state().")
+        observer, journal = self._open(values.get(_LOG, []))
+        return views.state(observer, journal)
+
+    def _call(
+        self, request: ModelRequest[Any], handler: Callable[[ModelRequest[Any]], Any]
+    ) -> Steps[Result]:
+        log: Any = request.state.get(_LOG, [])
+        thread = thread_id(get_config())
+        if self.memory:
+            opened = open_thread(self.memory, thread)
+        else:
+            opened = self._open(log)
+        exchange = Exchange(*opened, durable=thread is not None, keeps_failures=True)
+        messages: Any = yield from exchange.prepare(request.messages)
+        noted = request.override(messages=messages)
+        response = yield from wait(lambda: handler(noted), lambda: handler(noted))
+        yield from exchange.record()
+        result = [
+            annotated(m, exchange) if isinstance(m, AIMessage) else m for m in response.result
+        ]
+        response = replace(response, result=result)
+        if self.memory:
+            return response  # type: ignore[no-any-return]
+        grown = self._close(exchange.journal)
+        update = Command[Any](update={_LOG: grown}) if len(grown) > len(log) else None
+        return ExtendedModelResponse(response, update)
+
+    def _open(self, log: list[Event]) -> tuple[Observer, Journal]:
+        """A journal of a checkpoint's log. It leaves the cache, so two forks never share one."""
+        observer, blank = open_thread(self._engine, None)
+        with self._lock:
+            folded = self._folded.pop(log[-1]["id"], None) if log else blank
+        if folded is None:
+            blank.store.append(blank.name, log, START)
+        return observer, folded or blank
+
+    def _close(self, journal: Journal) -> list[Event]:
+        log = list(journal.store.read(journal.name) or [])
+        if log:
+            with self._lock:
+                self._folded[log[-1]["id"]] = journal
+                if len(self._folded) > _CACHED_LOGS:
+                    self._folded.popitem(last=False)
+        return log

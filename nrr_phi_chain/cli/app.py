@@ -1,0 +1,65 @@
+"""The list of commands, and the one place where errors become messages."""
+
+import io
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from ..core.errors import PhiError
+from ..reports.text import plain
+from . import chat, compare, demo, mapping, paper, stores
+from .common import err
+
+app = typer.Typer(
+    name="nrr-phi",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    # A rich traceback can show local variables, and those include keys.
+    pretty_exceptions_enable=False,
+)
+
+for name, command in {
+    "demo": demo.demo,
+    "map": mapping.map_text,
+    "chat": chat.chat,
+    "compare": compare.compare,
+    "audit": paper.audit,
+    "conformance": paper.conformance,
+    "threads": stores.threads,
+    "export": stores.export,
+    "import": stores.import_,
+    "forget": stores.forget,
+    "prune": stores.prune,
+}.items():
+    app.command(name)(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(version("nrr-phi-chain"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Keep what a user might mean alive across a conversation."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A terminal that lacks a character shows its code, and does not end the command.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="nrr-phi")
+    except PhiError as error:
+        err.print(plain(f"Error: {error}"), soft_wrap=True)
+        sys.exit(1)

@@ -1,0 +1,60 @@
+"""States and turns in the terminal."""
+
+from collections.abc import Iterable
+
+from rich.table import Table
+
+from ..core.groups import Group
+from ..core.record import Record
+from ..core.state import State
+from ..memory.turn import Turn
+from ..reports.text import plain
+from .common import out
+
+
+def records_table(records: Iterable[Record]) -> Table:
+    table = Table(box=None, pad_edge=False, header_style="dim")
+    table.add_column("weight", justify="right", no_wrap=True)
+    table.add_column("turn", justify="right", no_wrap=True)
+    table.add_column("source", no_wrap=True)
+    table.add_column("context", overflow="fold", max_width=20)
+    table.add_column("text", overflow="fold")
+    for record in records:
+        source = "+".join(record.metadata.get("sources", [record.source]))
+        cells = f"{record.weight:.3f}", str(record.turn or "-"), source, record.context, record.text
+        table.add_row(*map(plain, cells))
+    return table
+
+
+def show_state(state: State) -> None:
+    """The state of one text."""
+    out.print(records_table(state.records))
+    if state.markers:
+        found = ", ".join(f"{marker.text} ({marker.category})" for marker in state.markers)
+        out.print(plain(f"Markers: {found}"))
+    out.print(f"|S| = {len(state.records)}, H = {state.entropy:.3f} bits")
+
+
+def show_alternatives(state: State) -> None:
+    """What a conversation's state holds beyond plain statements, and its advice."""
+    groups = [g for g in state.groups if g.contested or g.status != "settled"][-4:]
+    shown = {r.id: r for group in groups for r in _alternatives(group)}
+    shown |= {r.id: r for r in state.records if r.metadata.get("conflicts_with")}
+    if shown:
+        out.print(records_table(shown.values()))
+    facts = [f"turn {g.turn} {g.status} (H = {g.entropy:.2f})" for g in groups]
+    facts += [f"{len(state.records)} active", f"advice: {state.advice.action}"]
+    out.print("; ".join(facts), style="dim")
+
+
+def show_causes(turn: Turn) -> None:
+    for move in turn.trace.evidence:
+        if move.after > move.before:
+            change = f"{move.before:.2f} → {move.after:.2f}"
+            out.print(
+                plain(f"Evidence: “{move.words}” moved “{move.text}” {change}"), style="green"
+            )
+
+
+def _alternatives(group: Group) -> tuple[Record, ...]:
+    return (*group.held, *group.rivals) or group.records
