@@ -65,7 +65,7 @@ class _Cutter:
         follows_words = has_words(self.folded, clause.start, joint.start) and not (
             _LIST_NUMBER.fullmatch(self.folded, clause.start, joint.start)
         )
-        if joint.main is not None and has_words(self.folded, joint.main, clause.end):
+        if joint.main is not None and self._worded(joint.end, joint.main, clause.end):
             if follows_words:
                 clause.lead.append((clause.start, joint.start))
             clause.start = joint.main
@@ -88,7 +88,7 @@ class _Cutter:
 
     def _answer(self, clause: Clause, labels: tuple[str, str], joint: Joint) -> Clause:
         """Set the clause that holds the connective against the one before it."""
-        if joint.opens is not None and has_words(self.folded, clause.start, joint.opens):
+        if joint.opens is not None and self._worded(clause.start, joint.opens, joint.start):
             self.done.append(clause)
             clause = Clause(joint.opens, clause.end)
             self.done[-1].end = joint.opens
@@ -96,6 +96,10 @@ class _Cutter:
             self._tie(self.done[-1], clause, labels)
             clause.asides.append(Edit(joint.start, joint.end))
         return clause
+
+    def _worded(self, start: int, cut: int, end: int) -> bool:
+        """Whether a cut leaves words on both sides."""
+        return has_words(self.folded, start, min(cut, end)) and has_words(self.folded, cut, end)
 
     def _tie(self, first: Clause, second: Clause, labels: tuple[str, str]) -> None:
         """Make two clauses sides of one construction. In a chain each keeps its first label."""

@@ -123,6 +123,8 @@ def _is_verb_after(head: str, tokens: Sequence[str], index: int) -> bool:
         return is_word(word) and word not in en.COORDINATORS
     if at(tokens, index + 1) in en.COPULAS:
         return False  # "the travel plans are"
+    if tokens[index - 1] in ("still", "never", "always") and word.endswith("s"):
+        return True  # a verb that is in no list: "the printer still jams"
     if word in _UNCHANGED_PASTS:
         return at(tokens, index + 1) != "of"
     return is_past(word) or is_third_person(word) or (word in en.VERBS and is_plural([head]))

@@ -26,6 +26,7 @@ _UNIVERSALS = en.INDEFINITES - {"something", "somebody", "someone"} | {"noone"}
 _QUANTIFIERS = en.words("every any no")
 _NO_WAY_OUT = en.words("choice option alternative recourse")
 _PREDICATE_STARTS = en.AUXILIARIES | en.ADVERBS | en.NEGATIONS | en.SUBORDINATORS - {"that"}
+_REMARKS = en.INTERJECTIONS | {"thanks", "whatever"}
 _FUNCTION_WORDS = _PREDICATE_STARTS | en.DETERMINERS | en.PREPOSITIONS | en.SUBJECTS
 _NO_ADJECTIVES = en.QUESTION_WORDS | en.VERBS | en.INDEFINITES | en.IRREGULAR_PASTS
 _BEFORE_ADVERB_YET = (en.AUXILIARIES | en.NEGATIONS | en.SURE_SUBJECTS) | en.words(
@@ -69,6 +70,8 @@ def _means_except(left: list[str], folded: str, end: int) -> bool:
     last = at(near, -1)
     if last in _NO_WAY_OUT or last in ("help", "cannot") or last in en.COPULAS:
         return _is_idiom(near, words_after(folded, end, 40))
+    if len(left) == 1 and last in en.QUESTION_WORDS:
+        return True  # "Who but you"
     closely = last in _UNIVERSALS or near[-2:] == ["no", "one"]
     if not closely and _UNIVERSALS.isdisjoint(near) and _QUANTIFIERS.isdisjoint(near[-3:-1]):
         return False
@@ -77,16 +80,18 @@ def _means_except(left: list[str], folded: str, end: int) -> bool:
         return last == "anything"  # "it was anything but"
     head = right[0]
     if find_verb(left) is None and (left[0] in _UNIVERSALS or left[0] in _QUANTIFIERS):
-        return closely or len(left) == 2  # "Everyone but Tom was there"
-    if head in _PREDICATE_STARTS or starts_clause(right):
+        return closely or (len(left) == 2 and left[0] != "no")  # "Everyone but Tom was there"
+    if head in _PREDICATE_STARTS or head in _REMARKS or starts_clause(right):
         return False
     if closely:
         # "I tried everything but failed" goes on; "it has all but failed" does not.
         before = at(near, -2)
-        almost = last == "all" and before not in ("it", "them", "at") and not is_past(before)
+        almost = last == "all" and before not in ("it", "them", "at", "my") and not is_past(before)
         return almost or before in en.COPULAS or not is_past(head)
     if head in en.VERBS or is_past(head):
-        return last == "do"  # "nothing to do but wait"
+        return last == "do" or (
+            left[0] == "nothing" and len(right) == 1
+        )  # "nothing to do but wait"
     return "all" not in near and len(right) < 6 and (head in en.DETERMINERS or len(right) < 3)
 
 
@@ -127,12 +132,18 @@ def yet(folded: str, start: int, end: int) -> Effect | None:
         return None
     left = words_before(folded, start)
     before = at(left, -1)
+    if before == "and" and at(left, -3) in ("a", "an") and not starts_clause(rest):
+        return FLAG  # "a new and yet untested idea"
     if before == "and" or not is_word(before):
         repeats = head == "again" and (not left or at(rest, 1) not in en.DETERMINERS | en.SUBJECTS)
         return None if repeats else joint(folded, start, end)
     if before in _BEFORE_ADVERB_YET or head == "again" or _expects_yet(last_phrase(left), rest):
         return None
-    if rest is not right and not starts_clause(rest) and "," not in rest:
+    if (
+        (rest is not right or head in en.PREPOSITIONS)
+        and not starts_clause(rest)
+        and "," not in rest
+    ):
         return None
     return FLAG if _inside_phrase(last_phrase(left), folded, end) else joint(folded, start, end)
 

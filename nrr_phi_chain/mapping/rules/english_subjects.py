@@ -20,6 +20,7 @@ from .english_grammar import (
     is_word,
     skip,
     starts_clause,
+    third_person,
 )
 from .folding import fold
 
@@ -69,10 +70,13 @@ def borrow_subject(clause: str, partner: str) -> str:
     first = TOKEN.match(opening)
     if not first or first[0] in en.SUBJECTS or clause.endswith("?"):
         return ""
-    tokens = first_phrase(TOKEN.findall(opening))
-    core = skip(tokens, _BEFORE_VERB) or tokens[-1:]
+    whole = TOKEN.findall(opening)
+    tokens = first_phrase(whole)
+    core = skip(tokens, _BEFORE_VERB)
     if not core or not core[0].isascii() or _has_own_subject(core):
         return ""
+    if core[-1].endswith("ly") and starts_clause(whole[len(tokens) + 1 :]):
+        return ""  # "but sadly, it broke"
     if tokens[0] == "only" and core[0] in en.SUBORDINATORS:
         return f"{partner} "
     frames = _frames(partner)
@@ -138,6 +142,10 @@ def _before_phrase(frame: _Frame, partner: str, tokens: list[str], core: list[st
     if head not in _CIRCUMSTANCES and (link := _linking_verb(frame, head, negated)):
         gerund = head.endswith("ing") and at(core, 1) in _OBJECT_STARTS
         return "" if gerund else f"{frame.subject} {link} "
+    if tokens[0] in ("a", "an") and frame.verb in ("do", "does", "did"):
+        verb = at(skip(frame.rest, _BEFORE_VERB), 0)  # "I don't want a car but a bike"
+        verb = {"do": verb, "does": third_person(verb), "did": f"did {verb}"}[frame.verb]
+        return f"{frame.subject} {verb} "
     if tokens[0] in ("not", "never", "only"):
         return f"{partner} " if tokens[0] == "only" else f"{partner}, just "
     return _in_place_of_last(partner, core)
@@ -214,10 +222,12 @@ def _frame(text: str, matches: list[re.Match[str]], tokens: list[str]) -> _Frame
 
 
 def _guess_verb(tokens: list[str]) -> int | None:
-    """The place of a verb that is in no list: "Tom's nice", "my code compiles"."""
+    """The place of a verb that is in no list: "Tom's nice", "dogs bark", "my code compiles"."""
     start = 2 if at(tokens, 0) in en.DETERMINERS else 1
     if at(tokens, start - 1).endswith("'s") and is_word(at(tokens, start)):
         return start - 1
+    if len(tokens) > start and is_plural(tokens[:start]):
+        return start
     return next(
         (i for i in range(start, min(len(tokens), 4)) if is_plural(tokens[i : i + 1])), None
     )

@@ -71,9 +71,10 @@ def ka(folded: str, start: int, end: int) -> Effect | None:
     if close is None:
         return None
     first = _first_start(folded, start, folded[second:close])
-    if is_noun_letter(folded[start - 1]) and folded.startswith(_CASE_PARTICLES, close + 1):
-        without_second = (Edit(start, close + 1),)  # 電車かバスかで行く is 電車で行く
-        return Fork(without_second, (Edit(first, second), Edit(close, close + 1)), "rival")
+    tail = close + (4 if folded.startswith(("どっち", "どちら"), close + 1) else 1)
+    if is_noun_letter(folded[start - 1]) and folded.startswith(_CASE_PARTICLES, tail):
+        # 電車かバスかで行く is 電車で行く or バスで行く.
+        return Fork((Edit(start, tail),), (Edit(first, second), Edit(close, tail)), "rival")
     return Fork((Edit(end, close + 1),), (Edit(first, second),), "rival")
 
 

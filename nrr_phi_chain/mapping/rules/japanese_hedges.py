@@ -6,6 +6,7 @@ from .effects import FLAG, Edit, Effect, Hedge
 from .japanese_grammar import ends_in_predicate, opens_clause, text_before
 
 _PARTICLES = re.compile(r"(?:です)?(?:よね|[よねなわ])?[ぇぁあえー〜~]{0,4}(?!\w)")
+_NOTHING_MORE = re.compile(r"[ねな](?![\w、,])")
 _EARLIER_CLAUSE = re.compile("(?s:.*)(?:(?:ない|[だるた]|ろう)し、|(?:から|ので|ない|かも|ろう)、)")
 _AFTER_KAMO = ("ね", "な", "よ", "です", "だ", "と", "って", "けど", "w", "笑", "ー", "ぉ")
 _QUESTION = re.compile(
@@ -26,6 +27,8 @@ def tabun(folded: str, start: int, end: int) -> Effect | None:
         return None
     if folded[start] == "た" and text_before(folded, start).endswith(("っ", "べ", "め", "え")):
         return None
+    if _NOTHING_MORE.match(folded, end) and opens_clause(text_before(folded, start)):
+        return FLAG  # たぶんね has no statement under it
     return _hedge(folded, Edit(start, end + folded.startswith(("、", ","), end)))
 
 

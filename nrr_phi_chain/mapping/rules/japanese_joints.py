@@ -24,6 +24,11 @@ _FINISHED = re.compile(
     r"(?:ました|ます|です|ません|[かだ]った|んだ|[きしべめりい]たい|しい|[てい]る|くない|好きだ"
     r"|[ぁ-ん](?:w+|笑))\Z"
 )
+# What a thing has or is one of: after these, ものの is the noun もの and the particle の.
+_OF_A_THING = re.compile(
+    "[中方数量形色名例一][のではがをに、つ部種覧前]|ひとつ|なか[でにかの]|うち|ほう|ため|よう|こと"
+    "|みを|値段|価[格値]|種類|多く|大[半き]|ほとんど|すべて|全て|総称|合計|代金|内容|重さ"
+)
 _ONE_SIDED = ("的", "通", "向", "教師", "の", "だ", "です", "であ", "に", "が", "を", "から", "は")
 
 
@@ -132,4 +137,4 @@ def after_predicate(folded: str, start: int, end: int) -> Effect | None:
 
 def monono(folded: str, start: int, end: int) -> Effect | None:
     """ものの that concedes, not the noun of 買ったものの値段."""
-    return after_predicate(folded, start, end) if folded.startswith(_COMMAS, end) else None
+    return None if _OF_A_THING.match(folded, end) else after_predicate(folded, start, end)

@@ -25,7 +25,8 @@ class Scanner:
                 self._cues.setdefault(cue.phrase, []).insert(0, cue)
         words = [phrase for phrase in self._cues if _is_ascii_word(phrase[0])]
         others = [phrase for phrase in self._cues if not _is_ascii_word(phrase[0])]
-        self._pattern = re.compile(f"(?<![a-z0-9]){_trie(words)}|{_trie(others)}")
+        # The look-ahead spares English text a try of every other script's first letters.
+        self._pattern = re.compile(f"(?<![a-z0-9]){_trie(words)}|(?=[^a-z0-9 ]){_trie(others)}")
 
     def find(self, folded: str) -> list[Finding]:
         """The markers of a folded text, in order."""
