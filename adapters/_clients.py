@@ -50,9 +50,10 @@ class ClientAdapter(ABC):
         limits: dict[str, Any] = {"max_retries": 0, "timeout": settings.timeout}
         client = settings.client
         if client is None:
-            self._sync = sync_type(api_key=key, base_url=settings.base_url or None, **limits)
+            shared = {"api_key": key, "default_headers": settings.headers, **limits}
+            self._sync = sync_type(base_url=settings.base_url or None, **shared)
             url = self._sync.base_url
-            self._per_loop = PerLoop(lambda: async_type(api_key=key, base_url=url, **limits))
+            self._per_loop = PerLoop(lambda: async_type(base_url=url, **shared))
         elif hasattr(client, "__aenter__"):
             # A connection left in its pool would fail in the next event loop.
             self._async = client.with_options(default_headers={"Connection": "close"}, **limits)

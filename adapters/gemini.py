@@ -18,7 +18,9 @@ class GeminiAdapter:
         if client is None:
             client = genai.Client(
                 api_key=settings.key("GOOGLE_API_KEY", "GEMINI_API_KEY"),
-                http_options=types.HttpOptions(base_url=settings.base_url or None),
+                http_options=types.HttpOptions(
+                    base_url=settings.base_url or None, headers=dict(settings.headers)
+                ),
             )
         elif not isinstance(client, genai.Client):
             raise InputError(

@@ -29,6 +29,8 @@ class Settings:
     base_url: str | None = field(default=None, repr=False)
     client: Any = field(default=None, repr=False)
     options: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    headers: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """To send with each request: the login that was taken out of `base_url`, if any."""
 
     def key(self, *variables: str, default: str = "") -> str:
         """The given key, or else that of the first variable that is set."""

@@ -1,6 +1,7 @@
 """ψ_LLM: readings from a model."""
 
 import time
+from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -60,7 +61,9 @@ def psi_llm(
     if not isinstance(options, Mapping | None):
         raise InputError(f"options must be a dict, not {type(options).__name__}.")
     settings = Settings(target, timeout, api_key, base_url, client, dict(options or {}))
-    secrets = _check_connection(settings)
+    _check_connection(settings)
+    settings, secrets = _without_login(settings)
+    secrets.append(api_key or "")
     try:
         adapter = load_adapter(provider, settings)
     except InputError:
@@ -165,8 +168,8 @@ def _checked(request: Request) -> Request:
     return request
 
 
-def _check_connection(settings: Settings) -> list[str]:
-    """Refuse a key, URL and client that cannot be used, and return the secrets among them."""
+def _check_connection(settings: Settings) -> None:
+    """Refuse a key, URL and client that do not go together."""
     key, url = settings.api_key, settings.base_url
     for name, value in (("api_key", key), ("base_url", url)):
         if not isinstance(value, str | None):
@@ -175,12 +178,25 @@ def _check_connection(settings: Settings) -> list[str]:
         raise InputError("A model object has its own key, URL and client. Set them on the model.")
     if settings.client is not None and (key or url):
         raise InputError("A client has its own key and URL. Leave out api_key and base_url.")
+
+
+def _without_login(settings: Settings) -> tuple[Settings, list[str]]:
+    """Move a login from the URL, which HTTP clients log, to a header. Also gives its secrets."""
+    url = settings.base_url
+    if not url:
+        return settings, []
     try:
-        parts = urlsplit(url or "")
+        parts = urlsplit(url)
         is_usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
     except ValueError:
         is_usable = False
-    if url and not is_usable:
+    if not is_usable:
         shown = redact(url.rpartition("@")[2], ())
         raise InputError(f"base_url must look like http://localhost:11434/v1, not {shown!r}.")
-    return [key or "", unquote(parts.password or "")]
+    if parts.username is None:
+        return settings, []
+    password = unquote(parts.password or "")
+    token = b64encode(f"{unquote(parts.username)}:{password}".encode()).decode()
+    bare = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+    headers = {"Authorization": f"Basic {token}"}
+    return replace(settings, base_url=bare, headers=headers), [password, token]

@@ -19,11 +19,12 @@ _CONFIDENCE = re.compile(
     r"(?:(?:very )?(?:high|medium|moderate|low) ?[-–—,:(])?"
     r"""[\s\[("'*_`$]*+(?:~|≈|about|approx(?:imately|\.)?|around|roughly|約)? ?\+?"""
     rf"(?P<number>{_NUMBER})"
-    rf"(?: ?(?P<percent>%|percent\b)| ?(?:/|out of|(?<![.,]\d)(?<![.,]\d\d)in) ?(?P<whole>{_NUMBER}))?+"
+    rf"(?: ?(?P<percent>%|percent\b)| ?(?:/|out of) ?(?P<whole>{_NUMBER}))?+"
     # A range or a choice is no confidence, and neither is "0.5.1" or "2nd".
-    rf"(?! ?(?:[-–—~〜]|to|or|から) ?{_NUMBER}(?![a-z])|[.,]?\d|\.?[a-z])",
+    rf"(?! ?(?:[-–—~〜]|to|or|in|から) ?{_NUMBER}(?![a-z])|[.,]?\d|\.?[a-z])",
     re.I,
 )
+_CUT_OR_LIST_NUMBER = re.compile(r"0[.,]$|[01][.)] +\S")
 
 
 def clean_text(value: str) -> str:
@@ -50,7 +51,7 @@ def read_confidence(value: str) -> float | None:
     """The one number from 0 to 1 that the value states, or None. Nothing is guessed or clipped."""
     text = unicodedata.normalize("NFKC", value.strip()[:100])
     match = _CONFIDENCE.match(text)
-    if not match or text in ("0.", "0,"):  # The digits were cut off.
+    if not match or _CUT_OR_LIST_NUMBER.match(text):
         return None
     whole = 100.0 if match["percent"] else float((match["whole"] or "1").replace(",", "."))
     number = float(match["number"].replace(",", "."))

@@ -97,6 +97,11 @@ SURVIVED = {
 }
 
 
+def skip_if_thinking_cannot_come(extractor, answer):
+    if extractor.provider == "generativeai" and getattr(answer, "thinking", ""):
+        pytest.skip("google-generativeai can neither ask for thought parts nor tell them apart")
+
+
 @pytest.fixture(scope="module", params=ROUTES)
 def wired(request):
     """One server and extractor for a whole route, as building a client is the slow part."""
@@ -110,6 +115,7 @@ def wired(request):
 def test_a_fault_gives_a_typed_error(wired, name, way, caplog):
     server, extractor = wired
     answer, kind, causes, requests = FAULTS[name]
+    skip_if_thinking_cannot_come(extractor, answer)
     server.requests.clear()
     server.respond = lambda r: answer[r.api] if isinstance(answer, dict) else answer
     with caplog.at_level(logging.INFO), pytest.raises(kind) as caught:
@@ -145,6 +151,7 @@ def test_a_hang_times_out_and_is_retried(server, route, way):
 def test_a_fault_that_can_be_survived_gives_readings(wired, name, way):
     server, extractor = wired
     answers = SURVIVED[name]
+    skip_if_thinking_cannot_come(extractor, answers[0])
     server.requests.clear()
     server.respond = in_turn(*answers)
     extraction = call(extractor, REQUEST, way)

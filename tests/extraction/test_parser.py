@@ -132,12 +132,9 @@ def test_the_archived_transcripts_are_read_as_a_json_parser_reads_them():
 @pytest.mark.parametrize(
     ("written", "value"),
     [
-        *[
-            (w, 0.25)
-            for w in (".25", "25%", "２５％", "25 percent", "1/4", "2.5 out of 10", "1 in 4")
-        ],
+        *[(w, 0.25) for w in (".25", "25%", "２５％", "25 percent", "1/4", "2.5 out of 10")],
         *[(w, 0.25) for w in ("~0.25", "about 0,25", "Low (0.25)", "2.5e-1", "0.25 - 2nd best")],
-        *[(w, 0.25) for w in ("0.25/1.0", "0.25です", "0.25, since it is rare", "0.25 in 2 cases")],
+        *[(w, 0.25) for w in ("0.25/1.0", "0.25です", "0.25, since it is rare", "0.25 in speech")],
         *[(w, 1.0) for w in ("1", "1.0", "1.", "100%")],
         ("0", 0.0),
         ("33.3%", 0.333),
@@ -152,6 +149,7 @@ def test_a_stated_confidence_is_read(written, value):
     [
         *("", "high", "N/A", "inf", "-0.2", "−0.2", "1.01", "25", "140%", "1/0", "0.", "0.2.5"),
         *("0.2-0.4", "0.2 to 0.4", "20% - 40%", "0.2 or 0.3", "<0.1", "1st", "see point 1", "0.x"),
+        *("1 in 4", "1. 0.8", "\n1. High\n2. Low"),
     ],
 )
 def test_no_confidence_is_invented(written):

@@ -122,11 +122,17 @@ def test_openai_itself_gets_responses_that_are_not_stored(server):
     assert server.requests[0].body["store"] is False
 
 
-def test_a_password_in_the_address_stays_out_of_errors(server):
+@both_ways
+@pytest.mark.parametrize("provider", KEYS)
+def test_a_login_in_the_address_is_sent_but_never_shown(server, provider, way, caplog):
+    caplog.set_level("INFO")
     server.respond = in_turn(Fault(401, "The password open/sesame is wrong."))
     url = server.url.replace("//", "//me:open%2Fsesame@")
     with pytest.raises(SetupError, match=r"password \*\*\* is"):
-        extractor_for("openai", url).extract(REQUEST)
+        call(extractor_for(provider, url), REQUEST, way)
+    assert server.requests[0].headers["authorization"] == "Basic bWU6b3Blbi9zZXNhbWU="
+    assert server.url in caplog.text
+    assert "sesame" not in caplog.text
 
 
 @pytest.mark.parametrize(
