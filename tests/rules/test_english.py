@@ -67,6 +67,10 @@ NO_SUBJECT_ADDED = cases("""
     I was busy, but last week I had a break => I was busy | last week I had a break
     I need a job but people keep saying no => I need a job | people keep saying no
     I tried but work got busy => I tried | work got busy
+    Art helps, but so does sleep => Art helps | so does sleep
+    It's hard, but once you know, it's fun => It's hard | once you know, it's fun
+    I felt odd, but overall, it was fun => I felt odd | overall, it was fun
+    We were fine but Mr. Lee fell => We were fine | Mr. Lee fell
     I like it but is it safe? => I like it | is it safe?
 """)
 

@@ -172,6 +172,10 @@ def test_no_word_is_lost_and_every_span_is_true(pieces):
     assert [name for name in re.findall(r"zq\d+x", text) if name not in kept] == []
 
 
+def test_a_coordination_cut_short_by_a_connective_stays_whole():
+    assert texts("either tea or but I can't say") == ["either tea or", "I can't say"]
+
+
 @given(st.text(st.characters(exclude_categories=())))
 def test_any_text_is_analysed(text):
     assert bool(segments(text)) == bool(text.strip())

@@ -139,17 +139,17 @@ class _Writer:
         """The two versions of the clause's first fork. Later ones would multiply the text."""
         for _, _, category, fork in inside:
             if isinstance(fork, Fork) and all(edit.start < clause.end for edit in fork.first):
-                link = next(self.links)
+                versions = [
+                    rewrite(self.text, clause.start, clause.end, edits)
+                    for edits in (fork.first, fork.second)
+                ]
+                if not all(has_words(words, 0, len(words)) for words in versions):
+                    break
+                shared = said._replace(role=fork.role, link=next(self.links))
                 return [
-                    said._replace(
-                        text=front + rewrite(self.text, clause.start, clause.end, edits) + gloss,
-                        context=context,
-                        kind=_KINDS[context],
-                        role=fork.role,
-                        link=link,
-                    )
-                    for edits, gloss, context in zip(
-                        (fork.first, fork.second), fork.glosses, _FORK_LABELS[category], strict=True
+                    shared._replace(text=front + words + gloss, context=label, kind=_KINDS[label])
+                    for words, gloss, label in zip(
+                        versions, fork.glosses, _FORK_LABELS[category], strict=True
                     )
                 ]
         return []

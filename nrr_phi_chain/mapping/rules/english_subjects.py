@@ -35,7 +35,7 @@ _HAVE = en.words("have has had")
 _CLAUSE_WORDS = en.SURE_SUBJECTS | en.AUXILIARIES
 _OBJECT_STARTS = en.DETERMINERS | en.words("me him us them it")
 _NO_DESCRIPTION = (en.INTERJECTIONS | en.QUESTION_WORDS | en.INDEFINITES | en.VERBS) | en.words(
-    "thanks whatever no yes every each"
+    "thanks whatever no yes every each again if once unless when because"
 )
 _CIRCUMSTANCES = en.PREPOSITIONS | en.words("today tonight tomorrow yet here")
 
@@ -75,8 +75,11 @@ def borrow_subject(clause: str, partner: str) -> str:
     core = skip(tokens, _BEFORE_VERB)
     if not core or not core[0].isascii() or _has_own_subject(core):
         return ""
-    if core[-1].endswith("ly") and starts_clause(whole[len(tokens) + 1 :]):
-        return ""  # "but sadly, it broke"
+    rest = whole[len(tokens) :]
+    if len(core) == 1 and (starts_clause(rest[1:]) or (at(rest, 0) in (".", "(") and rest[1:])):
+        return ""  # "but sadly, it broke", "but Mr. Lee"
+    if tokens[0] == "so" and core[0] in en.AUXILIARIES:
+        return ""  # "but so does Tom"
     if tokens[0] == "only" and core[0] in en.SUBORDINATORS:
         return f"{partner} "
     frames = _frames(partner)
@@ -103,7 +106,8 @@ def _is_predicate(core: list[str], frame: _Frame) -> bool:
     head, after = core[0], at(core, 1)
     if head in en.AUXILIARIES:
         return True
-    described = frame.verb in en.LINKING_VERBS and head.endswith("ed") and not after
+    present = is_third_person(frame.verb)
+    described = (present or frame.verb in en.LINKING_VERBS) and head.endswith("ed") and not after
     if described or head in en.STATE_PARTICIPLES:
         return False
     if is_past(after) and after not in en.STATE_PARTICIPLES and head not in en.LINKING_VERBS:
@@ -190,7 +194,7 @@ def _frames(text: str) -> list[_Frame]:
 
 def _opens_part(tokens: list[str], start: int, index: int) -> bool:
     word, before = tokens[index], tokens[index - 1]
-    if before in (",", ";", ":", ".", "(", "—", "–", "-"):
+    if before in (",", ";", ":", "(", "—", "–", "-"):
         return True
     if tokens[start] in _IMPERSONAL and (word in en.SURE_SUBJECTS or word == "who"):
         return True  # "it's a story I've had for ages"
