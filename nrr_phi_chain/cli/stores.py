@@ -60,7 +60,8 @@ def import_(
     """Add exported threads to a store. What it already holds is skipped."""
     with closing(open_store(store)) as opened:
         count = PhiMemory(opened).import_(sys.stdin.buffer if file == "-" else file)
-    out.print(f"Imported {_counted(count)}." if count else "The file holds nothing new.")
+    nothing = "Imported nothing: the file is empty, or the store has all of it already."
+    out.print(f"Imported {_counted(count)}." if count else nothing)
 
 
 def forget(store: StoreOption, thread: ThreadOption) -> None:

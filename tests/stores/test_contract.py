@@ -1,10 +1,11 @@
 """What every store promises. To try another store, add it to the `store` fixture."""
 
 import json
+import math
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from nrr_phi_chain.memory.stores import START, Cursor, Store, ThreadInfo
@@ -89,9 +90,11 @@ def test_any_string_is_a_thread_of_its_own(store):
 
 @settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(value=any_json)
+@example(value=[-0.0, 5e-324, 1.7976931348623157e308, 0.1 + 0.2, 1.0, 1e22, 2**80, "\0"])
+@example(value=[math.exp(-n / 7) for n in range(5000)])
+@example(value="\ud83d\ude00\udc00")
 def test_any_json_comes_back_exactly(store, value):
-    edges = [-0.0, 5e-324, 0.1 + 0.2, 1.0, 2**80, "\0\ud83d\ude00\udc00"]
-    sent = event(value=value, edges=edges)
+    sent = event(value=value)
     add(store, sent["id"], sent)
     assert json.dumps(store.read(sent["id"]), ensure_ascii=False) == json.dumps(
         [sent], ensure_ascii=False

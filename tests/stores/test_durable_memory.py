@@ -57,7 +57,7 @@ def test_eight_processes_on_one_thread_lose_no_turn_and_agree(target):
 
             def extract(self, request):
                 self.calls += 1
-                return Extraction((Reading(text=f"first {request.text}"), Reading(text="other")))
+                return Extraction((Reading(text=os.urandom(6).hex()),))
 
             aextract = extract
 

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
+from pydantic_core import from_json
+
 from ...core.errors import InputError, StoreError
 from .protocol import START, Cursor, Event, ThreadInfo
 
@@ -61,8 +63,17 @@ def events_after(after: Cursor, rows: Sequence[Row], where: str) -> list[Event] 
         if not isinstance(body, bytes) or zlib.crc32(body) != checksum:
             raise damaged(where, "an event of this thread does not match its checksum")
         bodies.append(body)
-    # One call is faster than many, and lets the events share their keys.
-    return json.loads(b"[%b]" % b",".join(bodies)) if bodies else []
+    return _decode(b"[%b]" % b",".join(bodies)) if bodies else []
+
+
+def _decode(data: bytes) -> list[Event]:
+    try:
+        # Twice as fast as `json`. Values stay out of its cache, where `forget` cannot reach.
+        events: list[Event] = from_json(data, cache_strings="keys")
+    except ValueError:
+        # It takes neither lone surrogates nor deep nesting.
+        events = json.loads(data)
+    return events
 
 
 def count_turns(events: Sequence[Event]) -> int:
