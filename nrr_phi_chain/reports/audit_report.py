@@ -74,7 +74,7 @@ def _beside_paper(cells: Sequence[Cell]) -> doc.Table:
         ]
         for cell in cells
     ]
-    columns = ["Category", "Source", "n", "|S|", "Paper", "H", "Paper", "H > 0", "Result"]
+    columns = ["Category", "Source", "n", "|S|", "Paper", "H", "Paper", "H>0", "Result"]
     return doc.Table(columns, "llrrrrrrr", rows)
 
 

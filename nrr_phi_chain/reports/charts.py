@@ -53,7 +53,7 @@ def line_chart(chart: doc.Lines) -> str:
     ends = "".join(f"<span>turn {turn}</span>" for turn in sorted({chart.first, chart.last}))
     return (
         f'<figure class="lines"><div class="plot"><figcaption>{html_text(chart.title)}</figcaption>'
-        f'<div class="y"><span>{html_text(chart.top_label)}</span><span>0</span></div>'
+        f'<div class="y"><span>{chart.top:.2f}</span><span>0</span></div>'
         '<svg viewBox="0 0 1000 100" preserveAspectRatio="none" role="img" '
         f'aria-label="{html_text(chart.title)}"><path class="grid" '
         f'd="M0 0H1000M0 50H1000M0 100H1000"/>{paths}</svg><div class="x">{ends}</div></div>'

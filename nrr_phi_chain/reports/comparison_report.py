@@ -43,9 +43,9 @@ def comparison_report(result: Comparison, *, readings: bool = True) -> doc.Repor
     ]
     if between:
         pairs = [(f"{a} and {b}", category, found) for (a, b, category), found in between.items()]
-        blocks += _likeness("Agreement", "Models", pairs)
+        blocks += _likeness("Agreement", pairs)
     if within:
-        blocks += _likeness("Stability", "Model", [(*key, found) for key, found in within.items()])
+        blocks += _likeness("Stability", [(*key, found) for key, found in within.items()])
     if between or within:
         text = (
             "Overlap runs from 0 to 1, and is the mean cosine between each reading and its nearest "
@@ -97,10 +97,15 @@ def _summary(
             chart("Median latency, in seconds", "latency", ".2f"),
         ]
     )
-    columns = ["Category", "Answered", "|S|", "H", "H > 0", "Unparsed", "Failed", "Latency"]
+    columns = ["Category", "Answered", "|S|", "H", "H>0", "Unparsed", "Failed", "Latency"]
     for model, by_category in summaries.items():
         rows = [[_name(c), *_summary_cells(summary)] for c, summary in by_category.items()]
-        yield doc.Table([*columns, "Tokens in/out"], "l" + "r" * len(columns), rows, model)
+        yield doc.Table([*columns, "Tokens"], "l" + "r" * len(columns), rows, model)
+    yield doc.Paragraph(
+        "Unparsed: a reply with no usable reading. Failed: an error or a refusal. Latency is the "
+        "median, and tokens are input/output.",
+        "muted",
+    )
 
 
 def _summary_cells(summary: Summary) -> list[doc.Cell]:
@@ -114,7 +119,7 @@ def _summary_cells(summary: Summary) -> list[doc.Cell]:
         figure(summary.share_open, ".0%"),
         count(summary.unparsed),
         count(summary.failed),
-        doc.MISSING if summary.latency is None else f"{summary.latency:.2f} s",
+        doc.MISSING if summary.latency is None else f"{summary.latency:.2f}s",
         f"{figure(summary.input_tokens, '.0f')}/{figure(summary.output_tokens, '.0f')}",
     ]
 
@@ -145,23 +150,15 @@ def _failures(result: Comparison) -> Iterator[doc.Block]:
         yield doc.Table(["Model", "Outcome", "Calls", "Reason"], "llrt", rows)
 
 
-def _likeness(
-    title: str, subject: str, entries: list[tuple[str, str | None, Agreement]]
-) -> Iterator[doc.Block]:
-    yield doc.Heading(title)
-    labels = [label for label, _, _ in entries]
-    rows = [
-        [
-            label if labels.index(label) == at else "",
-            _name(category),
-            str(found.sentences),
-            figure(found.same_size, ".0%"),
-            figure(found.entropy_gap),
-            figure(found.overlap, ".2f"),
-        ]
-        for at, (label, category, found) in enumerate(entries)
-    ]
-    yield doc.Table([subject, "Category", "n", "Same |S|", "Mean |ΔH|", "Overlap"], "tlrrrr", rows)
+def _likeness(title: str, entries: list[tuple[str, str | None, Agreement]]) -> list[doc.Block]:
+    tables: dict[str, list[list[str]]] = {}
+    for caption, category, found in entries:
+        cells = figure(found.same_size, ".0%"), figure(found.entropy_gap)
+        row = [_name(category), str(found.sentences), *cells, figure(found.overlap, ".2f")]
+        tables.setdefault(caption, []).append(row)
+    columns = ["Category", "n", "Same |S|", "Mean |ΔH|", "Overlap"]
+    blocks = [doc.Table(columns, "lrrrr", rows, caption) for caption, rows in tables.items()]
+    return [doc.Heading(title), doc.Row(blocks)]
 
 
 def _readings(result: Comparison) -> Iterator[doc.Block]:

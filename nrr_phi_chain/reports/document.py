@@ -93,8 +93,7 @@ class Lines:
     first: int
     last: int
     top: float
-    top_label: str
-    title: str = ""
+    title: str
 
 
 @dataclass(frozen=True)
@@ -135,3 +134,9 @@ def figure(value: float | None, spec: str = ".3f") -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def excerpt(text: str, most: int = 200) -> str:
+    """The start of a text on one line."""
+    line = " ".join(text[: most * 4].split())
+    return line if len(line) <= most and len(text) <= most * 4 else f"{line[: most - 1]}…"

@@ -106,4 +106,5 @@ def _sparklines(chart: doc.Lines) -> RenderableType:
             cells[(turn - chart.first) * width // span] = _LEVELS[level]
         label = Text("  ").join([_text(series.label), _text(series.detail, "dim")])
         grid.add_row(Text("".join(cells), "cyan"), label)
-    return Group(_text(f"{chart.title}, turns {chart.first}–{chart.last}", "dim"), grid)
+    turns = f"turns {chart.first}–{chart.last}" if span > 1 else f"turn {chart.first}"
+    return Group(_text(f"{chart.title}, {turns}", "dim"), grid)

@@ -37,7 +37,7 @@ def test_the_terminal_gets_only_our_own_styles(result, width):
     show(comparison_report(result), console)
     printed = re.sub(r"\x1b\[[\d;]*m", "", console.file.getvalue())
     assert not re.search("[\x1b\x07\x9b\u202e…]", printed)
-    assert "[bold red]x[/] :smile: \\x1b]0;t" in printed
+    assert "[bold red]x[/] :smile: \\x1b]0;t" in " ".join(printed.split())
 
 
 def test_json_keeps_the_exact_text_and_holds_no_control(result):
