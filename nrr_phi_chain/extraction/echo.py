@@ -4,6 +4,7 @@ import re
 from itertools import zip_longest
 
 from .labels import ANY_LABEL, Kind, kind_in
+from .parser import parse_reply
 from .types import Request
 
 _NOISE = re.compile(r"\\[nrt]|[\W_]")
@@ -16,6 +17,8 @@ class Echoes:
         self._text = request.text.strip()
         self._passages: dict[Kind, list[str]] = {}
         for source in (request.text, *request.recent, *(text for _, text in request.open_readings)):
+            whole = [reading.text for reading in parse_reply(source).readings]
+            self._passages.setdefault("text", []).extend(whole)
             labels = list(ANY_LABEL.finditer(source))
             # Without a confidence, "meaning: ..." is ordinary wording that a reading may share.
             has_number = any(label["confidence"] for label in labels)

@@ -50,7 +50,7 @@ def read_json(text: str) -> tuple[list[Block], list[Field]]:
                 evidence.append(Field(kind, "none" if value in ("", "[]") else value))
             elif kind and (token["string"] or kind == "confidence"):
                 stack[-1].values[kind] = value
-            elif token["key"].lower() == "text" and token["string"]:
+            elif token["key"].lower() in ("text", "description") and token["string"]:
                 stack[-1].text = value
     if stack and "text" in stack[-1].values:
         blocks.append({"text": stack[-1].values["text"]})

@@ -17,24 +17,26 @@ Block = dict[Kind, str]
 """The raw values of one would-be reading."""
 
 _NAMES: dict[Kind, str] = {
-    "text": r"(?:possible[ _])?(?:interpretation|interp\.?|meaning|reading|restatement)|解釈|意味",
+    "text": r"(?:(?:possible|alternative|first|second|third|fourth)[ _])?"
+    r"(?:interpretation|interp\.?|meaning|reading|restatement)|option(?= \d)|解釈|意味"
+    r"|ＩＮＴＥＲＰ",
     "context": r"context(?: ?[/_] ?condition| or condition)?|conditions?|文脈(?:[/・]条件)?|条件"
-    r"|コンテキスト",
+    r"|コンテキスト|ＣＯＮＴＥＸＴ",
     "confidence": r"confidence(?:[ _](?:weight|score|level))?|conf\.?|weight|probability"
-    r"|確信度|信頼度",
+    r"|確信度|信頼度|ＣＯＮＦＩＤＥＮＣＥ",
     "supported": r"support(?:ed|s)(?:[ _](?:readings?|ids?))?",
     "contradicted": r"contradict(?:ed|s)(?:[ _](?:readings?|ids?))?",
 }
 _NAME = "|".join(f"(?P<{kind}>{names})" for kind, names in _NAMES.items())
-_NUMBER = r"[ _]?[#\[]?\d{1,3}\]?| [A-Z]\b"
+_NUMBER = r"[ _]?[#\[]?\d{1,3}\]?(?: of \d{1,3})?| (?:[A-Z]|one|two|three|four|five)\b"
 _REMARK = r" ?[(（][^()（）]{0,40}[)）]"
 # Bullets, numbers, headings, quote marks, emphasis and emoji. Quotes and braces mean JSON.
-_DECORATION = r"""(?:[^\w"'{|]|[_\d]|[a-z][.)] ){0,40}?"""
+_DECORATION = r"""(?:[^\w"'{|]|[_\d①-⑳]|[a-z][.)] ){0,40}?"""
 
 _KEY = re.compile(rf"(?:the )?(?:{_NAME})(?:{_NUMBER})?(?:{_REMARK})?", re.I)
 _LINE = re.compile(
     rf"(?P<before>{_DECORATION})(?P<label>{_KEY.pattern})(?P<closed>[*_`\]】]{{0,3}})"
-    r"(?:(?P<colon> {0,3}[:：=]| [-–—→] |(?<=\d)[.)](?!\d)|(?<=[\]】]))|$)",
+    r"(?:(?P<colon>\s{0,3}[:：=]| [-–—→] |(?<=\d)[.)](?!\d)|(?<=[\]】]))|$)",
     re.I,
 )
 _INLINE = re.compile(

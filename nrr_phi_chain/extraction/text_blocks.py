@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from .labels import EVIDENCE, Block, Field, Kind, kind_of, labelled, split_inline
 
-_RULE = re.compile(r"-{3}|(?:[-*_=—─] ?){3,}+$")
+_RULE = re.compile(r"-{3}|--$|(?:[-*_=—─] ?){3,}+$")
 _LIST_ITEM = re.compile(r"[#* ]{0,8}\d{1,3}[.)] +(?=\S)")
 _AFTER_PREAMBLE = re.compile(r"(?<=[.!:] )(?=\*{0,2}INTERP\*{0,2}:)")
 _ASIDE = re.compile(
@@ -14,13 +14,15 @@ _ASIDE = re.compile(
     re.I,
 )
 _TAG = re.compile(r"<(/?)(interp(?:retation)?|meaning|context|confidence)>", re.I)
+_BOLD_LABEL = re.compile(r"^<(b|strong)>([^<>]{1,40})</\1>")
+_HARD_BREAK = re.compile(r"(?:<br ?/?>|(?<!\\)\\)$")
 _CELL_EDGE = re.compile(r"(?<!\\)\|")
 _UNSPACED_SCRIPT = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff00-\uffef]{2}")
 
 
 def read_lines(lines: list[str]) -> tuple[list[Block], list[Field]]:
     """The blocks of a reply, and its evidence lines."""
-    blocks: list[Block] = []
+    groups: list[list[Field]] = []
     evidence: list[Field] = []
     for section in _sections(_untagged(lines)):
         fields = _fields(section)
@@ -28,10 +30,12 @@ def read_lines(lines: list[str]) -> tuple[list[Block], list[Field]]:
             # Labels inside a line count only where the block has no confidence line of its own.
             if all(field.kind != "confidence" for field in group):
                 group = [part for field in group for part in split_inline(field)]
-            for parts in _groups([f for f in group if f.kind not in EVIDENCE]):
-                if len(parts) > 1 or parts[0].label:
-                    blocks.append({field.kind: field.value for field in parts})
+            groups += _groups([f for f in group if f.kind not in EVIDENCE])
         evidence += [part for f in fields if f.kind in EVIDENCE for part in split_inline(f)]
+    # Beside labelled readings, a bare numbered list is a summary of them.
+    has_labels = any(len(g) > 1 and g[0].kind == "text" and g[0].label for g in groups)
+    kept = [g for g in groups if g[0].label or (len(g) > 1 and not has_labels)]
+    blocks = [{field.kind: field.value for field in group} for group in kept]
     return blocks, [field for field in evidence if field.kind in EVIDENCE]
 
 
@@ -53,12 +57,12 @@ def read_table(lines: list[str]) -> list[Block]:
 
 
 def _untagged(lines: list[str]) -> Iterator[str]:
-    """Write "<context>a</context>" as "context: a"."""
+    """Write "<context>a</context>" as "context: a", and drop the markup that only ends a line."""
     for line in lines:
         if _TAG.match(line):
             yield from _TAG.sub(lambda tag: "\n" if tag[1] else f"\n{tag[2]}: ", line).split("\n")
         else:
-            yield line
+            yield _BOLD_LABEL.sub(r"\2", _HARD_BREAK.sub("", line)).rstrip()
 
 
 def _sections(lines: Iterable[str]) -> Iterator[list[str]]:

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-_WRAPPERS = [("**", "**"), ("__", "__"), *zip("[\"'“「`*", "]\"'”」`*", strict=True)]
+_WRAPPERS = [("**", "**"), ("__", "__"), *zip("<[\"'“「`*", ">]\"'”」`*", strict=True)]
 _PLACEHOLDER = re.compile(
     r"[-–—….?_*\[\]<> ]*+|\[\d+\]"
     r"|[\[<({]?(?:(?:the|your|first|second|insert) )?(?:interpretation|context(?:/condition)?)"
@@ -17,7 +17,7 @@ _PLACEHOLDER = re.compile(
 _NUMBER = r"(?:\d{1,9}+(?:[.,]\d++)?+|\.\d++)(?:e[-+]?\d{1,3})?+"
 _CONFIDENCE = re.compile(
     r"(?:(?:very )?(?:high|medium|moderate|low) ?[-–—,:(])?"
-    r"""[\s\[("'*_`$]*+(?:~|≈|about|approx(?:imately|\.)?|around|roughly|約)? ?\+?"""
+    r"""[\s\[("'*_`$]*+(?:<(?=[\d.]++>)|~|≈|about|approx(?:imately|\.)?|around|roughly|約)? ?\+?"""
     rf"(?P<number>{_NUMBER})"
     rf"(?: ?(?P<percent>%|percent\b)| ?(?:/|out of) ?(?P<whole>{_NUMBER}))?+"
     # A range or a choice is no confidence, and neither is "0.5.1" or "2nd".
