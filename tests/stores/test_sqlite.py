@@ -126,6 +126,8 @@ def test_a_corrupt_file_is_refused(path, damage):
     [
         *(f"DELETE FROM events WHERE position = {position}" for position in (1, 2, 3)),
         "DELETE FROM events",
+        "UPDATE events SET position = 0 WHERE position = 2",
+        "UPDATE texts SET body = x'75' WHERE body = x'74'",
         "DELETE FROM texts WHERE number = 3",
         "UPDATE threads SET length = 'three'",
         "UPDATE threads SET length = 0",
@@ -136,6 +138,13 @@ def test_missing_rows_are_an_error_and_not_a_shorter_log(path, script):
     fill(path, 3)
     run_sql(path, script)
     assert_refused_untouched(path, "damaged")
+
+
+def test_a_thread_that_cannot_be_found_is_not_listed_as_sound(path):
+    fill(path, 3)
+    run_sql(path, "UPDATE threads SET bucket = bucket + 1")
+    with pytest.raises(StoreError, match="damaged"):
+        open_store(path).threads()
 
 
 @posix_only

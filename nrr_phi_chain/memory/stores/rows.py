@@ -33,9 +33,12 @@ def encode(event: Event) -> bytes:
 
 
 def event_rows(events: Sequence[Event], after: Cursor) -> list[tuple[int, bytes, int, bytes]]:
-    """The position (from 1), id, checksum and body of each event."""
+    """The position (from 1), id, checksum and body of each event.
+
+    The checksum starts from the position, so that it also catches a row that is out of place.
+    """
     return [
-        (position, to_bytes(event["id"]), zlib.crc32(body := encode(event)), body)
+        (position, to_bytes(event["id"]), zlib.crc32(body := encode(event), position), body)
         for position, event in enumerate(events, after.length + 1)
     ]
 
@@ -59,8 +62,8 @@ def events_after(after: Cursor, rows: Sequence[Row], where: str) -> list[Event] 
             return None
         rows = rows[1:]
     bodies = []
-    for _, _, _, checksum, body in rows:
-        if not isinstance(body, bytes) or zlib.crc32(body) != checksum:
+    for position, (_, _, _, checksum, body) in enumerate(rows, after.length + 1):
+        if not isinstance(body, bytes) or zlib.crc32(body, position) != checksum:
             raise damaged(where, "an event of this thread does not match its checksum")
         bodies.append(body)
     return _decode(b"[%b]" % b",".join(bodies)) if bodies else []

@@ -13,13 +13,13 @@ from ...core.errors import StoreError
 from . import sqlite_erase, sqlite_file
 from .pool import Pool, Result
 from .protocol import START, Cursor, Event, ThreadInfo
-from .rows import count_turns, event_rows, events_after, thread_infos, to_bytes
+from .rows import Row, count_turns, event_rows, events_after, thread_infos, to_bytes
 
 PATIENCE_SECONDS = 30.0
 _PAUSE_SECONDS = 0.005
 
-_THREADS = "threads CROSS JOIN texts AS name ON name.number = threads.number"
-_FIND = f"SELECT threads.number, length, last_id FROM {_THREADS} WHERE bucket = ? AND name.body = ?"
+_THREADS = "threads LEFT JOIN texts AS name ON name.number = threads.number"
+_FIND = f"SELECT name.body, threads.number, length, last_id FROM {_THREADS} WHERE bucket = ?"
 _LIST = f"SELECT name.body, turns, updated, length, last_id FROM {_THREADS}"
 _READ = """
     SELECT length, last_id, id, checksum, (SELECT body FROM texts WHERE number = text)
@@ -43,7 +43,7 @@ class SQLiteStore:
     def read(self, thread: str, after: Cursor = START) -> list[Event] | None:
         key, cursor = _key(thread), _stored(after)
 
-        def select(db: sqlite3.Connection) -> list[tuple[object, ...]] | None:
+        def select(db: sqlite3.Connection) -> list[Row] | None:
             if _find(db, key)[1] == cursor:
                 return None
             db.execute("BEGIN")
@@ -87,7 +87,18 @@ class SQLiteStore:
         return self._run(insert)
 
     def threads(self) -> list[ThreadInfo]:
-        return thread_infos(self._run(lambda db: db.execute(_LIST).fetchall()), str(self.path))
+        def select(db: sqlite3.Connection) -> list[Row]:
+            db.execute("BEGIN")
+            rows = db.execute(_LIST).fetchall()
+            # Otherwise an export would take a damaged thread for one that was just erased.
+            if any(
+                not isinstance(n, bytes) or _find(db, (_bucket(n), n))[0] is None for n, *_ in rows
+            ):
+                raise sqlite3.DatabaseError("a listed thread cannot be found")
+            db.execute("COMMIT")
+            return rows
+
+        return thread_infos(self._run(select), str(self.path))
 
     def forget(self, thread: str, end: Cursor | None = None) -> bool:
         def erase(db: sqlite3.Connection) -> bool:
@@ -140,9 +151,13 @@ class SQLiteStore:
 
 
 def _key(thread: str) -> tuple[int, bytes]:
-    """A thread's bucket and id. An index can keep stale keys, and 16 bits identify nobody."""
     name = to_bytes(thread)
-    return zlib.crc32(name) & 0xFFFF, name
+    return _bucket(name), name
+
+
+def _bucket(name: bytes) -> int:
+    """Indexed in place of the id. An index can keep stale keys, and 16 bits identify nobody."""
+    return zlib.crc32(name) & 0xFFFF
 
 
 def _stored(cursor: Cursor) -> tuple[int, bytes]:
@@ -151,5 +166,10 @@ def _stored(cursor: Cursor) -> tuple[int, bytes]:
 
 def _find(db: sqlite3.Connection, key: tuple[int, bytes]) -> tuple[int | None, tuple[int, bytes]]:
     """A thread's number, if it exists, and where its log ends."""
-    row = db.execute(_FIND, key).fetchone()
-    return (row[0], row[1:]) if row else (None, (0, b""))
+    bucket, wanted = key
+    for name, number, length, last_id in db.execute(_FIND, (bucket,)).fetchall():
+        if name == wanted:
+            return number, (length, last_id)
+        if not isinstance(name, bytes) or _bucket(name) != bucket:
+            raise sqlite3.DatabaseError("a thread id does not match its checksum")
+    return None, (0, b"")
