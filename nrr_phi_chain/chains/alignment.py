@@ -59,7 +59,7 @@ def _cost(laid: tuple[float, Alignment]) -> float:
 
 
 def _turn_with_id(thread: Thread, utterance: Utterance) -> int | None:
-    id_ = utterance.message.id
+    id_ = utterance.id
     turns = reversed(thread.turns) if id_ else ()
     return next((t["turn"] for t in turns if t.get("message", {}).get("id") == id_), None)
 
@@ -100,7 +100,7 @@ def _lay(
                 turn, cost = found, cost + _GAP
         places[i] = turn
         event = thread.turns[turn - 1] if 0 < turn <= count else None
-        ours, theirs = event and event.get("message", {}).get("id"), utterance.message.id
+        ours, theirs = event and event.get("message", {}).get("id"), utterance.id
         cost += _SAME_ID * bool(theirs and ours == theirs)
         if event and key_of(event) == utterance.key:
             known[i], matched = turn, True
@@ -112,6 +112,8 @@ def _lay(
             cost += _NEW_LAST if i == last and not utterance.after else _UNEXPLAINED
         turn -= 1
     cost += _TRIMMED * (turn != 0) + _differs(_answer(thread, turn), opening)
+    if turn == 0 and opening and opening == _answer(thread, count):
+        cost += _OTHER_ANSWER  # It follows our latest answer, so that is no greeting.
 
     # The first stranger in a place that is certain has been edited, or is new.
     for i, place in enumerate(places):
@@ -138,7 +140,7 @@ def _is_certain(
 ) -> bool:
     if place > len(thread.turns) or (i and known[i - 1]):
         return True
-    id_ = said[i].message.id
+    id_ = said[i].id
     if id_ and thread.turns[place - 1].get("message", {}).get("id") == id_:
         return True
     if i:

@@ -25,6 +25,7 @@ from ..memory.memory import PhiMemory
 from .exchange import Exchange, HistorySource, open_thread, thread_id
 from .replies import Relay, finish
 from .structured import around_model
+from .unreported import Unreported
 
 # `_generate` cannot see the caller's config, so each entry point passes it on in this argument.
 _CONFIG = "phi_configurable"
@@ -188,9 +189,9 @@ class PhiChatModel(BaseChatModel):
         run_manager: CallbackManagerForLLMRun | None = None,
         **kwargs: Any,
     ) -> Iterator[ChatGenerationChunk]:
-        exchange, arguments = self._begin(stop, kwargs)
+        exchange, call = self._begin(stop, kwargs)
         relay = Relay(exchange)
-        for chunk in self.llm.stream(run(exchange.prepare(messages)), **arguments):
+        for chunk in call.stream(run(exchange.prepare(messages))):
             yield relay.take(chunk)
         run(relay.finish())
 
@@ -201,29 +202,23 @@ class PhiChatModel(BaseChatModel):
         run_manager: AsyncCallbackManagerForLLMRun | None = None,
         **kwargs: Any,
     ) -> AsyncIterator[ChatGenerationChunk]:
-        exchange, arguments = self._begin(stop, kwargs)
+        exchange, call = self._begin(stop, kwargs)
         relay = Relay(exchange)
-        async for chunk in self.llm.astream(await arun(exchange.prepare(messages)), **arguments):
+        async for chunk in call.astream(await arun(exchange.prepare(messages))):
             yield relay.take(chunk)
         await arun(relay.finish())
 
     def _answer(
         self, messages: list[BaseMessage], stop: list[str] | None, kwargs: dict[str, Any]
     ) -> Steps[ChatResult]:
-        exchange, arguments = self._begin(stop, kwargs)
+        exchange, call = self._begin(stop, kwargs)
         sent = yield from exchange.prepare(messages)
-        reply = yield from wait(
-            lambda: self.llm.invoke(sent, **arguments), lambda: self.llm.ainvoke(sent, **arguments)
-        )
+        reply = yield from wait(lambda: call.invoke(sent), lambda: call.ainvoke(sent))
         return (yield from finish(reply, exchange))
 
-    def _begin(
-        self, stop: list[str] | None, kwargs: dict[str, Any]
-    ) -> tuple[Exchange, dict[str, Any]]:
-        """The exchange, and the arguments for the wrapped model."""
+    def _begin(self, stop: list[str] | None, kwargs: dict[str, Any]) -> tuple[Exchange, Unreported]:
         arguments = dict(kwargs) if stop is None else {**kwargs, "stop": stop}
         configurable = arguments.pop(_CONFIG, None) or _carrying(None, {})[_CONFIG]
-        # Our own run reports each token. With callbacks, the wrapped model would do so again.
         config = arguments["config"] = RunnableConfig(callbacks=[], configurable=configurable)
         thread = thread_id(config)
         exchange = Exchange(
@@ -235,7 +230,7 @@ class PhiChatModel(BaseChatModel):
             timing=self.extraction,
             tools=kwargs.get("tools"),
         )
-        return exchange, arguments
+        return exchange, Unreported(self.llm, arguments)
 
     def _method(self, name: str) -> Any:
         for owner in (self.llm, self._model):

@@ -53,8 +53,8 @@ class Exchange:
     """Whether the journal outlives this call."""
     keeps_messages: bool = False
     """Whether messages are stored, so that the memory can supply them later."""
-    keeps_failures: bool = False
-    """Whether the input still holds a message whose call failed, before its second try."""
+    in_graph: bool = False
+    """Whether the messages are a graph's, where ids last and a message whose call failed stays."""
     history: HistorySource = "auto"
     history_turns: int | None = None
     timing: Timing = "inline"
@@ -69,10 +69,10 @@ class Exchange:
     def prepare(self, messages: Sequence[BaseMessage]) -> Steps[list[BaseMessage]]:
         """The messages to send in place of these."""
         self._transcript = Transcript(self.tools)
-        said = utterances_of(messages)
+        said = utterances_of(messages, self.in_graph)
         if self.history == "memory":
             said = said[-1:]
-        elif self.keeps_failures:
+        elif self.in_graph:
             pairs = zip(said, [*said[1:], None], strict=False)
             said = [u for u, later in pairs if u.after or not later or later.key != u.key]
         if said:
@@ -169,7 +169,7 @@ class Exchange:
 
     def _described(self, utterance: Utterance) -> dict[str, Any]:
         message = utterance.message
-        described: dict[str, Any] = {"id": message.id, "attachments": utterance.key[1]}
+        described: dict[str, Any] = {"id": utterance.id, "attachments": utterance.key[1]}
         ordinary = message.type == "human" and not (message.name or message.additional_kwargs)
         if self.keeps_messages and not (ordinary and message.content == utterance.text):
             described["form"] = stored_form(message)

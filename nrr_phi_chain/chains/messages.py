@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from langchain_core.messages import (
+    LC_AUTO_PREFIX,
     AIMessage,
     BaseMessage,
     ChatMessage,
@@ -33,6 +34,7 @@ class Utterance:
     position: int
     message: BaseMessage
     key: Key
+    id: str | None
     after: list[BaseMessage] = field(default_factory=list)
 
     @property
@@ -44,14 +46,16 @@ class Utterance:
         return last_answer(self.after)
 
 
-def utterances_of(messages: Sequence[BaseMessage]) -> list[Utterance]:
+def utterances_of(messages: Sequence[BaseMessage], in_graph: bool) -> list[Utterance]:
     found: list[Utterance] = []
     for position, message in enumerate(messages):
         if _is_users(message):
             message = _without_note(message)
             others = [block for block in _blocks(message) if block.get("type") != "text"]
             key = without_notes(well_formed(text_of(message))), digest(others) if others else ""
-            found.append(Utterance(position, message, key))
+            # An id that LangChain made up names a Python object, which a prompt may use many times.
+            named = in_graph or not (message.id or "").startswith(LC_AUTO_PREFIX)
+            found.append(Utterance(position, message, key, message.id if named else None))
         elif found and message.type != "system":
             found[-1].after.append(message)
     return found

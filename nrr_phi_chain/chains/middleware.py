@@ -91,11 +91,8 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
     ) -> Steps[Result]:
         log: Any = request.state.get(_LOG, [])
         thread = thread_id(get_config())
-        if self.memory:
-            opened = open_thread(self.memory, thread)
-        else:
-            opened = self._open(log)
-        exchange = Exchange(*opened, durable=thread is not None, keeps_failures=True)
+        opened = open_thread(self.memory, thread) if self.memory else self._open(log)
+        exchange = Exchange(*opened, durable=thread is not None, in_graph=True)
         messages: Any = yield from exchange.prepare(request.messages)
         noted = request.override(messages=messages)
         response = yield from wait(lambda: handler(noted), lambda: handler(noted))
@@ -107,7 +104,9 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         if self.memory:
             return response  # type: ignore[no-any-return]
         grown = self._close(exchange.journal)
-        update = Command[Any](update={_LOG: grown}) if len(grown) > len(log) else None
+        update: Command[Any] | None = (
+            Command(update={_LOG: grown}) if len(grown) > len(log) else None
+        )
         return ExtendedModelResponse(response, update)
 
     def _open(self, log: list[Event]) -> tuple[Observer, Journal]:

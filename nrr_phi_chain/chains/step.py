@@ -96,7 +96,8 @@ class PhiStep(Runnable[StepInput, StepOutput]):
             assert turn is not None
             state, note = (yield from wait(lambda: turn.state)), turn.note
         elif isinstance(value, list | BaseMessage):
-            exchange = Exchange(observer, journal, durable=thread is not None)
+            in_graph = "langgraph_node" in config.get("metadata", {})
+            exchange = Exchange(observer, journal, durable=thread is not None, in_graph=in_graph)
             yield from exchange.prepare(
                 convert_to_messages(value if isinstance(value, list) else [value])
             )

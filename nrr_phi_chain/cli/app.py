@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated
 
@@ -21,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-for name, command in {
+_COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
     "map": mapping.map_text,
     "chat": chat.chat,
@@ -33,7 +34,8 @@ for name, command in {
     "import": stores.import_,
     "forget": stores.forget,
     "prune": stores.prune,
-}.items():
+}
+for name, command in _COMMANDS.items():
     app.command(name)(command)
 
 

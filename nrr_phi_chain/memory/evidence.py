@@ -12,9 +12,9 @@ from .polarity import signed_terms
 # Related means that the rivals explain this share of the message, or this many of its rare words.
 _RELATED_SHARE = 0.25
 _RELATED_MASS = 2.0
-# With sentence vectors, it is enough that one reading is this close, and this far above the mean.
+# With sentence vectors, it is enough that one reading is this close, and this far ahead.
 _RELATED_COSINE = 0.25
-_COSINE_MARGIN = 0.1
+_COSINE_MARGIN = 0.14
 
 # What each kind of match adds to a reading's score. A rare word of its own adds 1.
 _TOPIC_WORD = 0.4
@@ -117,7 +117,7 @@ class Rivals:
                 continue
             if ours.startswith(term) or term.startswith(ours):
                 return ours
-            if term[-2:] == ours[-2:] and SequenceMatcher(None, term, ours).ratio() >= 0.8:
+            if len(set(term) ^ set(ours)) < 3 and SequenceMatcher(None, term, ours).ratio() >= 0.8:
                 return ours
         return None
 
@@ -172,4 +172,5 @@ def _shares_topic(message: Message, known: dict[str, str]) -> bool:
 
 def _stands_out(cosines: Sequence[float]) -> bool:
     top = max(cosines)
-    return top >= _RELATED_COSINE and top - sum(cosines) / len(cosines) >= _COSINE_MARGIN
+    others = (sum(cosines) - top) / (len(cosines) - 1) if len(cosines) > 1 else top
+    return top >= _RELATED_COSINE and top - others >= _COSINE_MARGIN

@@ -1,7 +1,9 @@
 """The block of text that tells the chat model what is still open."""
 
 import json
+import re
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from ..core.errors import InputError
 from ..core.weights import shares
@@ -16,15 +18,36 @@ DEFAULT_TEMPLATE = (
     "Do not pick a side early; ask if it matters.\n{lines}"
 )
 
-_MOST_QUOTES = 4
 _MOST_REMINDERS = 2
 _HELD_FOR_TURNS = 6
-_QUOTE_LENGTHS = (120, 60, 30, 12)
 # With no angle bracket or line break, a quote can neither close the block nor add a line to it.
-_ESCAPES = {ord(char): f"\\u{ord(char):04x}" for char in "<>＜＞\x85\u2028\u2029"}
+_UNSAFE = re.compile("[<>＜＞\x85\u2028\u2029]")
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
 
-Quote = Callable[[Entry], str]
-Line = Callable[[Quote], str]
+
+class _Size(NamedTuple):
+    """How many quotes a line may have, and how many characters each."""
+
+    most: int
+    length: int
+
+    def quote(self, entry: Entry) -> str:
+        text, length = entry.text, self.length
+        if len(text) > length:
+            # Both ends stay: English negates early in a sentence, and Japanese last.
+            text = f"{text[: length * 2 // 3]}…{text[-(length // 3) :]}"
+        quoted = _UNSAFE.sub(lambda c: f"\\u{ord(c[0]):04x}", _as_json(text))
+        return f"{quoted} (tentative)" if entry.hedged else quoted
+
+    def join(self, joiner: str, entries: Sequence[Entry], suffixes: Sequence[str] = ()) -> str:
+        quotes = [self.quote(entry) for entry in entries[: self.most]]
+        left = len(entries) - len(quotes)
+        shown = map(str.__add__, quotes, suffixes) if suffixes else quotes
+        return joiner.join(shown) + (f" (+{left} more)" if left else "")
+
+
+_SIZES = (_Size(4, 120), _Size(3, 70), _Size(2, 40), _Size(2, 20), _Size(2, 9))
+Line = Callable[[_Size], str]
 
 
 def write_note(thread: Thread, event: Event, settings: Settings) -> str | None:
@@ -37,8 +60,8 @@ def write_note(thread: Thread, event: Event, settings: Settings) -> str | None:
         if room is None:
             room = settings.note_budget - estimate_tokens(_render([], settings))
         # The first line is worth shorter quotes; later ones only so far.
-        for length in _QUOTE_LENGTHS[: 2 if lines else None]:
-            text = line(_quoter(length))
+        for size in _SIZES[: 2 if lines else None]:
+            text = line(size)
             if (cost := estimate_tokens(text) + 1) <= room:
                 lines.append(text)
                 room -= cost
@@ -72,25 +95,14 @@ def _render(lines: Sequence[str], settings: Settings) -> str:
     return f"{OPENING}\n{body}\n{CLOSING}"
 
 
-def _quoter(length: int) -> Quote:
-    def quote(entry: Entry) -> str:
-        text = entry.text
-        if len(text) > length:
-            # Both ends stay: English negates early in a sentence, and Japanese last.
-            text = f"{text[: length * 2 // 3]}…{text[-(length // 3) :]}"
-        quoted = json.dumps(text, ensure_ascii=False).translate(_ESCAPES)
-        return f"{quoted} (tentative)" if entry.hedged else quoted
-
-    return quote
-
-
 def _lines(thread: Thread, event: Event) -> Iterator[Line]:
     turn, entries = event["turn"], thread.entries
     recalled = event.get("recalled", ())
     clusters = thread.active_clusters()[::-1]
     for cluster in clusters:
         if cluster.turn in thread.news and cluster.status(entries) == "settled":
-            yield _rivals_line(thread, cluster, "Just settled")
+            label = "Came back, just settled" if cluster.turn in recalled else "Just settled"
+            yield _rivals_line(thread, cluster, label)
 
     current = [cluster for cluster in clusters if cluster.mentioned == turn]
     seen = {id_ for cluster in current for id_ in cluster.held}
@@ -140,31 +152,20 @@ def _group_lines(thread: Thread, cluster: Cluster, prefix: str, age: int) -> Ite
 
 
 def _list_line(label: str, cluster: Cluster, entries: Sequence[Entry], joiner: str) -> Line:
-    return lambda quote: (
-        f"{label} (turn {cluster.turn}): "
-        + joiner.join(map(quote, entries[:_MOST_QUOTES]))
-        + _more(entries)
-    )
+    return lambda size: f"{label} (turn {cluster.turn}): {size.join(joiner, entries)}"
 
 
 def _rivals_line(thread: Thread, cluster: Cluster, label: str) -> Line:
     rivals = sorted([thread.entries[i] for i in cluster.rivals], key=lambda e: -e.strength)
+    start = f"{label} (turn {cluster.turn}): "
     if cluster.status(thread.entries) == "settled":
-        return lambda quote: f"{label} (turn {cluster.turn}): meant {quote(rivals[0])}"
-    parts = list(zip(rivals, shares([entry.strength for entry in rivals]), strict=True))
-    return lambda quote: (
-        f"{label} (turn {cluster.turn}): "
-        + " OR ".join(f"{quote(entry)} {share:.0%}" for entry, share in parts[:_MOST_QUOTES])
-        + _more(rivals)
-    )
+        return lambda size: f"{start}meant {size.quote(rivals[0])}"
+    percents = [f" {share:.0%}" for share in shares([entry.strength for entry in rivals])]
+    return lambda size: start + size.join(" OR ", rivals, percents)
 
 
 def _conflict_line(earlier: Entry, later: Entry) -> Line:
-    return lambda quote: (
-        f"In conflict, both said: {quote(earlier)} (turn {earlier.turn}) "
-        f"AND {quote(later)} (turn {later.turn})"
+    return lambda size: (
+        f"In conflict, both said: {size.quote(earlier)} (turn {earlier.turn}) "
+        f"AND {size.quote(later)} (turn {later.turn})"
     )
-
-
-def _more(entries: Sequence[Entry]) -> str:
-    return f" (+{len(entries) - _MOST_QUOTES} more)" if len(entries) > _MOST_QUOTES else ""

@@ -29,7 +29,7 @@ from .settings import Settings
 from .snapshot import Snapshot, VectorOf, markers_of
 from .stores import Event
 from .thread import Marks, Thread
-from .turn import Turn
+from .turn import Part, Turn
 
 logger = logging.getLogger("nrr_phi_chain")
 
@@ -94,16 +94,16 @@ class Observer:
             return None
         if request and timing == "concurrent":
             journal.start(lambda: self._follow_up(journal, work, request, event))
-        return self.turn(journal, event, marks)
+        return self.turn(journal, [(event, marks)])
 
-    def turn(self, journal: Journal, event: Event, marks: Marks) -> Turn:
+    def turn(self, journal: Journal, parts: Sequence[Part]) -> Turn:
         def state_of(snapshot: Snapshot) -> State:
             # Vectors are missing only for records that came back after a restart or a failure.
             with suppress(ProviderError):
                 run(self.vectors(journal, [entry.text for entry in snapshot.entries.values()]))
-            return snapshot.state(self.vector_of(journal), markers_of(event))
+            return snapshot.state(self.vector_of(journal), markers_of(parts[0][0]))
 
-        return Turn(event, marks, state_of)
+        return Turn(parts, state_of)
 
     def vectors(self, journal: Journal, texts: Iterable[str]) -> Steps[VectorOf]:
         """Make sure that some texts have vectors."""

@@ -12,6 +12,9 @@ from .snapshot import Snapshot
 from .stores import Event
 from .thread import Marks
 
+Part = tuple[Event, Marks]
+"""A turn's event, or that of its late readings, with the snapshots of folding it."""
+
 _ADJUSTMENTS = {
     "reinforced": "reinforcement",
     "recalled": "recall",
@@ -75,57 +78,64 @@ class Trace:
 class Turn:
     """The result of observing one message."""
 
-    def __init__(self, event: Event, marks: Marks, state_of: Callable[[Snapshot], State]) -> None:
-        self._event, self._marks, self._state_of = event, marks, state_of
+    def __init__(self, parts: Sequence[Part], state_of: Callable[[Snapshot], State]) -> None:
+        self._parts, self._state_of = parts, state_of
+        event = self._event = parts[0][0]
         self.number: int = event["turn"]
         self.text: str = event["text"]
         self.note: str | None = event.get("note")
-        self.error: str | None = event.get("error")
+        self.error: str | None = parts[-1][0].get("error") or event.get("error")
         """Why the model or the embedder gave nothing, if it failed."""
 
     @property
     def extraction(self) -> Mapping[str, Any] | None:
         """The provider, model, tokens, latency and problems of the model call, if one was made."""
-        call = self._event.get("extraction")
+        call = self._parts[-1][0].get("extraction")
         return dict(call) if call else None
 
     @cached_property
     def state(self) -> State:
         """The active state after the turn."""
-        return self._state_of(self._marks["end"])
+        return self._state_of(self._parts[-1][1]["end"])
 
     @cached_property
     def trace(self) -> Trace:
-        return _trace(self._event, self._marks)
+        return _trace(self._parts)
 
     def __repr__(self) -> str:
         return f"Turn(number={self.number}, text={self.text!r:.60}, note={self.note!r:.60})"
 
 
-def _trace(event: Event, marks: Marks) -> Trace:
-    spans = dict(zip(list(marks)[1:], pairwise(marks.values()), strict=True))
-
-    def gained(stage: str, backwards: bool = False) -> tuple[str, ...]:
-        if stage not in spans:
-            return ()
-        old, new = spans[stage][::-1] if backwards else spans[stage]
-        return tuple(id_ for id_ in new.entries if id_ not in old.entries)
-
+def _trace(parts: Sequence[Part]) -> Trace:
+    event, marks = parts[0]
+    spans = [
+        (stage, part, before, after)
+        for part, each in parts
+        for (_, before), (stage, after) in pairwise(each.items())
+    ]
     return Trace(
         steps=_steps(event, marks["start"], marks["end"].clock),
         adjustments=tuple(
-            Step(name, "", entropy(spans[stage][0].weights()), entropy(spans[stage][1].weights()))
-            for stage, name in _ADJUSTMENTS.items()
-            if stage in spans
+            Step(_ADJUSTMENTS[stage], "", entropy(before.weights()), entropy(after.weights()))
+            for stage, _, before, after in spans
+            if stage in _ADJUSTMENTS
         ),
-        evidence=_moves(event, *spans["evidence"]) if "evidence" in spans else (),
+        evidence=tuple(
+            m for stage, e, a, b in spans if stage == "evidence" for m in _moves(e, a, b)
+        ),
         conflicts=tuple((new, old) for new, old in event.get("conflicts", ())),
         reinforced=tuple(change["id"] for change in event.get("reinforced", ())),
-        recalled=gained("recalled"),
-        faded=gained("faded", backwards=True),
+        recalled=tuple(
+            i for stage, _, a, b in spans if stage == "recalled" for i in _only_in(b, a)
+        ),
+        faded=tuple(i for stage, _, a, b in spans if stage == "faded" for i in _only_in(a, b)),
         characters=len(event["text"]),
         analysed=event.get("analysed", len(event["text"])),
     )
+
+
+def _only_in(snapshot: Snapshot, other: Snapshot) -> list[str]:
+    return [id_ for id_ in snapshot.entries if id_ not in other.entries]
 
 
 def _steps(event: Event, previous: Snapshot, clock: float) -> tuple[Step, ...]:

@@ -15,7 +15,7 @@ from .recall import search
 from .snapshot import Entry, markers_of
 from .stores import Event
 from .thread import Marks, Thread
-from .turn import Turn
+from .turn import Part, Turn
 
 T = TypeVar("T")
 
@@ -49,11 +49,18 @@ def recall(observer: Observer, journal: Journal, query: str, k: int) -> Steps[li
 def history(observer: Observer, journal: Journal) -> Steps[Iterator[Turn]]:
     def replay(events: Sequence[Event]) -> Iterator[Turn]:
         thread = Thread()
+        parts: list[Part] = []
         for event in events:
             marks: Marks = {}
             thread.fold(event, marks)
             if event["type"] == "turn":
-                yield observer.turn(journal, event, marks)
+                if parts:
+                    yield observer.turn(journal, parts)
+                parts = [(event, marks)]
+            elif event["type"] == "readings" and event["turn"] == len(thread.turns):
+                parts.append((event, marks))
+        if parts:
+            yield observer.turn(journal, parts)
 
     return replay((yield from _look(journal, lambda thread: list(thread.events))))
 

@@ -1,0 +1,29 @@
+"""The three real LangChain chat models, pointed at a loopback server."""
+
+from langchain_anthropic import ChatAnthropic
+from langchain_google_genai import ChatGoogleGenerativeAI
+from langchain_openai import ChatOpenAI
+
+from tests.loopback import KEY
+
+
+def openai(server, **options):
+    url = server.url + "/v1"
+    return ChatOpenAI(
+        model="m", base_url=url, api_key=KEY, max_retries=0, stream_usage=True, **options
+    )
+
+
+def openai_responses(server):
+    return openai(server, use_responses_api=True)
+
+
+def anthropic(server):
+    return ChatAnthropic(model="m", base_url=server.url, api_key=KEY, max_retries=0)
+
+
+def gemini(server):
+    return ChatGoogleGenerativeAI(model="m", base_url=server.url, api_key=KEY, max_retries=1)
+
+
+ALL = [openai, openai_responses, anthropic, gemini]
