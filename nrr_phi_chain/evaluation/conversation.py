@@ -121,7 +121,9 @@ def _interludes(events: Sequence[Event]) -> dict[int, list[Interlude]]:
         if event["type"] == "turn":
             latest = event["turn"]
         elif event["type"] in ("readings", "settle", "reopen"):
-            moves = event.get("evidence", ())
+            # Readings that come before the next turn have their evidence in their own turn's trace.
+            traced = event["type"] == "readings" and event["turn"] == latest
+            moves = [] if traced else event.get("evidence", [])
             interlude = Interlude(
                 event["type"],
                 added=[record["id"] for record in event.get("records", ())],

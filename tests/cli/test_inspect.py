@@ -4,8 +4,9 @@ import json
 from pathlib import Path
 
 import pytest
+from langchain_core.language_models import FakeListChatModel
 
-from nrr_phi_chain import PhiMemory, ProviderError
+from nrr_phi_chain import PhiChatModel, PhiMemory, ProviderError
 from nrr_phi_chain.memory.events import new_event
 from nrr_phi_chain.memory.stores import START
 from tests.evaluation.samples import HOSTILE, Scripted
@@ -74,6 +75,17 @@ def test_a_failed_extraction_shows(nrr_phi, tmp_path):
     with PhiMemory(tmp_path / "chat.db", extractor=Scripted(down)) as memory:
         memory.observe("Meet me at the bank.", "demo")
     assert "The server is down." in nrr_phi(*DEMO).words
+
+
+def test_readings_that_arrive_after_their_turn_show(nrr_phi, tmp_path):
+    extractor = Scripted(lambda _: {"the river bank": 0.5, "the savings bank": 0.5})
+    with PhiMemory(tmp_path / "chat.db", extractor=extractor) as memory:
+        llm = FakeListChatModel(responses=["Which one?"])
+        chat = PhiChatModel(llm=llm, memory=memory, extraction="concurrent")
+        chat.invoke("Meet me at the bank.", {"configurable": {"thread_id": "demo"}})
+    done = nrr_phi(*DEMO)
+    assert "after 1 the model 2 readings arrived" in done.words
+    assert "the savings bank reading" in done.words
 
 
 def test_a_long_thread_is_cut_in_the_terminal_alone(nrr_phi, memory):
