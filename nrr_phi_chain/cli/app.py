@@ -10,7 +10,7 @@ import typer
 
 from ..core.errors import PhiError
 from ..reports.text import plain
-from . import chat, compare, demo, mapping, paper, stores
+from . import chat, compare, demo, inspect, mapping, paper, stores
 from .common import err
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
     "map": mapping.map_text,
     "chat": chat.chat,
+    "inspect": inspect.inspect,
     "compare": compare.compare,
     "audit": paper.audit,
     "conformance": paper.conformance,

@@ -52,6 +52,10 @@ class Cache:
             if outcome := await flight.await_result(partial(self._drop_abandoned, key, flight)):
                 return _shared(outcome)
 
+    def clear(self) -> None:
+        with self._lock:
+            self._kept.clear()
+
     @contextmanager
     def _flight(self, key: bytes) -> Iterator[tuple[Flight, bool]]:
         """The flight for a request, and whether it falls to this caller to make the call."""

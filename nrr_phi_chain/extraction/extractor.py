@@ -116,6 +116,10 @@ class ModelExtractor:
         """The async twin of `extract`."""
         return _unwrap(await self._cache.aget(_checked(request), self._acall))
 
+    def clear_cache(self) -> None:
+        """Drop the kept answers, which hold users' words. `PhiMemory.forget` calls this."""
+        self._cache.clear()
+
     def _call(self, request: Request) -> Outcome:
         with self._limit.slot():
             call, start = Call(self._adapter, self._policy, self._secrets), time.perf_counter()

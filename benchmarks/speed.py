@@ -1,0 +1,121 @@
+"""What a turn costs in time and memory, as ratios taken in one run."""
+
+import gc
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+from statistics import median
+
+from common import conversation, long_conversation, print_table, seconds, two_readings, yardstick
+from langchain_core.language_models import FakeListChatModel
+
+from nrr_phi_chain import PhiChatModel, PhiMemory, phi, psi_llm
+
+OPEN = """
+import sys, time
+start = time.perf_counter()
+from nrr_phi_chain import PhiMemory
+memory = PhiMemory(sys.argv[1])
+memory.state("u")
+opened = time.perf_counter()
+memory.observe("And what about the garden?", "u")
+print(opened - start, time.perf_counter() - start)
+"""
+
+
+def filled(texts, store=None, readings=False):
+    memory = PhiMemory(store)
+    for text in texts:
+        memory.observe(text, "u", two_readings(text) if readings else None)
+    return memory
+
+
+def against_yardstick():
+    chain, memory = yardstick(), PhiMemory()
+    times = [(seconds(memory.observe, t, "u"), seconds(chain, t)) for t in conversation(2000)]
+    ours, theirs = (sum(column) / len(column) for column in zip(*times[100:], strict=True))
+    return f"{ours / theirs:.2f}× ({ours * 1e3:.2f} ms against {theirs * 1e3:.2f} ms)"
+
+
+def growth(texts):
+    """The same 500 messages, given in turn to a long thread and to threads of 100 to 125 turns."""
+    long, totals = filled(texts[:10_000]), [0.0, 0.0]
+    for start in range(10_000, 10_500, 25):
+        short = filled(texts[start - 100 : start])
+        for text in texts[start : start + 25]:
+            totals[0] += seconds(long.observe, text, "u")
+            totals[1] += seconds(short.observe, text, "u")
+    return f"{totals[0] / totals[1]:.2f}×"
+
+
+def megabytes(texts, readings):
+    gc.collect()
+    tracemalloc.start()
+    memory, sizes = PhiMemory(), []
+    for number, text in enumerate(texts[:10_000], 1):
+        memory.observe(text, "u", two_readings(text) if readings else None)
+        if number in (2_500, 5_000, 10_000):
+            sizes.append(f"{tracemalloc.get_traced_memory()[0] / 1e6:.0f}")
+    tracemalloc.stop()
+    return " / ".join(sizes) + " MB"
+
+
+def opening(texts, readings):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "chat.db"
+        filled(texts[:10_000], path, readings).close()
+        runs = [subprocess.check_output([sys.executable, "-c", OPEN, path]).split() for _ in "abc"]
+    return " / ".join(f"{median(map(float, column)):.2f} s" for column in zip(*runs, strict=True))
+
+
+def ten_times(text):
+    short, long = (min(seconds(phi, text[:size]) for _ in "abc") for size in (50_000, 500_000))
+    return f"{long / short:.1f}×"
+
+
+class Slow(FakeListChatModel):
+    def _call(self, *arguments, **options):
+        time.sleep(0.5)
+        return super()._call(*arguments, **options)
+
+    def _stream(self, *arguments, **options):
+        time.sleep(0.5)
+        yield from super()._stream(*arguments, **options)
+
+
+def first_token(extraction):
+    bare = Slow(responses=["Fine."])
+    extractor = psi_llm(Slow(responses=["INTERP: A\nCONTEXT: c\nCONFIDENCE: 1"]), cache_size=0)
+    with PhiMemory(extractor=extractor) as memory:
+        chat = PhiChatModel(llm=bare, memory=memory, extraction=extraction)
+
+        def wait_for(model, text):
+            stream = model.stream(text, {"configurable": {"thread_id": "u"}})
+            waited = seconds(next, stream)
+            list(stream)
+            return waited
+
+        texts = conversation(8)
+        return f"{median(wait_for(chat, text) / wait_for(bare, text) for text in texts):.3f}×"
+
+
+if __name__ == "__main__":
+    texts = long_conversation(10_500)
+    print_table(
+        ["Measure", "Value"],
+        [
+            ["`observe`, rules only, against the yardstick", against_yardstick()],
+            ["`observe` at 10,000 turns, against 100", growth(texts)],
+            ["Memory at 2,500 / 5,000 / 10,000 turns, rules only", megabytes(texts, False)],
+            ["The same, with two readings a turn", megabytes(texts, True)],
+            ["Import and open 10,000 turns / and add one, rules only", opening(texts, False)],
+            ["The same, with two readings a turn", opening(texts, True)],
+            ["Ten times the text in `phi`, chat text", ten_times(" ".join(texts))],
+            ["The same, one line without markers", ten_times("word " * 100_000)],
+            ["Time to first token against a bare model, concurrent", first_token("concurrent")],
+            ["The same, inline", first_token("inline")],
+        ],
+    )
