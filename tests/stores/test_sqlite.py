@@ -153,8 +153,9 @@ def test_a_read_only_store_can_be_read_but_not_written(file_mode, folder_mode):
     output = run_python(
         """
         import tempfile
-        open_store(None)
-        import nrr_phi_chain.memory.stores.sqlite
+        # Root ignores file modes. Load every module first: another user may not be able to.
+        with tempfile.TemporaryDirectory() as folder:
+            open_store(f"{folder}/first.db").close()
         if os.geteuid() == 0:
             os.setuid(65534)
         with tempfile.TemporaryDirectory() as folder:
