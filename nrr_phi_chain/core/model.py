@@ -42,9 +42,9 @@ def freeze(value: Any) -> Any:
         return well_formed(value)
     if value is None or isinstance(value, int):
         return value
-    if isinstance(value, list | tuple):
-        return tuple([freeze(item) for item in value])
-    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+    if isinstance(value, (list, tuple)):
+        return tuple(map(freeze, value))
+    if isinstance(value, (dict, Mapping)) and all(isinstance(key, str) for key in value):
         return FrozenDict({key: freeze(item) for key, item in value.items()})
     if isinstance(value, float) and math.isfinite(value):
         return float(value)

@@ -8,6 +8,8 @@ from .parser import parse_reply
 from .types import Request
 
 _NOISE = re.compile(r"\\[nrt]|[\W_]")
+_DIGIT = re.compile(r"\d")
+_SEPARATOR = re.compile("[:：=]")
 
 
 class Echoes:
@@ -16,10 +18,15 @@ class Echoes:
     def __init__(self, request: Request) -> None:
         self._text = request.text.strip()
         self._passages: dict[Kind, list[str]] = {}
-        for source in (request.text, *request.recent, *(text for _, text in request.open_readings)):
-            whole = [reading.text for reading in parse_reply(source).readings]
-            self._passages.setdefault("text", []).extend(whole)
-            labels = list(ANY_LABEL.finditer(source))
+        recent = [
+            line.removeprefix("user: ").removeprefix("assistant: ") for line in request.recent
+        ]
+        for source in (request.text, *recent, *(text for _, text in request.open_readings)):
+            # Most text is spared the search: a reading needs a number, and a label a separator.
+            if _DIGIT.search(source):
+                whole = [reading.text for reading in parse_reply(source).readings]
+                self._passages.setdefault("text", []).extend(whole)
+            labels = list(ANY_LABEL.finditer(source)) if _SEPARATOR.search(source) else []
             # Without a confidence, "meaning: ..." is ordinary wording that a reading may share.
             has_number = any(label["confidence"] for label in labels)
             for label, after in zip_longest(labels, labels[1:]):
@@ -30,7 +37,7 @@ class Echoes:
 
     def flatten(self, reply: str) -> str:
         """Put a quotation of the whole message on one line, where its labels start nothing."""
-        if not ANY_LABEL.search(self._text):
+        if not (_SEPARATOR.search(self._text) and ANY_LABEL.search(self._text)):
             return reply
         return reply.replace(self._text, " ".join(self._text.split()))
 

@@ -3,13 +3,21 @@
 import asyncio
 import concurrent.futures
 import contextvars
+import os
 import threading
 from collections.abc import Callable
+from queue import SimpleQueue
 from typing import TypeVar
 
 T = TypeVar("T")
 
 CHECK_INTERVAL = 0.5
+_MOST_IDLE = 8
+
+_Jobs = SimpleQueue[Callable[[], None]]
+_idle: list[_Jobs] = []
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)
 
 
 class Claim(concurrent.futures.Future[T]):
@@ -41,21 +49,35 @@ class Claim(concurrent.futures.Future[T]):
 
 
 def in_thread(function: Callable[[str], T], argument: str) -> Claim[T]:
-    """Start a call. No pool is used, since pools close before background work ends at exit."""
+    """Start a call. An executor would not do: those close before background work ends at exit."""
     future: Claim[T] = Claim()
+    context = contextvars.copy_context()
 
-    def run() -> None:
+    def job() -> None:
         try:
-            future.set_result(function(argument))
+            future.set_result(context.run(function, argument))
         except BaseException as error:
             future.set_exception(error)
 
-    context = contextvars.copy_context()
     try:
-        threading.Thread(target=context.run, args=(run,), name="nrr-phi-call", daemon=True).start()
-    except RuntimeError:  # The interpreter is exiting. The SDK's own time-out still holds.
-        run()
+        _idle.pop().put(job)
+    except IndexError:
+        jobs: _Jobs = SimpleQueue()
+        jobs.put(job)
+        try:
+            threading.Thread(target=_work, args=(jobs,), name="nrr-phi-call", daemon=True).start()
+        except RuntimeError:  # The interpreter is exiting. The SDK's own time-out still holds.
+            job()
     return future
+
+
+def _work(jobs: _Jobs) -> None:
+    """Run one call after another, since starting a thread costs more than the rest of a call."""
+    while True:
+        jobs.get()()
+        if len(_idle) >= _MOST_IDLE:
+            return
+        _idle.append(jobs)
 
 
 def running_loop() -> asyncio.AbstractEventLoop | None:

@@ -5,12 +5,13 @@ import zlib
 from collections.abc import Sequence
 from functools import cache
 from importlib.util import find_spec
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal, Protocol, TypeAlias
 
 from ..core.errors import InputError, MissingPackageError, ProviderError, install_hint
 from ..core.steps import Steps, wait
-from .terms import terms_of
+from .terms import PerToken, terms_of
 from .tokens import PAUSES, is_japanese, tokenize
 
 DIMENSIONS = 256
@@ -26,16 +27,25 @@ class Embedder(Protocol):
 EmbeddingsChoice: TypeAlias = Embedder | Literal["lexical", "local"] | None
 
 
+def _features(token: str) -> tuple[tuple[int, float], ...]:
+    if token in PAUSES:
+        return ()
+    # Function words count a little, so that "not" leaves a mark.
+    weighted = [(token, 0.3), *((term, 1.0) for term in terms_of((token,)))]
+    codes = [(zlib.crc32(name.encode(errors="replace")), weight) for name, weight in weighted]
+    return tuple(
+        (code % DIMENSIONS, weight if code & 0x10000 else -weight) for code, weight in codes
+    )
+
+
+_known_features = PerToken(_features)
+
+
 def lexical_vector(text: str) -> list[float]:
     """Hashed words as a unit vector. It knows spelling, and nothing of meaning."""
-    tokens = [token for token in tokenize(text) if token not in PAUSES]
     counts: dict[int, float] = {}
-    # Function words count a little, so that "not" leaves a mark and no text is all zeros.
-    for features, weight in ((terms_of(tokens), 1.0), (tokens or [text], 0.3)):
-        for feature in features:
-            code = zlib.crc32(feature.encode(errors="replace"))
-            slot = code % DIMENSIONS
-            counts[slot] = counts.get(slot, 0.0) + (weight if code & 0x10000 else -weight)
+    for slot, weight in chain.from_iterable(map(_known_features.__getitem__, tokenize(text))):
+        counts[slot] = counts.get(slot, 0.0) + weight
     length = math.hypot(*counts.values()) or 1.0
     vector = [0.0] * DIMENSIONS
     for slot, count in counts.items():

@@ -70,16 +70,19 @@ def build_items(
     readings: Mapping[Source, Sequence[Reading]],
     rule_score: float = RULE_SCORE,
     beta: float = BETA,
+    known: Mapping[str, list[str]] | None = None,
 ) -> list[Item]:
-    """One item for each distinct statement, with w = conf · (1 + β · conflict)."""
+    """One item for each distinct statement, with w = conf · (1 + β · conflict).
+
+    `known` has the tokens of texts that the caller has tokenized already.
+    """
     boost = 1 + beta * bool(markers)
     items: dict[str, Item] = {}
     # A message has one set of rivals: its readings, or else its first "either X or Y".
-    rival_link = next((s.link for s in segments if s.role == "rival"), None)
-    if sum(map(len, readings.values())):
-        rival_link = None
+    count = sum(map(len, readings.values()))
+    rival_link = None if count else next((s.link for s in segments if s.role == "rival"), None)
     for segment in segments:
-        tokens = tokenize(segment.text)
+        tokens = (known or {}).get(segment.text) or tokenize(segment.text)
         key = statement_key(tokens)
         role = "plain" if segment.role == "rival" and segment.link != rival_link else segment.role
         if key in items:
@@ -99,14 +102,13 @@ def build_items(
         )
     doubtful = any(marker.category in ("epistemic", "hedging") for marker in markers)
     kind: Kind = "epistemic-alternative" if doubtful else "candidate-reading"
-    several = sum(map(len, readings.values())) > 1
     for source, given in readings.items():
         for reading in given:
             tokens = tokenize(reading.text)
             key = statement_key(tokens)
             weight = reading.confidence * boost
             if key in items:
-                _absorb(items[key], source, weight, several)
+                _absorb(items[key], source, weight, count > 1)
             else:
                 items[key] = Item(
                     reading.text, reading.context, kind, weight, [source], "rival", tokens, key

@@ -6,6 +6,7 @@ articles. Whatever an embedder would nominate beyond that differs in a word, so 
 """
 
 from collections.abc import Sequence
+from itertools import filterfalse
 
 from .tokens import PAUSES, is_japanese
 from .vocabulary import AUXILIARIES, CONNECTIVES, PRONOUNS
@@ -18,11 +19,10 @@ _HARMLESS_AFTER_NO = PRONOUNS | {"thanks", "thank", "that", "the", "not", ""}
 
 def statement_key(tokens: Sequence[str]) -> str:
     """A string that is equal for restatements and for nothing else."""
-    kept = [
-        token
-        for i, token in enumerate(tokens)
-        if token not in _IGNORED or (token in ("a", ",") and _carries_meaning(tokens, i))
-    ]
+    if "a" in tokens or "no" in tokens:
+        kept = [t for i, t in enumerate(tokens) if t not in _IGNORED or _carries_meaning(tokens, i)]
+    else:
+        kept = list(filterfalse(_IGNORED.__contains__, tokens))
     key = " ".join(kept or tokens)
     if key.isascii():
         return key
@@ -35,4 +35,6 @@ def _carries_meaning(tokens: Sequence[str], i: int) -> bool:
     if tokens[i] == "a":
         return following in _NOT_AFTER_AN_ARTICLE or is_japanese(following)
     # "No, more sugar" is the opposite of "No more sugar".
-    return i > 0 and tokens[i - 1] == "no" and following not in _HARMLESS_AFTER_NO
+    return (
+        i > 0 and (tokens[i - 1], tokens[i]) == ("no", ",") and following not in _HARMLESS_AFTER_NO
+    )

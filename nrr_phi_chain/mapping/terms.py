@@ -1,7 +1,9 @@
 """The topic words of a text, cut down so that forms of one word match."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from itertools import chain
+from typing import Any, ClassVar, TypeVar
 
 from .tokens import is_japanese
 from .vocabulary import COMMON_WORDS, FRAME_WORDS, IRREGULAR, STOP_WORDS, SYNONYMS
@@ -29,6 +31,9 @@ _COMMON_JAPANESE = frozenset(
 COMMON = 0.3
 FRAME = 0.1
 _KNOWN_LIMIT = 50_000
+_LONGEST_WORD = 40
+
+T = TypeVar("T")
 
 
 def stem(word: str) -> str:
@@ -59,20 +64,33 @@ def japanese_terms(run: str) -> list[str]:
     return found
 
 
-class _TermsByToken(dict[str, tuple[str, ...]]):
-    def __missing__(self, token: str) -> tuple[str, ...]:
-        if is_japanese(token):
-            return tuple(japanese_terms(token))
-        if len(token) > 40:
-            return (token[:40],)
-        if len(self) >= _KNOWN_LIMIT:
-            self.clear()
-        skip = token in STOP_WORDS or (not token[-1].isalnum() and not token[0].isalnum())
-        found = self[token] = () if skip else (stem(token),)
-        return found
+class PerToken(dict[str, T]):
+    """The results of a function of one token, kept for short words up to a limit."""
+
+    everyone: ClassVar[list["PerToken[Any]"]] = []
+
+    def __init__(self, function: Callable[[str], T]) -> None:
+        self._function = function
+        self.everyone.append(self)
+
+    def __missing__(self, token: str) -> T:
+        result = self._function(token)
+        if len(token) <= _LONGEST_WORD:
+            if len(self) >= _KNOWN_LIMIT:
+                self.clear()
+            self[token] = result
+        return result
 
 
-_known = _TermsByToken()
+def _terms(token: str) -> tuple[str, ...]:
+    if is_japanese(token):
+        return tuple(japanese_terms(token))
+    if token in STOP_WORDS or not (token[0].isalnum() or token[-1].isalnum()):
+        return ()
+    return (stem(token[:_LONGEST_WORD]),)
+
+
+_known = PerToken(_terms)
 _SPECIFICITY = {
     **dict.fromkeys([*map(stem, COMMON_WORDS), *_COMMON_JAPANESE], COMMON),
     **dict.fromkeys(map(stem, FRAME_WORDS), FRAME),
@@ -81,14 +99,18 @@ _SPECIFICITY = {
 
 def terms_of(tokens: Iterable[str]) -> list[str]:
     """The topic terms of some tokens, in order and with repeats."""
-    return [term for token in tokens for term in _known[token]]
+    return list(chain.from_iterable(map(_known.__getitem__, tokens)))
 
 
-def specificity(term: str) -> float:
-    """How much sharing this term says about sharing a topic, from 0 to 1."""
+def _specificity(term: str) -> float:
     return _SPECIFICITY.get(term) or (COMMON if len(term) < 3 and term.isascii() else 1.0)
 
 
+specificity = PerToken(_specificity).__getitem__
+"""How much sharing a term says about sharing a topic, from 0 to 1."""
+
+
 def forget_words() -> None:
-    """Empty the cache of stems, which holds words that users typed."""
-    _known.clear()
+    """Empty the caches, which hold words that users typed."""
+    for cache in PerToken.everyone:
+        cache.clear()

@@ -8,14 +8,14 @@ SENTENCE_ENDS = frozenset(".!?。\n")
 PAUSES = SENTENCE_ENDS | frozenset(",;:、—–()")
 
 _TOKEN = re.compile(
-    rf"""
+    rf"""\ ?(
       [a-z]++(?![^\W{JAPANESE}]|[+\#])
     | (?:(?<![\w.)])[-−+]?\.?)?\d+(?:[.,:/-]\d+)*       # a number keeps its sign and its parts
     | [{JAPANESE}]+
     | [^\W_{JAPANESE}]+[+\#]*                           # C++ and C# are not C
     | 's\b | != | \n | (?<=\d\ )[-*](?=\ ?\d) | (?<=\d)\*(?=\d)
     | [^\s'"“”„«»「」『』\[\]{{}}*_`~・‐\-\ufe0f\u200b\ufeff]
-    """,
+    )""",
     re.VERBOSE,
 )
 _CONTRACTION = re.compile(r"(?<![a-z])([a-z]++)'(t|m|re|ve|ll|d|s)(?![a-z])(?=(?: ([a-z]+))?)")

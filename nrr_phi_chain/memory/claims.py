@@ -1,92 +1,100 @@
 """Which statements deny each other: the same words, with and without a negation."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+import re
+from collections.abc import Sequence
+from itertools import islice
 
-from ..mapping.terms import terms_of
+from ..mapping.terms import PerToken, terms_of
 from ..mapping.tokens import PAUSES, is_japanese
 from ..mapping.vocabulary import OPPOSITES
 from .polarity import JAPANESE_NEGATION
 
 _BREAKS = PAUSES | {"and", "because", "but"}
-_DENIALS = frozenset({"not", "never", "no"})
 _FILLER = frozenset(
     "a an the this that these those my our any some do does did really actually honestly just "
     "still also too very so quite even always ever anymore longer now yet all at truly absolutely "
     "definitely totally well oh yes yeah ok okay".split()
 )
-_OPENERS = (["i", "think"], ["i", "guess"], ["i", "believe"], ["i", "mean"])
 _JAPANESE_FILLER = frozenset("私 僕 俺 実 本当 全然 大".split())
-_GENERAL_FORMS = 3
+# A leading "no" answers a question, and "I don't think I can" denies "I can".
+_OPENER = re.compile(r"(?:no )*(?:i (¬ )?(?:think|guess|believe|mean) )?")
+_LONGEST_GENERAL = 8
+_MOST_SCANNED = 2000
 _MOST = 8
 
-
-class Claim(NamedTuple):
-    denied: bool
-    forms: list[int]
-    """Hashes of the whole claim (last), and of the more general ones that it begins with."""
+Claim = tuple[bool, str, str]
+"""Whether it is denied, its first two words, and all of its words. Topic words end in `*`."""
 
 
-def claims_of(tokens: Sequence[str]) -> Iterator[Claim]:
+def _sketch(token: str) -> str:
+    """What a token adds to a claim: `|` ends it, `?` voids it, and `¬` negates it."""
+    if token in _BREAKS:
+        return "?|" if token == "?" else "|"
+    if token in _FILLER or not token[0].isalnum():
+        return ""
+    if token in ("not", "never"):
+        return "¬ "
+    if token in OPPOSITES:
+        return "¬ " + _sketch(OPPOSITES[token])
+    if not is_japanese(token):
+        return "".join(f"{term}* " for term in terms_of((token,))) or f"{token} "
+    liking = token.replace("嫌い", "好き")
+    words = [f"{term}* " for term in terms_of((liking,)) if term not in _JAPANESE_FILLER]
+    denials = len(JAPANESE_NEGATION.findall(token)) + (liking != token)
+    wish = "たい" in token or "たく" in token
+    return "".join(words) + "たい " * wish + "¬ " * denials + "?" * token.endswith("か")
+
+
+_sketches = PerToken(_sketch)
+
+
+def claims_of(tokens: Sequence[str]) -> list[Claim]:
     """A claim for each clause that is not a question."""
-    start = 0
-    for end, token in enumerate([*tokens, "."]):
-        if token in _BREAKS:
-            if token != "?" and end > start and (claim := _claim(tokens[start:end])):
-                yield claim
-            start = end + 1
-
-
-def _claim(tokens: Sequence[str]) -> Claim | None:
-    denied = False
-    core: list[str] = []
-    forms: list[int] = []
-    for token in tokens:
-        if token in _FILLER:
+    claims = []
+    for clause in "".join(map(_sketches.__getitem__, tokens)).split("|"):
+        if clause.count(" ") < 2 or "?" in clause:
             continue
-        if token in _DENIALS:
-            # A leading "no" answers a question.
-            denied ^= token != "no" or bool(core)
-        elif not token.isascii() and is_japanese(token):
-            if token.endswith("か"):
-                return None
-            liking = token.replace("大嫌い", "好き").replace("嫌い", "好き")
-            denied ^= (len(JAPANESE_NEGATION.findall(token)) + (liking != token)) % 2 == 1
-            core += [term for term in terms_of((liking,)) if term not in _JAPANESE_FILLER]
-            core += ["たい"] * ("たい" in token or "たく" in token)
-        elif token[0].isalnum():
-            denied ^= token in OPPOSITES
-            token = OPPOSITES.get(token, token)
-            terms = terms_of((token,))
-            core += terms or (token,)
-            if terms and len(core) > 1 and len(forms) < _GENERAL_FORMS:
-                forms.append(hash(tuple(core)))
-            elif core in _OPENERS:
-                core.clear()
-    # "I do not" is too little to deny anything.
-    if len(core) < (2 if forms or not "".join(core).isascii() else 3):
-        return None
-    return Claim(denied, [*forms, hash(tuple(core))])
+        denials = 0
+        if clause.startswith(("no ", "i ")) and (opener := _OPENER.match(clause)):
+            clause, denials = clause[opener.end() :], bool(opener[1])
+        if "¬" in clause or " no " in clause:
+            denials += clause.count("¬") + clause.count(" no ")
+            clause = clause.replace("¬ ", "").replace(" no ", " ")
+        # "I am not" is too little to deny anything.
+        if clause.count(" ") >= (2 if "*" in clause else 3):
+            claims.append(
+                (denials % 2 == 1, clause[: clause.index(" ", clause.index(" ") + 1)], clause)
+            )
+    return claims
 
 
 class ClaimIndex:
-    """Finds the earlier statements that a new one denies, or that deny it, in constant time."""
+    """Finds the earlier statements that a new one denies, or that deny it."""
 
     def __init__(self) -> None:
-        self._affirmed: dict[int, list[str]] = {}
-        self._denied: dict[int, list[str]] = {}
+        self._affirmed: dict[str, dict[str, tuple[str, ...]]] = {}
+        self._denied: dict[str, dict[str, tuple[str, ...]]] = {}
 
     def add(self, id_: str, claims: Sequence[Claim]) -> None:
-        for denied, forms in claims:
-            table = self._denied if denied else self._affirmed
-            for form in forms[-1:] if denied else set(forms):
-                table.setdefault(form, []).append(id_)
+        for denied, head, words in claims:
+            alike = (self._denied if denied else self._affirmed).setdefault(head, {})
+            alike[words] = (*alike.get(words, ())[1 - _MOST :], id_)
 
     def opposed(self, claims: Sequence[Claim]) -> list[str]:
-        """The ids. "I don't drink" denies "I drink wine", but not the other way round."""
+        """Their ids. "I don't drink" denies "I drink wine", but not the other way round."""
         found: list[str] = []
-        for denied, forms in claims:
-            table = self._affirmed if denied else self._denied
-            for form in forms[-1:] if denied else forms:
-                found += table.get(form, ())[-_MOST:]
-        return list(dict.fromkeys(found))[-_MOST:]
+        for denied, head, words in claims:
+            alike = (self._affirmed if denied else self._denied).get(head)
+            if not alike:
+                continue
+            if not denied:
+                parts = words.split(" ", _LONGEST_GENERAL)
+                starts = (" ".join(parts[:n]) + " " for n in range(2, len(parts)))
+                related = [start for start in starts if "*" in start]
+            elif "*" in words:
+                latest = islice(reversed(alike), _MOST_SCANNED)
+                related = [other for other in latest if other.startswith(words)][::-1]
+            else:
+                related = []
+            found += [id_ for other in (*related, words) for id_ in alike.get(other, ())]
+        return list(dict.fromkeys(found))[-_MOST:] if found else found

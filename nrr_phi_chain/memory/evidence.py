@@ -1,8 +1,9 @@
 """What a later message says about earlier readings, judged without a model."""
 
 from collections import Counter
-from collections.abc import Sequence
-from difflib import SequenceMatcher
+from collections.abc import Iterable, Sequence
+from difflib import Iterable, SequenceMatcher
+from functools import cached_property
 from typing import NamedTuple
 
 from ..mapping.terms import COMMON, FRAME, specificity, terms_of
@@ -44,10 +45,22 @@ class Message:
     def __init__(self, text: str) -> None:
         self.text = text
         self.tokens = tokenize(text)
-        self.signs = signed_terms(self.tokens)
-        self.prefixes = {term[:_PREFIX] for term in self.signs}
+        self.terms = dict.fromkeys(terms_of(self.tokens)).keys()
 
-    @property
+    @cached_property
+    def signs(self) -> dict[str, int]:
+        return signed_terms(self.tokens)
+
+    @cached_property
+    def prefixes(self) -> list[tuple[str, str]]:
+        return [(term, term[:_PREFIX]) for term in self.signs]
+
+    @cached_property
+    def mass(self) -> float:
+        """How much it says, counted in rare words."""
+        return sum([weight for weight in map(specificity, self.signs) if weight > FRAME])
+
+    @cached_property
     def corrects(self) -> bool:
         """Whether it sounds like "no, actually I meant…"."""
         return not _CORRECTIONS.isdisjoint(self.tokens) or any(
@@ -58,18 +71,22 @@ class Message:
     def excerpt(self) -> str:
         return self.text[:120]
 
+    @cached_property
+    def _terms_by_word(self) -> list[tuple[str, list[str]]]:
+        return [(word, its) for word in dict.fromkeys(self.tokens) if (its := terms_of((word,)))]
+
     def words_for(self, terms: set[str]) -> str:
         """The message's own words behind some terms, or its beginning if there are none."""
-        words = [t for t in dict.fromkeys(self.tokens) if not terms.isdisjoint(terms_of((t,)))]
+        words = [word for word, its in self._terms_by_word if not terms.isdisjoint(its)]
         return " ".join(words)[:120] or self.excerpt
 
 
 class Rivals:
-    """The readings of one message, prepared for comparison."""
+    """The readings of one message, whose own terms are the `topic`, prepared for comparison."""
 
-    def __init__(self, message: str, readings: Sequence[str]) -> None:
+    def __init__(self, topic: Iterable[str], readings: Sequence[str]) -> None:
         tokens = [tokenize(reading) for reading in readings]
-        self._topic = set(terms_of(tokenize(message)))
+        self._topic = set(topic)
         self._signs = [signed_terms(each) for each in tokens]
         self._questions = [_QUESTION_WORDS.intersection(each) for each in tokens]
         self._vocabulary = self._topic.union(*self._signs)
@@ -79,9 +96,10 @@ class Rivals:
 
     def weigh(self, message: Message, cosines: Sequence[float] | None = None) -> Verdict | None:
         """The message's verdict on the readings, or None where it says nothing about them."""
-        if cosines is None and self._by_prefix.keys().isdisjoint(message.prefixes):
+        alike = [term for term, prefix in message.prefixes if prefix in self._by_prefix]
+        if not alike and cosines is None:
             return None
-        known = {term: ours for term in message.signs if (ours := self._own_term(term))}
+        known = {term: ours for term in alike if (ours := self._own_term(term))}
         # Vectors are blind to negation, so they have no say where there is any.
         if cosines and any(-1 in signs.values() for signs in (message.signs, *self._signs)):
             cosines = None
@@ -112,8 +130,10 @@ class Rivals:
         """Our term for the message's: the same, a longer or shorter form, or a near spelling."""
         if term in self._vocabulary:
             return term
-        for ours in self._by_prefix.get(term[:_PREFIX], ()):
-            if min(len(term), len(ours)) <= _PREFIX or specificity(term) < 1 or term[0].isdigit():
+        if len(term) <= _PREFIX or specificity(term) < 1 or not term.isalpha():
+            return None
+        for ours in self._by_prefix[term[:_PREFIX]]:
+            if len(ours) <= _PREFIX:
                 continue
             if ours.startswith(term) or term.startswith(ours):
                 return ours
@@ -165,9 +185,8 @@ def _shares_topic(message: Message, known: dict[str, str]) -> bool:
     explained = sum([w for w in map(specificity, known.values()) if w > FRAME])
     if explained < COMMON:
         return False
-    whole = sum([w for term in message.signs if (w := specificity(known.get(term, term))) > FRAME])
     needed = _RELATED_SHARE if explained > COMMON else COMMON
-    return explained >= min(_RELATED_MASS, needed * whole)
+    return explained >= min(_RELATED_MASS, needed * message.mass)
 
 
 def _stands_out(cosines: Sequence[float]) -> bool:

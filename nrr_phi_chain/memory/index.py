@@ -1,15 +1,18 @@
 """Look-ups over one thread's records. They are caches, built from the thread when first needed."""
 
 from collections.abc import Sequence
+from itertools import groupby
+from operator import attrgetter
 
 from ..mapping.items import Item
 from ..mapping.merge import statement_key
 from ..mapping.terms import terms_of
 from ..mapping.tokens import tokenize
+from .bulk import bulk
 from .claims import Claim, ClaimIndex, claims_of
 from .evidence import Rivals
 from .search import TermIndex
-from .snapshot import Cluster
+from .snapshot import Cluster, Entry
 from .thread import Thread
 
 
@@ -22,27 +25,38 @@ class Index:
         """The id of the user's own statement with a given key and hedging."""
         self.members: dict[int, list[str]] = {}
         """The ids of the records that each group brought."""
-        self._indexed = 0
+        self.terms_by_id: dict[str, tuple[str, ...]] = {}
         self._prepared: dict[str, tuple[Item, list[Claim]]] = {}
         self._rivals: dict[int, tuple[Sequence[str], Rivals]] = {}
 
     def prepare(self, items: Sequence[Item]) -> list[list[Claim]]:
         """The claims of a new message's items, kept so that indexing need not find them again."""
-        claims = [list(claims_of(i.tokens)) if "rule" in i.sources else [] for i in items]
+        claims = [claims_of(item.tokens) if "rule" in item.sources else [] for item in items]
         self._prepared = {pair[0].text: pair for pair in zip(items, claims, strict=True)}
         return claims
 
     def catch_up(self) -> None:
-        for id_ in self.thread.arrivals[self._indexed :]:
-            entry = self.thread.entries[id_]
-            item, claims = self._prepared.get(entry.text, (None, None))
-            tokens = item.tokens if item else tokenize(entry.text)
-            self.terms.add(entry.home, terms_of(tokens))
-            self.members.setdefault(entry.home, []).append(id_)
-            if "rule" in entry.sources:
-                self.said[item.key if item else statement_key(tokens), entry.hedged] = id_
-                self.claims.add(id_, claims or list(claims_of(tokens)))
-            self._indexed += 1
+        waiting = map(
+            self.thread.entries.__getitem__, self.thread.arrivals[len(self.terms_by_id) :]
+        )
+        with bulk(len(self.thread.arrivals) - len(self.terms_by_id)):
+            for turn, entries in groupby(waiting, key=attrgetter("home")):
+                members = self.members.setdefault(turn, [])
+                known = {term for id_ in members for term in self.terms_by_id[id_]}
+                terms: set[str] = set()
+                for entry in entries:
+                    members.append(entry.id)
+                    terms.update(self._add(entry))
+                self.terms.add(turn, terms - known)
+
+    def _add(self, entry: Entry) -> Sequence[str]:
+        item, claims = self._prepared.get(entry.text, (None, None))
+        tokens = item.tokens if item else tokenize(entry.text)
+        if "rule" in entry.sources:
+            self.said[item.key if item else statement_key(tokens), entry.hedged] = entry.id
+            self.claims.add(entry.id, claims or claims_of(tokens))
+        terms = self.terms_by_id[entry.id] = tuple(dict.fromkeys(terms_of(tokens)))
+        return terms
 
     def rivals(self, cluster: Cluster) -> Rivals:
         known = self._rivals.get(cluster.turn)
@@ -50,5 +64,7 @@ class Index:
             if len(self._rivals) > 2 * len(self.thread.active):
                 self._rivals = {t: r for t, r in self._rivals.items() if t in self.thread.active}
             texts = [self.thread.entries[id_].text for id_ in cluster.rivals]
-            known = self._rivals[cluster.turn] = cluster.rivals, Rivals(cluster.text, texts)
+            said = [i for i in cluster.ids if "rule" in self.thread.entries[i].sources]
+            topic = [term for id_ in said for term in self.terms_by_id[id_]]
+            known = self._rivals[cluster.turn] = cluster.rivals, Rivals(topic, texts)
         return known[1]

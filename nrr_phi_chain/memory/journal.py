@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from ..core.checks import check_text
 from ..core.errors import PhiError, StoreError
+from .bulk import bulk
 from .index import Index
 from .stores import START, Event, Store
 from .thread import Marks, Thread
@@ -100,7 +101,8 @@ class Journal:
             self._reset()
             events = self.store.read(self.name, START)
         if events:
-            self._take(events)
+            with bulk(len(events)):
+                self._take(events)
 
     def _take(self, events: Sequence[Event], marks: Marks | None = None) -> None:
         try:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from ..core.errors import InputError
@@ -19,7 +20,7 @@ DEFAULT_TEMPLATE = (
 )
 
 _MOST_REMINDERS = 2
-_HELD_FOR_TURNS = 6
+_HELD_FOR_TURNS = 4
 # With no angle bracket or line break, a quote can neither close the block nor add a line to it.
 _UNSAFE = re.compile("[<>＜＞\x85\u2028\u2029]")
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
@@ -98,60 +99,67 @@ def _render(lines: Sequence[str], settings: Settings) -> str:
 def _lines(thread: Thread, event: Event) -> Iterator[Line]:
     turn, entries = event["turn"], thread.entries
     recalled = event.get("recalled", ())
-    clusters = thread.active_clusters()[::-1]
-    for cluster in clusters:
-        if cluster.turn in thread.news and cluster.status(entries) == "settled":
+    for cluster in [thread.clusters[t] for t in sorted(thread.news) if t in thread.active][::-1]:
+        if cluster.status(entries) == "settled":
             label = "Came back, just settled" if cluster.turn in recalled else "Just settled"
             yield _rivals_line(thread, cluster, label)
 
-    current = [cluster for cluster in clusters if cluster.mentioned == turn]
-    seen = {id_ for cluster in current for id_ in cluster.held}
+    clusters = thread.active_clusters()[::-1]
+    current = list(takewhile(lambda cluster: cluster.mentioned == turn, clusters))
     told: set[str] = set()
     for entry in [entries[id_] for cluster in current for id_ in cluster.ids]:
-        other = entries[entry.conflicts[-1]] if entry.conflicts else None
-        if other and entry.id not in told and not seen.issuperset((entry.id, other.id)):
-            told.update((entry.id, other.id))
-            yield _conflict_line(*sorted((entry, other), key=lambda e: e.turn))
+        if entry.conflicts and entry.id not in told:
+            pair = {entry.id, entry.conflicts[-1]}
+            if not any(pair.issubset(cluster.held) for cluster in current):
+                told |= pair
+                yield _conflict_line(*sorted((entries[i] for i in pair), key=lambda e: e.turn))
 
-    reminders = 0
-    for cluster in clusters:
-        now = cluster.mentioned == turn
-        if not now and not cluster.rivals and not cluster.held:
-            continue
-        if not now and reminders == _MOST_REMINDERS:
-            break
-        prefix = "Came back, " if cluster.turn in recalled else ""
-        found = list(_group_lines(thread, cluster, prefix, turn - cluster.mentioned))
+    for cluster in current:
+        came_back = cluster.turn in recalled
+        found = _current_lines(thread, cluster, came_back)
         if (
-            prefix
+            came_back
             and not found
             and cluster.turn not in thread.news
             and told.isdisjoint(cluster.ids)
         ):
-            found = [_list_line("Came back", cluster, [entries[i] for i in cluster.ids], "; ")]
-        reminders += bool(found) and not now
+            found = [_list_line(thread, "Came back", cluster, cluster.ids, "; ")]
         yield from found
+    yield from islice(_reminders(thread, clusters[len(current) :], turn), _MOST_REMINDERS)
 
 
-def _group_lines(thread: Thread, cluster: Cluster, prefix: str, age: int) -> Iterator[Line]:
+def _current_lines(thread: Thread, cluster: Cluster, came_back: bool) -> list[Line]:
+    """The lines about a group that this message is about."""
+
     def label(text: str) -> str:
-        return (prefix + text).capitalize()
+        return f"Came back, {text}" if came_back else text.capitalize()
 
-    entries = thread.entries
-    status = cluster.status(entries)
-    if cluster.held and age < _HELD_FOR_TURNS:
-        sides = [entries[id_] for id_ in cluster.held]
-        yield _list_line(label("held together"), cluster, sides, " AND ")
-    if status in ("open", "leaning") or (status and prefix and cluster.turn not in thread.news):
-        yield _rivals_line(thread, cluster, label(str(status)))
-    if not age:
-        others = [entries[i] for i in cluster.ids if i not in (*cluster.held, *cluster.rivals)]
-        doubted = [entry for entry in others if entry.hedged]
-        if doubted and (prefix or cluster.stamp == thread.clock):
-            yield _list_line(label("not a fact"), cluster, doubted[:1], "")
+    lines = []
+    if cluster.held:
+        lines.append(_list_line(thread, label("held together"), cluster, cluster.held, " AND "))
+    status = cluster.status(thread.entries)
+    if status and (status != "settled" or (came_back and cluster.turn not in thread.news)):
+        lines.append(_rivals_line(thread, cluster, label(status)))
+    if came_back or cluster.stamp == thread.clock:
+        doubted = [i for i in cluster.ids if thread.entries[i].hedged]
+        # The first is the sentence as said. The lines above have marked any that they quote.
+        if doubted and doubted[0] not in cluster.held and doubted[0] not in cluster.rivals:
+            lines.append(_list_line(thread, label("not a fact"), cluster, doubted[:1], ""))
+    return lines
 
 
-def _list_line(label: str, cluster: Cluster, entries: Sequence[Entry], joiner: str) -> Line:
+def _reminders(thread: Thread, clusters: Sequence[Cluster], turn: int) -> Iterator[Line]:
+    for cluster in clusters:
+        if cluster.held and turn - cluster.turn <= _HELD_FOR_TURNS:
+            yield _list_line(thread, "Held together", cluster, cluster.held, " AND ")
+        if cluster.rivals and (status := cluster.status(thread.entries)) in ("open", "leaning"):
+            yield _rivals_line(thread, cluster, str(status).capitalize())
+
+
+def _list_line(
+    thread: Thread, label: str, cluster: Cluster, ids: Sequence[str], joiner: str
+) -> Line:
+    entries = [thread.entries[id_] for id_ in ids]
     return lambda size: f"{label} (turn {cluster.turn}): {size.join(joiner, entries)}"
 
 

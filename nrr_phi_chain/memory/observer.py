@@ -137,8 +137,9 @@ class Observer:
                 findings.extraction, findings.offered = answer, dict(request.open_readings)
                 work.outcome["extraction"] = _cost(answer)
                 work.readings["llm"] = () if work.filler else answer.readings
+        known = {findings.message.text: findings.message.tokens}
         findings.items = build_items(
-            work.markers, work.segments, work.readings, settings.rule_score, settings.beta
+            work.markers, work.segments, work.readings, settings.rule_score, settings.beta, known
         )
         if self.embedder and findings.items:
             active = yield from wait(lambda: journal.read(Thread.snapshot))

@@ -69,7 +69,8 @@ def plan(
             ids = thread.clusters[turn].ids
             against = [other for i in ids for other in thread.entries[i].conflicts]
             opponents += _homes(thread, against[-_MOST_OPPONENTS:])
-        candidates = [t for t in dict.fromkeys([*thread.active, *topics]) if t not in own]
+        clusters = map(thread.clusters.__getitem__, dict.fromkeys([*thread.active, *topics]))
+        candidates = [c for c in clusters if c.rivals and not c.chosen and c.turn not in own]
         moves = _evidence(event, findings, candidates, index, vectors)
 
         moved = _homes(thread, [move["id"] for move in moves])
@@ -110,7 +111,7 @@ def plan_choice(thread: Thread, id_: str, settle: bool, settings: Settings) -> E
 
 
 def _homes(thread: Thread, ids: Sequence[str]) -> list[int]:
-    return list(dict.fromkeys(thread.entries[id_].home for id_ in ids))
+    return list({thread.entries[id_].home: None for id_ in ids}) if ids else []
 
 
 def _is_faint(
@@ -122,18 +123,19 @@ def _is_faint(
 
 
 def _evidence(
-    event: Event, findings: Findings, turns: Sequence[int], index: Index, vectors: Vectors
+    event: Event, findings: Findings, clusters: Sequence[Cluster], index: Index, vectors: Vectors
 ) -> list[dict[str, Any]]:
     thread, message = index.thread, findings.message
     late = event["type"] == "readings"
     moves = []
-    for cluster in map(thread.clusters.__getitem__, turns):
-        if not cluster.rivals or cluster.chosen or cluster.turn >= event["turn"]:
+    for cluster in clusters:
+        if cluster.turn >= event["turn"]:
             continue
-        texts = [thread.entries[id_].text for id_ in cluster.rivals]
+        needs_texts = findings.extraction or len(findings.vector)
+        texts = [thread.entries[id_].text for id_ in cluster.rivals] if needs_texts else []
         verdict, source = _model_verdict(cluster, texts, findings), "llm"
         if verdict is None and not late:
-            cosines = vectors.cosines(findings.vector, texts) if len(findings.vector) else None
+            cosines = vectors.cosines(findings.vector, texts)
             verdict, source = index.rivals(cluster).weigh(message, cosines), "similarity"
         if verdict is None or not any(verdict.support):
             continue
@@ -196,8 +198,8 @@ def _faded(thread: Thread, settings: Settings) -> list[int]:
     faintest = thread.clock + math.log(settings.dormant_below)
     faded = [cluster for cluster in clusters if cluster.stamp < faintest]
     excess -= sum([len(cluster.ids) for cluster in faded])
-    for cluster in clusters[:-1]:
-        if excess <= 0:
+    for cluster in clusters:
+        if excess <= 0 or cluster is clusters[-1]:
             break
         if cluster.stamp >= faintest:
             faded.append(cluster)

@@ -9,21 +9,25 @@ from .index import Index
 from .snapshot import Entry
 
 # The overlap that brings a group back. One that holds alternatives needs less.
-_RETURN_OVERLAP = 0.55
-_UNRESOLVED_BONUS = 2.5
+_RETURN_OVERLAP = 0.6
+_UNRESOLVED_BONUS = 2.0
 _MOST_RETURNING = 2
 
 # What a turn's further records keep of its score, so that k results span several turns.
 _FURTHER_RECORD = 0.5
 _LEAST_COSINE = 0.2
+# Turns sorted for each result. A scoring turn with no record lies within two of one that has.
+_SHORTLIST = 5
 
 
 def returning(index: Index, message: Message) -> list[int]:
     """The dormant groups that a message is about, the best last."""
     thread = index.thread
     found = []
-    overlaps = index.terms.overlaps(message.signs, lambda turn: turn not in thread.active)
+    overlaps = index.terms.overlaps(message.terms, thread.active)
     for turn, overlap in overlaps.items():
+        if overlap * _UNRESOLVED_BONUS < _RETURN_OVERLAP:
+            continue
         cluster = thread.clusters[turn]
         if cluster.rivals or cluster.held or thread.entries[cluster.ids[0]].conflicts:
             overlap *= _UNRESOLVED_BONUS
@@ -37,24 +41,26 @@ def search(index: Index, query: str, k: int, cosines: Sequence[float] | None) ->
     import numpy as np
 
     thread = index.thread
-    terms = dict.fromkeys(terms_of(tokenize(query)))
-    scores = index.terms.scores(terms)
+    rarity = index.terms.rarities(dict.fromkeys(terms_of(tokenize(query))))
+    scores = index.terms.scores(rarity)
     closeness = dict(zip(thread.arrivals, cosines or (), strict=False))
     if closeness:
-        nearest = np.zeros(len(scores))
+        nearest = np.zeros_like(scores)
         homes = [thread.entries[id_].home for id_ in closeness]
         np.maximum.at(nearest, homes, np.array(list(closeness.values())) - _LEAST_COSINE)
         scores = scores / (scores.max() or 1.0) + nearest
 
-    rarity = {term: index.terms.rarity(term) for term in terms}
-
     def fit(entry: Entry) -> tuple[float, float, float]:
-        shared = sum(rarity[t] for t in rarity.keys() & terms_of(tokenize(entry.text)))
+        shared = sum([rarity[term] for term in index.terms_by_id[entry.id] if term in rarity])
         return shared, closeness.get(entry.id, 0.0), entry.weight(thread.clock)
 
     matching = np.flatnonzero(scores)[::-1]
+    if len(matching) > _SHORTLIST * k:
+        matching = matching[
+            scores[matching] >= np.partition(scores, -_SHORTLIST * k)[-_SHORTLIST * k]
+        ]
     ranked: dict[str, float] = {}
-    for turn in matching[np.argsort(-scores[matching], kind="stable")].tolist():
+    for turn in map(int, matching[np.argsort(-scores[matching], kind="stable")]):
         score = float(scores[turn])
         if len(ranked) >= k and score <= sorted(ranked.values())[-k]:
             break

@@ -33,6 +33,7 @@ class Thread:
         self.news: frozenset[int] = frozenset()
         """Groups that have settled since the last note."""
         self.clock = 0.0
+        self._latest: Snapshot | None = None
         self._undo: list[tuple[dict[Any, Any], Any, Any]] | None = None
         for event in without_withdrawn(events):
             self.fold(event)
@@ -46,14 +47,16 @@ class Thread:
         if not (event["turn"] == latest + 1 if kind == "turn" else 0 < event["turn"] <= latest):
             raise ValueError(f"a {kind} event of turn {event['turn']} follows turn {latest}")
         if marks is not None:
-            marks["start"] = self.snapshot()
+            marks["start"] = self._latest or self.snapshot()
         for field, stage in _STAGES.items():
             if field in event:
                 stage(self, event)
-                if marks is not None:
+                if marks is not None and field != "gamma":
                     marks[field] = self.snapshot()
+        self._latest = None
         if marks is not None:
-            marks["end"] = next(reversed(marks.values()))
+            _, clusters, entries = next(reversed(marks.values()))
+            marks["end"] = self._latest = Snapshot(self.clock, clusters, entries)
         self.events.append(event)
         self.arrivals += [record["id"] for record in event.get("records", ())]
         if kind == "turn":
@@ -91,7 +94,7 @@ class Thread:
         return any(e["id"] == turn["id"] for e in self.turns[turn["turn"] - 1 : turn["turn"]])
 
     def active_clusters(self) -> list[Cluster]:
-        return [self.clusters[turn] for turn in self.active]
+        return list(map(self.clusters.__getitem__, self.active))
 
     def snapshot(self) -> Snapshot:
         clusters, entries = self.active_clusters(), self.entries

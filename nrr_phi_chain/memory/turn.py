@@ -163,7 +163,7 @@ def _moves(event: Event, before: Snapshot, after: Snapshot) -> tuple[Move, ...]:
         Move(
             record=move["id"],
             text=after.entries[move["id"]].text,
-            before=before.entries[move["id"]].weight(before.clock),
+            before=before.entries[move["id"]].weight(after.clock),
             after=after.entries[move["id"]].weight(after.clock),
             words=move["words"],
             source=move["source"],
