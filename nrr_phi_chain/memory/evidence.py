@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from difflib import Iterable, SequenceMatcher
+from difflib import SequenceMatcher
 from functools import cached_property
 from typing import NamedTuple
 
