@@ -127,7 +127,7 @@ def _interludes(events: Sequence[Event]) -> dict[int, list[Interlude]]:
             interlude = Interlude(
                 event["type"],
                 added=[record["id"] for record in event.get("records", ())],
-                moved=[move["id"] for move in moves],
+                moved=[id_ for move in moves for id_ in move["strengths"]],
                 chosen=event.get("choice", {}).get("id"),
                 words=moves[0]["words"] if moves else "",
                 error=event.get("error"),

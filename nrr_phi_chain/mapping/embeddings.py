@@ -11,7 +11,7 @@ from typing import Any, Literal, Protocol, TypeAlias
 
 from ..core.errors import InputError, MissingPackageError, ProviderError, install_hint
 from ..core.steps import Steps, wait
-from .terms import PerToken, terms_of
+from .terms import PerToken, terms_of_token
 from .tokens import PAUSES, is_japanese, tokenize
 
 DIMENSIONS = 256
@@ -31,7 +31,7 @@ def _features(token: str) -> tuple[tuple[int, float], ...]:
     if token in PAUSES:
         return ()
     # Function words count a little, so that "not" leaves a mark.
-    weighted = [(token, 0.3), *((term, 1.0) for term in terms_of((token,)))]
+    weighted = [(token, 0.3), *((term, 1.0) for term in terms_of_token(token))]
     codes = [(zlib.crc32(name.encode(errors="replace")), weight) for name, weight in weighted]
     return tuple(
         (code % DIMENSIONS, weight if code & 0x10000 else -weight) for code, weight in codes
@@ -64,9 +64,10 @@ class LocalEmbeddings:
 
     def _embed(self, text: str) -> list[float]:
         # The table is at chance on Japanese, where shared spelling says more.
-        if not text.strip() or (not text.isascii() and any(map(is_japanese, text))):
+        words = [token for token in tokenize(text) if token[0].isalnum()]
+        if not words or any(map(is_japanese, words)):
             return lexical_vector(text)
-        ids = self._tokenizer.encode(text, add_special_tokens=False).ids
+        ids = self._tokenizer.encode(" ".join(words), add_special_tokens=False).ids
         total = self._table[ids].sum(axis=0, dtype="float64")
         return (total / (math.sqrt(total @ total) or 1.0)).tolist()  # type: ignore[no-any-return]
 

@@ -90,7 +90,7 @@ def _terms(token: str) -> tuple[str, ...]:
     return (stem(token[:_LONGEST_WORD]),)
 
 
-_known = PerToken(_terms)
+terms_of_token = PerToken(_terms).__getitem__
 _SPECIFICITY = {
     **dict.fromkeys([*map(stem, COMMON_WORDS), *_COMMON_JAPANESE], COMMON),
     **dict.fromkeys(map(stem, FRAME_WORDS), FRAME),
@@ -99,7 +99,7 @@ _SPECIFICITY = {
 
 def terms_of(tokens: Iterable[str]) -> list[str]:
     """The topic terms of some tokens, in order and with repeats."""
-    return list(chain.from_iterable(map(_known.__getitem__, tokens)))
+    return list(chain.from_iterable(map(terms_of_token, tokens)))
 
 
 def _specificity(term: str) -> float:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
-from ..mapping.terms import PerToken, terms_of
+from ..mapping.terms import PerToken, terms_of_token
 from ..mapping.tokens import PAUSES, is_japanese
 from ..mapping.vocabulary import OPPOSITES
 from .polarity import JAPANESE_NEGATION
@@ -37,9 +37,9 @@ def _sketch(token: str) -> str:
     if token in OPPOSITES:
         return "¬ " + _sketch(OPPOSITES[token])
     if not is_japanese(token):
-        return "".join(f"{term}* " for term in terms_of((token,))) or f"{token} "
+        return "".join(f"{term}* " for term in terms_of_token(token)) or f"{token} "
     liking = token.replace("嫌い", "好き")
-    words = [f"{term}* " for term in terms_of((liking,)) if term not in _JAPANESE_FILLER]
+    words = [f"{term}* " for term in terms_of_token(liking) if term not in _JAPANESE_FILLER]
     denials = len(JAPANESE_NEGATION.findall(token)) + (liking != token)
     wish = "たい" in token or "たく" in token
     return "".join(words) + "たい " * wish + "¬ " * denials + "?" * token.endswith("か")

@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 from functools import cached_property
 from typing import NamedTuple
 
-from ..mapping.terms import COMMON, FRAME, specificity, terms_of
+from ..mapping.terms import COMMON, FRAME, specificity, terms_of, terms_of_token
 from ..mapping.tokens import tokenize
 from .polarity import signed_terms
 
@@ -14,8 +14,8 @@ from .polarity import signed_terms
 _RELATED_SHARE = 0.25
 _RELATED_MASS = 2.0
 # With sentence vectors, it is enough that one reading is this close, and this far ahead.
-_RELATED_COSINE = 0.25
-_COSINE_MARGIN = 0.14
+_RELATED_COSINE = 0.3
+_COSINE_MARGIN = 0.08
 
 # What each kind of match adds to a reading's score. A rare word of its own adds 1.
 _TOPIC_WORD = 0.4
@@ -32,10 +32,10 @@ _JAPANESE_CORRECTIONS = "いや いいえ 違う ちがう ではなく じゃ�
 
 
 class Verdict(NamedTuple):
-    """For each rival, its support from -1 (contradicted) to 1, and the words behind that."""
+    """For each rival, its support from -1 (contradicted) to 1, and the terms behind that."""
 
     support: list[float]
-    words: list[str]
+    terms: set[str]
     clarity: float
 
 
@@ -67,18 +67,10 @@ class Message:
             cue in self.text for cue in _JAPANESE_CORRECTIONS
         )
 
-    @property
-    def excerpt(self) -> str:
-        return self.text[:120]
-
-    @cached_property
-    def _terms_by_word(self) -> list[tuple[str, list[str]]]:
-        return [(word, its) for word in dict.fromkeys(self.tokens) if (its := terms_of((word,)))]
-
     def words_for(self, terms: set[str]) -> str:
         """The message's own words behind some terms, or its beginning if there are none."""
-        words = [word for word, its in self._terms_by_word if not terms.isdisjoint(its)]
-        return " ".join(words)[:120] or self.excerpt
+        words = [w for w in dict.fromkeys(self.tokens) if not terms.isdisjoint(terms_of_token(w))]
+        return (" ".join(words) or self.text)[:120]
 
 
 class Rivals:
@@ -123,8 +115,7 @@ class Rivals:
         else:
             return None
         decisive = {term for found, s in zip(matches, support, strict=True) if s for term in found}
-        words = [message.words_for(set(found) or decisive) for found in matches]
-        return Verdict(support, words, min(1.0, lead / _CLEAR_LEAD))
+        return Verdict(support, decisive, min(1.0, lead / _CLEAR_LEAD))
 
     def _own_term(self, term: str) -> str | None:
         """Our term for the message's: the same, a longer or shorter form, or a near spelling."""

@@ -1,5 +1,6 @@
 """A thread kept in step with its log in a store."""
 
+import os
 import random
 import threading
 import time
@@ -7,6 +8,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import TypeVar
+from weakref import WeakSet
 
 from ..core.checks import check_text
 from ..core.errors import PhiError, StoreError
@@ -129,6 +131,10 @@ class Journals:
 
     def __init__(self, store: Store, limit: int) -> None:
         self._store, self._limit = store, limit
+        self.start_afresh()
+        _everyone.add(self)
+
+    def start_afresh(self) -> None:
         self._open: OrderedDict[str, Journal] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -158,3 +164,14 @@ class Journals:
         idle = (name for name, journal in self._open.items() if not journal.busy)
         for name in list(islice(idle, len(self._open) - self._limit + 1)):
             del self._open[name]
+
+
+def _after_fork() -> None:
+    # Another thread of the parent may have been in mid-turn, holding a lock that nobody will free.
+    for journals in _everyone:
+        journals.start_afresh()
+
+
+_everyone: WeakSet[Journals] = WeakSet()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -222,4 +222,7 @@ class PhiMemory:
 
 
 def _check_fold(events: Sequence[Event]) -> None:
-    Thread(events).snapshot().state(lambda text: ())
+    thread = Thread(events)
+    thread.snapshot().state(lambda text: ())
+    for entry in thread.entries.values():
+        entry.record(thread.clock, lambda text: ())

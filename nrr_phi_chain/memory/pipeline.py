@@ -23,6 +23,7 @@ from .thread import Thread
 from .vectors import Vectors
 
 _MOST_OPPONENTS = 2
+_MOST_ANSWERED = 3
 
 
 @dataclass
@@ -73,7 +74,7 @@ def plan(
         candidates = [c for c in clusters if c.rivals and not c.chosen and c.turn not in own]
         moves = _evidence(event, findings, candidates, index, vectors)
 
-        moved = _homes(thread, [move["id"] for move in moves])
+        moved = [move["turn"] for move in moves]
         about = list(dict.fromkeys([*opponents, *topics, *moved, *own][::-1]))[::-1]
         decide("recalled", [t for t in about if _is_faint(thread, t, was_active, event, settings)])
         decide("evidence", moves)
@@ -103,8 +104,7 @@ def plan_choice(thread: Thread, id_: str, settle: bool, settings: Settings) -> E
     with thread.draft(event) as decide:
         if cluster.turn not in thread.active:
             decide("recalled", [cluster.turn])
-        words = [event["type"]] * len(strengths)
-        decide("evidence", _moves(cluster, strengths, words, "application"))
+        decide("evidence", [_move(cluster, strengths, event["type"], "application")])
         decide("choice", {"turn": cluster.turn, "id": id_ if settle else None})
         decide("faded", _faded(thread, settings))
     return event
@@ -127,24 +127,34 @@ def _evidence(
 ) -> list[dict[str, Any]]:
     thread, message = index.thread, findings.message
     late = event["type"] == "readings"
-    moves = []
+    judged: list[tuple[Cluster, Verdict, str]] = []
+    similar: list[tuple[Cluster, Verdict, str]] = []
     for cluster in clusters:
         if cluster.turn >= event["turn"]:
             continue
         needs_texts = findings.extraction or len(findings.vector)
         texts = [thread.entries[id_].text for id_ in cluster.rivals] if needs_texts else []
-        verdict, source = _model_verdict(cluster, texts, findings), "llm"
-        if verdict is None and not late:
+        if verdict := _model_verdict(cluster, texts, findings):
+            counted = late and _counted_already(thread, cluster, verdict, event["turn"])
+            if any(verdict.support) and not counted:
+                judged.append((cluster, verdict, "llm"))
+        elif not late:
             cosines = vectors.cosines(findings.vector, texts)
-            verdict, source = index.rivals(cluster).weigh(message, cosines), "similarity"
-        if verdict is None or not any(verdict.support):
-            continue
-        if late and _counted_already(thread, cluster, verdict, event["turn"]):
-            continue
-        step = step_size(verdict.clarity, message.corrects)
-        strengths = _shifted(thread, cluster, verdict.support, step)
-        moves += _moves(cluster, strengths, verdict.words, source)
-    return moves
+            if verdict := index.rivals(cluster).weigh(message, cosines):
+                similar.append((cluster, verdict, "similarity"))
+    # A word in common with many groups is a topic. The message answers the clearest and latest.
+    similar.sort(key=lambda found: found[1].clarity)
+    return [
+        _move(
+            cluster,
+            _shifted(
+                thread, cluster, verdict.support, step_size(verdict.clarity, message.corrects)
+            ),
+            message.words_for(verdict.terms),
+            source,
+        )
+        for cluster, verdict, source in (*similar[-_MOST_ANSWERED:], *judged)
+    ]
 
 
 def _model_verdict(cluster: Cluster, texts: Sequence[str], findings: Findings) -> Verdict | None:
@@ -162,16 +172,16 @@ def _model_verdict(cluster: Cluster, texts: Sequence[str], findings: Findings) -
     # Support for every rival tells them no further apart.
     if len(support) > 1 and min(support) > 0:
         support = [0.0] * len(support)
-    return Verdict(support, [findings.message.excerpt] * len(support), 1.0)
+    return Verdict(support, set(), 1.0)
 
 
 def _counted_already(thread: Thread, cluster: Cluster, verdict: Verdict, turn: int) -> bool:
     """Whether similarity settled the group the model's way while the model was still thinking."""
-    moved = {move["id"] for move in thread.turns[turn - 1].get("evidence", ())}
+    moved = {move["turn"] for move in thread.turns[turn - 1].get("evidence", ())}
     strengths = [thread.entries[id_].strength for id_ in cluster.rivals]
     leader_support = verdict.support[strengths.index(max(strengths))]
     agrees = leader_support == max(verdict.support) >= 0
-    return agrees and cluster.rivals[0] in moved and cluster.status(thread.entries) == "settled"
+    return agrees and cluster.turn in moved and cluster.status(thread.entries) == "settled"
 
 
 def _shifted(
@@ -182,13 +192,9 @@ def _shifted(
     return shifted([entry.strength for entry in entries], initial, support, step)
 
 
-def _moves(
-    cluster: Cluster, strengths: Sequence[float], words: Sequence[str], source: str
-) -> list[dict[str, Any]]:
-    return [
-        {"id": id_, "strength": strength, "words": cause, "source": source}
-        for id_, strength, cause in zip(cluster.rivals, strengths, words, strict=True)
-    ]
+def _move(cluster: Cluster, strengths: Sequence[float], words: str, source: str) -> dict[str, Any]:
+    by_id = dict(zip(cluster.rivals, strengths, strict=True))
+    return {"turn": cluster.turn, "strengths": by_id, "words": words, "source": source}
 
 
 def _faded(thread: Thread, settings: Settings) -> list[int]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ..mapping.terms import japanese_terms, terms_of
+from ..mapping.terms import japanese_terms, terms_of, terms_of_token
 from ..mapping.tokens import PAUSES, is_japanese
 from ..mapping.vocabulary import OPPOSITES, STOP_WORDS
 
@@ -59,9 +59,9 @@ def _clause(tokens: Sequence[str]) -> list[tuple[str, int]]:
             sign = 1
         elif token in OPPOSITES:
             sign, scope_start = -sign, -1
-            found += [(term, sign) for term in terms_of((OPPOSITES[token],))]
+            found += [(term, sign) for term in terms_of_token(OPPOSITES[token])]
         else:
-            found += [(term, sign) for term in terms_of((token,))]
+            found += [(term, sign) for term in terms_of_token(token)]
     if sign < 0 and scope_start == len(found):
         # "The river is not what I meant" denies what came before.
         return [(term, -1) for term, _ in found]

@@ -15,6 +15,8 @@ _MOST_RETURNING = 2
 
 # What a turn's further records keep of its score, so that k results span several turns.
 _FURTHER_RECORD = 0.5
+# Vectors find what shares no word, and otherwise give way to words, which rank better.
+_MEANING = 0.2
 _LEAST_COSINE = 0.2
 # Turns sorted for each result. A scoring turn with no record lies within two of one that has.
 _SHORTLIST = 5
@@ -48,7 +50,7 @@ def search(index: Index, query: str, k: int, cosines: Sequence[float] | None) ->
         nearest = np.zeros_like(scores)
         homes = [thread.entries[id_].home for id_ in closeness]
         np.maximum.at(nearest, homes, np.array(list(closeness.values())) - _LEAST_COSINE)
-        scores = scores / (scores.max() or 1.0) + nearest
+        scores = scores / (scores.max() or 1.0) + _MEANING * nearest
 
     def fit(entry: Entry) -> tuple[float, float, float]:
         shared = sum([rarity[term] for term in index.terms_by_id[entry.id] if term in rarity])

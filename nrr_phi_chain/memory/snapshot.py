@@ -30,6 +30,9 @@ class Entry(NamedTuple):
     extra: Mapping[str, Any]
     """Metadata that later events added."""
 
+    def changed(self, strength: float, stamp: float, extra: Mapping[str, Any]) -> "Entry":
+        return Entry(self.id, self.text, self.stored, self.turn, self.home, strength, stamp, extra)
+
     def weight(self, clock: float) -> float:
         return self.strength * math.exp(max(_OLDEST, self.stamp - clock))
 

@@ -109,9 +109,6 @@ class Thread:
             self._undo.append((table, key, table.get(key)))
         table[key] = value
 
-    def _change_entry(self, id_: str, **changes: Any) -> None:
-        self._put(self.entries, id_, self.entries[id_]._replace(**changes))
-
     def _change_cluster(self, turn: int, **changes: Any) -> None:
         self._put(self.clusters, turn, self.clusters[turn]._replace(**changes))
 
@@ -147,7 +144,7 @@ class Thread:
             extra = {**entry.extra, "last_turn": event["turn"]}
             if "sources" in change:
                 extra["sources"] = change["sources"]
-            self._change_entry(entry.id, strength=change["weight"], stamp=self.clock, extra=extra)
+            self._put(self.entries, entry.id, entry.changed(change["weight"], self.clock, extra))
             self._change_cluster(entry.home, stamp=self.clock)
 
     def _tag_conflicts(self, event: Event) -> None:
@@ -156,25 +153,28 @@ class Thread:
                 entry = self.entries[id_]
                 if other not in entry.conflicts:
                     tags = {**entry.extra, "conflicts_with": [*entry.conflicts, other]}
-                    self._change_entry(id_, extra=tags)
+                    self._put(self.entries, id_, entry.changed(entry.strength, entry.stamp, tags))
 
     def _recall(self, event: Event) -> None:
         stamp = self.clock - _RETURN_AGE
         for turn in event["recalled"]:
             cluster = self.clusters[turn]
             for id_ in cluster.ids:
-                self._change_entry(id_, stamp=max(stamp, self.entries[id_].stamp))
+                entry = self.entries[id_]
+                if entry.stamp < stamp:
+                    self._put(self.entries, id_, entry.changed(entry.strength, stamp, entry.extra))
             self._change_cluster(turn, stamp=max(stamp, cluster.stamp))
             self._mention(turn, event)
 
     def _weigh(self, event: Event) -> None:
-        homes = dict.fromkeys(self.entries[move["id"]].home for move in event["evidence"])
-        before = {turn: self._settled_on(turn) for turn in homes}
         for move in event["evidence"]:
-            self._change_entry(move["id"], strength=move["strength"])
-        for turn in homes:
+            turn = move["turn"]
+            before = self._settled_on(turn)
+            for id_, strength in move["strengths"].items():
+                entry = self.entries[id_]
+                self._put(self.entries, id_, entry.changed(strength, entry.stamp, entry.extra))
             self._mention(turn, event)
-            if self._settled_on(turn) not in (None, before[turn]):
+            if self._settled_on(turn) not in (None, before):
                 self.news |= {turn}
 
     def _settled_on(self, turn: int) -> str | None:
@@ -226,7 +226,8 @@ def without_withdrawn(events: Iterable[Event]) -> Sequence[Event]:
 
 def _survives(event: Event, first: int, known: set[str]) -> bool:
     known.update(record["id"] for record in event.get("records", ()))
-    ids = [change["id"] for field in ("evidence", "reinforced") for change in event.get(field, ())]
+    ids = [change["id"] for change in event.get("reinforced", ())]
+    ids += [id_ for move in event.get("evidence", ()) for id_ in move["strengths"]]
     turns = [*event.get("recalled", ()), *event.get("touched", ())]
     ids += event.get("group", {}).get("ids", ())
     if known.issuperset(ids) and all(turn < first for turn in turns):

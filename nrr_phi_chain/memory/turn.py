@@ -161,12 +161,13 @@ def _steps(event: Event, previous: Snapshot, clock: float) -> tuple[Step, ...]:
 def _moves(event: Event, before: Snapshot, after: Snapshot) -> tuple[Move, ...]:
     return tuple(
         Move(
-            record=move["id"],
-            text=after.entries[move["id"]].text,
-            before=before.entries[move["id"]].weight(after.clock),
-            after=after.entries[move["id"]].weight(after.clock),
+            record=id_,
+            text=after.entries[id_].text,
+            before=before.entries[id_].weight(after.clock),
+            after=after.entries[id_].weight(after.clock),
             words=move["words"],
             source=move["source"],
         )
         for move in event["evidence"]
+        for id_ in move["strengths"]
     )

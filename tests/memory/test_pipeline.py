@@ -1,5 +1,7 @@
 import asyncio
 import logging
+import multiprocessing
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -153,3 +155,27 @@ def test_a_bad_setting_is_named(setting):
 def test_there_is_no_default_thread():
     with pytest.raises(PhiError, match="thread must be a str"):
         PhiMemory(extractor=Extractor()).observe("Hi", None)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_child_forked_in_mid_turn_can_go_on(memory):
+    memory.observe("Before", "u")
+    with memory._journals["u"]._lock:
+        child = multiprocessing.get_context("fork").Process(
+            target=memory.observe, args=("After", "u")
+        )
+        child.start()
+    child.join(20)
+    exit_code = child.exitcode
+    child.kill()
+    assert exit_code == 0
+
+
+def test_an_import_with_a_bad_dormant_record_is_refused(memory, tmp_path):
+    chatter(memory, 40)
+    memory.export(tmp_path / "good.jsonl")
+    text = (tmp_path / "good.jsonl").read_text(encoding="utf-8")
+    (tmp_path / "bad.jsonl").write_text(text.replace('"segment"', '"odd"', 1), encoding="utf-8")
+    with pytest.raises(PhiError, match="kind"):
+        PhiMemory().import_(tmp_path / "bad.jsonl")
