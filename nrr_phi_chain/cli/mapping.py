@@ -54,7 +54,7 @@ def map_text(
     for place, each in enumerate(texts):
         state = phi(each, extractor)
         if as_json:
-            typer.echo(json.dumps({**state.model_dump(mode="json"), "entropy": state.entropy}))
+            typer.echo(json.dumps(state.model_dump(mode="json")))
             continue
         if file is not None:
             out.print(plain(("\n" if place else "") + each), style="bold")

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..extraction.types import Extraction
+    from .extraction import Extraction
 
 
 class PhiError(Exception):

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable
 from html import escape
-from typing import Self
+from typing import Any, Self
 
-from pydantic import ValidationError
+from pydantic import ValidationError, computed_field, model_validator
 
 from .groups import Advice, Group, Membership, advise
 from .model import Frozen, explain
@@ -24,6 +24,13 @@ class State(Frozen):
     def weights(self) -> list[float]:
         return [record.weight for record in self.records]
 
+    @model_validator(mode="before")
+    @classmethod
+    def _without_entropy(cls, data: Any) -> Any:
+        # JSON carries the entropy for its readers, and we work it out again.
+        return {k: v for k, v in data.items() if k != "entropy"} if isinstance(data, dict) else data
+
+    @computed_field  # type: ignore[prop-decorator]
     @property
     def entropy(self) -> float:
         """Bits over the normalised weights; 0 for an empty or all-zero state."""

@@ -1,0 +1,28 @@
+"""What a model call gave and cost. Results and errors both carry it."""
+
+from dataclasses import dataclass
+
+from .record import Reading
+
+
+@dataclass(frozen=True)
+class Extraction:
+    """The outcome of one model call."""
+
+    readings: tuple[Reading, ...] = ()
+    supported: tuple[str, ...] | None = None
+    """Ids from `Request.open_readings`. Empty means "none"; None means that it did not say."""
+    contradicted: tuple[str, ...] | None = None
+    problems: tuple[str, ...] = ()
+    """What was wrong with the parts of the reply that were left out."""
+    provider: str = ""
+    model: str = ""
+    reply: str = ""
+    input_tokens: int | None = None
+    output_tokens: int | None = None
+    latency: float = 0.0
+    """Seconds, retries included."""
+    cached: bool = False
+    """Whether an earlier call paid for this answer. Tokens are then 0."""
+    truncated: bool = False
+    """Whether the model ran into its output limit."""
