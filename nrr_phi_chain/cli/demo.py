@@ -16,7 +16,7 @@ _READINGS = [
 _OPENING = [
     ("A message with two readings", "Let's meet at the bank tomorrow."),
     ("Small talk moves nothing", "Lovely weather this week."),
-    ("A clarification", "I'll bring my rod, the river is full of trout."),
+    ("A clarification", "I mean down by the river."),
     ("A reversal", "No, actually I meant the branch, I have to deposit money."),
     ("Two sides, both true", "I love this job, but it wears me out."),
 ]

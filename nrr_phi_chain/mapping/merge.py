@@ -12,14 +12,15 @@ from .tokens import PAUSES, is_japanese
 from .vocabulary import AUXILIARIES, CONNECTIVES, PRONOUNS
 
 _IGNORED = PAUSES | {"the", "an", "a"}
+_TRICKY = frozenset({"a", "no", "not", "never"})
 # "Plan A is best" has no article, and "a few" is not "few".
 _NOT_AFTER_AN_ARTICLE = AUXILIARIES | CONNECTIVES | PAUSES | {"few", "little", "not", ""}
-_HARMLESS_AFTER_NO = PRONOUNS | {"thanks", "thank", "that", "the", "not", ""}
+_HARMLESS_AFTER_NO = PRONOUNS | {"thanks", "thank", "that", "the", "not"}
 
 
 def statement_key(tokens: Sequence[str]) -> str:
     """A string that is equal for restatements and for nothing else."""
-    if "a" in tokens or "no" in tokens:
+    if not _TRICKY.isdisjoint(tokens):
         kept = [t for i, t in enumerate(tokens) if t not in _IGNORED or _carries_meaning(tokens, i)]
     else:
         kept = list(filterfalse(_IGNORED.__contains__, tokens))
@@ -34,7 +35,10 @@ def _carries_meaning(tokens: Sequence[str], i: int) -> bool:
     following = tokens[i + 1] if i + 1 < len(tokens) else ""
     if tokens[i] == "a":
         return following in _NOT_AFTER_AN_ARTICLE or is_japanese(following)
-    # "No, more sugar" is the opposite of "No more sugar".
-    return (
-        i > 0 and (tokens[i - 1], tokens[i]) == ("no", ",") and following not in _HARMLESS_AFTER_NO
-    )
+    # "No, more sugar" is the opposite of "No more sugar", and "Don't. Stop" of "Don't stop".
+    before = tuple(tokens[max(0, i - 2) : i])
+    if tokens[i] not in PAUSES or not before or not following or following in PAUSES:
+        return False
+    if before[-1] == "no":
+        return following not in _HARMLESS_AFTER_NO
+    return before[-1] in ("not", "never") or before == ("not", "sure")

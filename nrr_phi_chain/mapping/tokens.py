@@ -19,6 +19,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _CONTRACTION = re.compile(r"(?<![a-z])([a-z]++)'(t|m|re|ve|ll|d|s)(?![a-z])(?=(?: ([a-z]+))?)")
+_SUPERSCRIPT = re.compile("[²³¹⁰⁴-⁹]+")
 _SPLIT_COMPOUNDS = ("home page", "web page", "web site")
 _NEGATED_STEMS = {"can": "can", "won": "will", "shan": "shall", "ain": "be"}
 _ENDINGS = {"m": "am", "re": "are", "ve": "have", "ll": "will"}
@@ -45,7 +46,7 @@ _RUN_TOGETHER = {
 def tokenize(text: str) -> list[str]:
     """Lower-case words, numbers, symbols, pauses and runs of Japanese, contractions spelt out."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text.replace("´", "'"))
+        text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", text.replace("´", "'")))
         text = text.replace("’", "'").replace("‘", "'").replace("ʼ", "'")
     text = text.casefold()
     for parts in _SPLIT_COMPOUNDS:
@@ -57,6 +58,12 @@ def tokenize(text: str) -> list[str]:
     if _RUN_TOGETHER.keys().isdisjoint(tokens):
         return tokens
     return [part for token in tokens for part in _RUN_TOGETHER.get(token, (token,))]
+
+
+def is_question(text: str) -> bool:
+    return text.rstrip(' !！)）"”」\n').endswith(
+        ("?", "？", "ですか", "ですか。", "ますか", "ますか。")
+    )
 
 
 def is_japanese(token: str) -> bool:

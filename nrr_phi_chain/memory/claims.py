@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from ..mapping.terms import PerToken, terms_of_token
-from ..mapping.tokens import PAUSES, is_japanese
+from ..mapping.tokens import PAUSES, SENTENCE_ENDS, is_japanese
 from ..mapping.vocabulary import OPPOSITES
 from .polarity import JAPANESE_NEGATION
 
@@ -15,6 +15,15 @@ _FILLER = frozenset(
     "still also too very so quite even always ever anymore longer now yet all at truly absolutely "
     "definitely totally well oh yes yeah ok okay".split()
 )
+# Verbs that are too common to be topic words, and so are not stemmed.
+_BASE_FORMS = {
+    form: forms.split()[0]
+    for forms in (
+        "like likes liked", "want wants wanted", "need needs needed", "have has had",
+        "get gets got", "know knows knew", "say says said", "tell tells told", "mean means meant",
+    )
+    for form in forms.split()
+}  # fmt: skip
 _JAPANESE_FILLER = frozenset("私 僕 俺 実 本当 全然 大".split())
 # A leading "no" answers a question, and "I don't think I can" denies "I can".
 _OPENER = re.compile(r"(?:no )*(?:i (¬ )?(?:think|guess|believe|mean) )?")
@@ -27,31 +36,46 @@ Claim = tuple[bool, str, str]
 
 
 def _sketch(token: str) -> str:
-    """What a token adds to a claim: `|` ends it, `?` voids it, and `¬` negates it."""
+    """What a token adds: `#` ends a sentence, `|` a clause, `?` voids it, and `¬` negates it."""
     if token in _BREAKS:
-        return "?|" if token == "?" else "|"
+        return "?#" if token == "?" else "#" if token in SENTENCE_ENDS else "|"
     if token in _FILLER or not token[0].isalnum():
         return ""
     if token in ("not", "never"):
         return "¬ "
-    if token in OPPOSITES:
-        return "¬ " + _sketch(OPPOSITES[token])
     if not is_japanese(token):
-        return "".join(f"{term}* " for term in terms_of_token(token)) or f"{token} "
+        terms = "" if token in _BASE_FORMS else "".join(f"{t}* " for t in terms_of_token(token))
+        return terms.replace("#", "♯") or f"{_BASE_FORMS.get(token, token)} "
+    # With its verb last, a Japanese claim has no more general beginning, so no word gets a `*`.
     liking = token.replace("嫌い", "好き")
-    words = [f"{term}* " for term in terms_of_token(liking) if term not in _JAPANESE_FILLER]
+    words = [term for term in terms_of_token(liking) if term not in _JAPANESE_FILLER]
     denials = len(JAPANESE_NEGATION.findall(token)) + (liking != token)
-    wish = "たい" in token or "たく" in token
-    return "".join(words) + "たい " * wish + "¬ " * denials + "?" * token.endswith("か")
+    grammar = "たい" * ("たい" in token or "たく" in token) + "を" * (
+        "を" in token and len(words) < 2
+    )
+    return (
+        f"· {' '.join(words)} ·{grammar} {'¬ ' * denials}{'?' * token.endswith('か')}"
+        if words
+        else ""
+    )
 
 
 _sketches = PerToken(_sketch)
+_DENIED_BY = {
+    _sketch(word): [_sketch(opposite), *(["like "] if opposite.startswith("love") else [])]
+    for word, opposite in OPPOSITES.items()
+}
 
 
 def claims_of(tokens: Sequence[str]) -> list[Claim]:
     """A claim for each clause that is not a question."""
+    sketch = "".join(map(_sketches.__getitem__, tokens))
+    if "if " in sketch:
+        # A clause under a condition is claimed only together with it.
+        sketch = "#".join(s.replace("|", "") if "if " in s else s for s in sketch.split("#"))
+    has_opposite = not OPPOSITES.keys().isdisjoint(tokens)
     claims = []
-    for clause in "".join(map(_sketches.__getitem__, tokens)).split("|"):
+    for clause in sketch.replace("#", "|").split("|"):
         if clause.count(" ") < 2 or "?" in clause:
             continue
         denials = 0
@@ -62,10 +86,19 @@ def claims_of(tokens: Sequence[str]) -> list[Claim]:
             clause = clause.replace("¬ ", "").replace(" no ", " ")
         # "I am not" is too little to deny anything.
         if clause.count(" ") >= (2 if "*" in clause else 3):
-            claims.append(
-                (denials % 2 == 1, clause[: clause.index(" ", clause.index(" ") + 1)], clause)
-            )
+            claims.append(_claim(denials % 2 == 1, clause))
+            if has_opposite and not denials:
+                claims += [
+                    _claim(True, clause.replace(f" {word}", f" {opposite}", 1))
+                    for word, opposites in _DENIED_BY.items()
+                    if f" {word}" in clause
+                    for opposite in opposites
+                ]
     return claims
+
+
+def _claim(denied: bool, words: str) -> Claim:
+    return denied, words[: words.index(" ", words.index(" ") + 1)], words
 
 
 class ClaimIndex:

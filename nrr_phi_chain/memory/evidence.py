@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..mapping.terms import COMMON, FRAME, specificity, terms_of, terms_of_token
-from ..mapping.tokens import tokenize
+from ..mapping.tokens import is_question, tokenize
 from .polarity import signed_terms
 
 # Related means that the rivals explain this share of the message, or this many of its rare words.
@@ -24,10 +24,12 @@ _RESTATEMENT = 0.15
 _QUESTION_WORD = 0.1
 _COSINE = 2.0
 _CLEAR_LEAD = 0.6
+_SURE_LEAD = 1.8
 
 _PREFIX = 3
 _QUESTION_WORDS = frozenset("who what when where why how".split())
-_CORRECTIONS = frozenset("no actually meant mean sorry rather instead correction wait".split())
+_CORRECTIONS = frozenset("actually meant mean rather instead correction".split())
+_OPENING_CORRECTIONS = frozenset({"no", "sorry", "wait"})
 _JAPANESE_CORRECTIONS = "いや いいえ 違う ちがう ではなく じゃなく やっぱり 実は".split()
 
 
@@ -63,9 +65,14 @@ class Message:
     @cached_property
     def corrects(self) -> bool:
         """Whether it sounds like "no, actually I meant…"."""
-        return not _CORRECTIONS.isdisjoint(self.tokens) or any(
-            cue in self.text for cue in _JAPANESE_CORRECTIONS
+        cued = _CORRECTIONS.intersection(self.tokens) or _OPENING_CORRECTIONS.intersection(
+            self.tokens[:2]
         )
+        return bool(cued) or any(cue in self.text for cue in _JAPANESE_CORRECTIONS)
+
+    @property
+    def asks(self) -> bool:
+        return is_question(self.text)
 
     def words_for(self, terms: set[str]) -> str:
         """The message's own words behind some terms, or its beginning if there are none."""
@@ -115,7 +122,12 @@ class Rivals:
         else:
             return None
         decisive = {term for found, s in zip(matches, support, strict=True) if s for term in found}
-        return Verdict(support, decisive, min(1.0, lead / _CLEAR_LEAD))
+        clarity = min(1.0, lead / _CLEAR_LEAD)
+        # One word in a message that is mostly about something else may be chance.
+        in_passing = lead < _SURE_LEAD and _explained(known) <= message.mass / 2
+        return Verdict(
+            support, decisive, clarity / 2 if in_passing and not message.corrects else clarity
+        )
 
     def _own_term(self, term: str) -> str | None:
         """Our term for the message's: the same, a longer or shorter form, or a near spelling."""
@@ -172,8 +184,12 @@ def _matches(signs: dict[str, int], message: Message, known: dict[str, str]) -> 
     }
 
 
+def _explained(known: dict[str, str]) -> float:
+    return sum([weight for weight in map(specificity, known.values()) if weight > FRAME])
+
+
 def _shares_topic(message: Message, known: dict[str, str]) -> bool:
-    explained = sum([w for w in map(specificity, known.values()) if w > FRAME])
+    explained = _explained(known)
     if explained < COMMON:
         return False
     needed = _RELATED_SHARE if explained > COMMON else COMMON

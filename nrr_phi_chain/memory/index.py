@@ -7,7 +7,7 @@ from operator import attrgetter
 from ..mapping.items import Item
 from ..mapping.merge import statement_key
 from ..mapping.terms import terms_of
-from ..mapping.tokens import tokenize
+from ..mapping.tokens import is_question, tokenize
 from .bulk import bulk
 from .claims import Claim, ClaimIndex, claims_of
 from .evidence import Rivals
@@ -21,8 +21,8 @@ class Index:
         self.thread = thread
         self.terms = TermIndex()
         self.claims = ClaimIndex()
-        self.said: dict[tuple[str, bool], str] = {}
-        """The id of the user's own statement with a given key and hedging."""
+        self.said: dict[tuple[str, bool, bool], str] = {}
+        """The id of the user's own statement by its key, whether hedged, and whether asked."""
         self.members: dict[int, list[str]] = {}
         """The ids of the records that each group brought."""
         self.terms_by_id: dict[str, tuple[str, ...]] = {}
@@ -53,7 +53,8 @@ class Index:
         item, claims = self._prepared.get(entry.text, (None, None))
         tokens = item.tokens if item else tokenize(entry.text)
         if "rule" in entry.sources:
-            self.said[item.key if item else statement_key(tokens), entry.hedged] = entry.id
+            key = item.key if item else statement_key(tokens)
+            self.said[key, entry.hedged, is_question(entry.text)] = entry.id
             self.claims.add(entry.id, claims or claims_of(tokens))
         terms = self.terms_by_id[entry.id] = tuple(dict.fromkeys(terms_of(tokens)))
         return terms

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..core.errors import InputError
 from ..core.weights import shares
+from .polarity import JAPANESE_NEGATION, NEGATORS
 from .settings import Settings
 from .snapshot import Cluster, Entry
 from .stores import Event
@@ -23,7 +24,14 @@ _MOST_REMINDERS = 2
 _HELD_FOR_TURNS = 4
 # With no angle bracket or line break, a quote can neither close the block nor add a line to it.
 _UNSAFE = re.compile("[<>＜＞\x85\u2028\u2029]")
+_NEGATION = re.compile(
+    rf"(?i)\b(?:{'|'.join(sorted(NEGATORS))}|no|cannot)\b|n['’]t\b|{JAPANESE_NEGATION.pattern}"
+)
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
+
+
+class _TooShort(Exception):
+    """At this size, different quotes would read the same."""
 
 
 class _Size(NamedTuple):
@@ -33,21 +41,20 @@ class _Size(NamedTuple):
     length: int
 
     def quote(self, entry: Entry) -> str:
-        text, length = entry.text, self.length
-        if len(text) > length:
-            # Both ends stay: English negates early in a sentence, and Japanese last.
-            text = f"{text[: length * 2 // 3]}…{text[-(length // 3) :]}"
+        text = _shortened(entry.text, self.length)
         quoted = _UNSAFE.sub(lambda c: f"\\u{ord(c[0]):04x}", _as_json(text))
         return f"{quoted} (tentative)" if entry.hedged else quoted
 
     def join(self, joiner: str, entries: Sequence[Entry], suffixes: Sequence[str] = ()) -> str:
         quotes = [self.quote(entry) for entry in entries[: self.most]]
+        if len(set(quotes)) < len({entry.text for entry in entries[: self.most]}):
+            raise _TooShort
         left = len(entries) - len(quotes)
         shown = map(str.__add__, quotes, suffixes) if suffixes else quotes
         return joiner.join(shown) + (f" (+{left} more)" if left else "")
 
 
-_SIZES = (_Size(4, 120), _Size(3, 70), _Size(2, 40), _Size(2, 20), _Size(2, 9))
+_SIZES = (_Size(4, 240), _Size(3, 100), _Size(2, 50), _Size(2, 20), _Size(2, 9))
 Line = Callable[[_Size], str]
 
 
@@ -62,7 +69,10 @@ def write_note(thread: Thread, event: Event, settings: Settings) -> str | None:
             room = settings.note_budget - estimate_tokens(_render([], settings))
         # The first line is worth shorter quotes; later ones only so far.
         for size in _SIZES[: 2 if lines else None]:
-            text = line(size)
+            try:
+                text = line(size)
+            except _TooShort:
+                break
             if (cost := estimate_tokens(text) + 1) <= room:
                 lines.append(text)
                 room -= cost
@@ -96,6 +106,19 @@ def _render(lines: Sequence[str], settings: Settings) -> str:
     return f"{OPENING}\n{body}\n{CLOSING}"
 
 
+def _shortened(text: str, length: int) -> str:
+    """A text cut in the middle. Every negation stays, with the words that it governs."""
+    if len(text) <= length:
+        return text
+    spans = [(0, length * 2 // 3), (len(text) - length // 3, len(text))]
+    spans += [(max(0, m.start() - 8), m.end() + 14) for m in _NEGATION.finditer(text)]
+    kept, reached = "", 0
+    for start, end in sorted(spans):
+        kept += "…" * (start > reached) + text[max(start, reached) : end]
+        reached = max(reached, end)
+    return kept
+
+
 def _lines(thread: Thread, event: Event) -> Iterator[Line]:
     turn, entries = event["turn"], thread.entries
     recalled = event.get("recalled", ())
@@ -123,7 +146,8 @@ def _lines(thread: Thread, event: Event) -> Iterator[Line]:
             and cluster.turn not in thread.news
             and told.isdisjoint(cluster.ids)
         ):
-            found = [_list_line(thread, "Came back", cluster, cluster.ids, "; ")]
+            said = [id_ for id_ in cluster.ids if "rule" in entries[id_].sources]
+            found = [_list_line(thread, "Came back", cluster, said, "; ")] if said else []
         yield from found
     yield from islice(_reminders(thread, clusters[len(current) :], turn), _MOST_REMINDERS)
 

@@ -16,7 +16,7 @@ from .note import write_note
 from .placement import place
 from .recall import returning
 from .settings import Settings
-from .shifts import SETTLE_STEP, reopened, shifted, step_size
+from .shifts import SETTLE_STEP, reopened, shifted, short_of_settling, step_size
 from .snapshot import Cluster
 from .stores import Event
 from .thread import Thread
@@ -71,7 +71,7 @@ def plan(
             against = [other for i in ids for other in thread.entries[i].conflicts]
             opponents += _homes(thread, against[-_MOST_OPPONENTS:])
         clusters = map(thread.clusters.__getitem__, dict.fromkeys([*thread.active, *topics]))
-        candidates = [c for c in clusters if c.rivals and not c.chosen and c.turn not in own]
+        candidates = [c for c in clusters if c.rivals and not c.chosen and c.turn != placed.repeats]
         moves = _evidence(event, findings, candidates, index, vectors)
 
         moved = [move["turn"] for move in moves]
@@ -95,12 +95,9 @@ def plan_choice(thread: Thread, id_: str, settle: bool, settings: Settings) -> E
         why = "is true together with its other side" if id_ in cluster.held else "has no rival"
         raise InputError(f"Record {id_} {why}. Only rival readings can be settled or reopened.")
     event = new_event("settle" if settle else "reopen", cluster.turn)
-    if settle:
-        strengths = _shifted(
-            thread, cluster, [float(i == id_) for i in cluster.rivals], SETTLE_STEP
-        )
-    else:
-        strengths = reopened([thread.entries[i].stored["weight"] for i in cluster.rivals])
+    present, initial = _weights(thread, cluster)
+    support = [float(rival == id_) for rival in cluster.rivals]
+    strengths = shifted(present, initial, support, SETTLE_STEP) if settle else reopened(initial)
     with thread.draft(event) as decide:
         if cluster.turn not in thread.active:
             decide("recalled", [cluster.turn])
@@ -144,17 +141,14 @@ def _evidence(
                 similar.append((cluster, verdict, "similarity"))
     # A word in common with many groups is a topic. The message answers the clearest and latest.
     similar.sort(key=lambda found: found[1].clarity)
-    return [
-        _move(
-            cluster,
-            _shifted(
-                thread, cluster, verdict.support, step_size(verdict.clarity, message.corrects)
-            ),
-            message.words_for(verdict.terms),
-            source,
-        )
-        for cluster, verdict, source in (*similar[-_MOST_ANSWERED:], *judged)
-    ]
+    unsure = message.asks or "hedging" in findings.categories or "epistemic" in findings.categories
+    moves = []
+    for cluster, verdict, source in (*similar[-_MOST_ANSWERED:], *judged):
+        step = step_size(verdict.clarity, message.corrects)
+        shift = short_of_settling if unsure else shifted
+        strengths = shift(*_weights(thread, cluster), verdict.support, step)
+        moves.append(_move(cluster, strengths, message.words_for(verdict.terms), source))
+    return moves
 
 
 def _model_verdict(cluster: Cluster, texts: Sequence[str], findings: Findings) -> Verdict | None:
@@ -184,12 +178,10 @@ def _counted_already(thread: Thread, cluster: Cluster, verdict: Verdict, turn: i
     return agrees and cluster.turn in moved and cluster.status(thread.entries) == "settled"
 
 
-def _shifted(
-    thread: Thread, cluster: Cluster, support: Sequence[float], step: float
-) -> list[float]:
+def _weights(thread: Thread, cluster: Cluster) -> tuple[list[float], list[float]]:
+    """The rivals' strengths now, and at first."""
     entries = [thread.entries[id_] for id_ in cluster.rivals]
-    initial = [entry.stored["weight"] for entry in entries]
-    return shifted([entry.strength for entry in entries], initial, support, step)
+    return [entry.strength for entry in entries], [entry.stored["weight"] for entry in entries]
 
 
 def _move(cluster: Cluster, strengths: Sequence[float], words: str, source: str) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..core.weights import dampened
 from ..mapping.items import Item
 from ..mapping.merge import statement_key
-from ..mapping.tokens import tokenize
+from ..mapping.tokens import is_question, tokenize
 from .index import Index
 from .settings import Settings
 from .snapshot import Cluster, Entry
@@ -21,6 +21,8 @@ class Placement(NamedTuple):
     records: list[dict[str, Any]]
     group: dict[str, Any] | None
     reinforced: list[dict[str, Any]]
+    repeats: int | None
+    """The group of the earlier message that this one repeats in whole."""
 
 
 def place(
@@ -33,7 +35,10 @@ def place(
 ) -> Placement:
     """Place the items of a turn. `late` items were placed once already, without their readings."""
     thread = index.thread
-    earlier = [index.said.get((i.key, i.hedged)) if "rule" in i.sources else None for i in items]
+    earlier = [
+        index.said.get((i.key, i.hedged, is_question(i.text))) if "rule" in i.sources else None
+        for i in items
+    ]
     rival_keys = {item.key for item in items if item.role == "rival"}
     home = thread.clusters.get(turn) if late else None
     home = home or _repeated(index, items, earlier, rival_keys)
@@ -46,6 +51,15 @@ def place(
     weights = dampened([item.weight for item in items], settings.lam)
     for item, said, weight in zip(items, earlier, weights, strict=True):
         entry = by_key.get(item.key) or _shareable(index, item, said)
+        # Evidence would wear down an older statement that was made a rival.
+        if (
+            entry
+            and home
+            and item.role == "rival"
+            and entry.turn != turn
+            and entry.id not in home.rivals
+        ):
+            entry = None
         if entry is None:
             id_ = f"t{turn}.{taken + len(records) + 1}"
             while id_ in thread.entries:
@@ -82,7 +96,7 @@ def place(
     if records or rivals != list(home.rivals if home else ()) or (held and not home):
         everyone = list(dict.fromkeys([*(home.ids if home else ()), *ids]))
         group = _group(home.turn if home else turn, everyone, rivals, held, settings.max_active)
-    return Placement(ids, records, group, list(reinforced.values()))
+    return Placement(ids, records, group, list(reinforced.values()), home.turn if home else None)
 
 
 def _repeated(
@@ -101,11 +115,8 @@ def _repeated(
             continue
         if statements != {i for i in cluster.ids if "rule" in thread.entries[i].sources}:
             continue
-        if (
-            not rival_keys
-            or not cluster.rivals
-            or rival_keys & _by_key(index, cluster.rivals).keys()
-        ):
+        old_keys = _by_key(index, cluster.rivals).keys() if rival_keys else set()
+        if rival_keys <= old_keys or old_keys <= rival_keys:
             return cluster
     return None
 

@@ -7,14 +7,34 @@ from ..mapping.terms import japanese_terms, terms_of, terms_of_token
 from ..mapping.tokens import PAUSES, is_japanese
 from ..mapping.vocabulary import OPPOSITES, STOP_WORDS
 
-NEGATORS = frozenset("not never without nor neither nobody nothing none".split())
+NEGATORS = frozenset(
+    "not never without nor neither nobody nothing none "
+    "refuse refuses refused doubt against forget avoid except".split()
+)
 _CLAUSE_BREAKS = PAUSES | {"but", "because", "so", "though", "although", "however"}
 _ENDS_SCOPE = frozenset({"i", "we", "just", "only", "rather", "instead"})
-_CARRIES_SCOPE = frozenset("think believe mean meant say said saying that if what like not".split())
-# "not sure" and "not only" deny nothing that follows them.
-_DISARMS = frozenset({"sure", "know", "only", "just", "mind", "certain", "care"})
-_REJECTS = {("rather", "than"), ("instead", "of")}
-_MAY_DENY = NEGATORS | {"no", "rather", "instead"} | OPPOSITES.keys()
+_CARRIES_SCOPE = frozenset(
+    "think believe mean meant say said saying that if what like not doubt way chance".split()
+)
+# "not sure" and "can't wait" deny nothing that follows them.
+_DISARMS = frozenset("sure know only just mind certain care wait forget".split())
+_REJECTS = {
+    *[("rather", "than"), ("instead", "of"), ("other", "than"), ("no", "way"), ("no", "chance")],
+    *[("anything", "but"), ("anywhere", "but"), ("everything", "but")],
+}
+# "The river is wrong" and "quitting is not an option" deny their subject.
+_VERDICTS = {
+    1: frozenset(terms_of(["wrong", "incorrect", "mistake"])),
+    -1: frozenset(terms_of(["option", "right", "correct", "possible", "happening", "answer"])),
+}
+_MAY_DENY = {
+    *NEGATORS,
+    *OPPOSITES,
+    *(first for first, _ in _REJECTS),
+    "wrong",
+    "incorrect",
+    "mistake",
+}
 
 # Words and idioms that end like a negative and are none.
 _FALSE_NEGATIVE = (
@@ -23,18 +43,18 @@ _FALSE_NEGATIVE = (
 _OBLIGATION = "(?<!ればなら)(?<!ればなり)(?<!いけ)"
 JAPANESE_NEGATION = re.compile(
     f"{_FALSE_NEGATIVE}{_OBLIGATION}(?:ない(?!といけ)|なかった|なくて|(?<!すみ)(?<!すい)ません)"
-    "|(?:では|じゃ)なく"
+    "|(?:では|じゃ|たく)なく(?!はない|もない)|(?<=[ぁ-ん])(?<!ま)ずに|(?<=[はも])無理"
 )
 
 
 def signed_terms(tokens: Sequence[str]) -> dict[str, int]:
-    """Each term with 1 if it is affirmed, -1 if it is denied, and 0 if it is both."""
+    """Each term with 1 if it is affirmed, -1 if it is denied, and 0 if it is both or neither."""
     if _MAY_DENY.isdisjoint(tokens) and all(map(str.isascii, tokens)):
         return dict.fromkeys(terms_of(tokens), 1)
     signs: dict[str, int] = {}
     start = 0
     for end, token in enumerate([*tokens, "."]):
-        if token in _CLAUSE_BREAKS:
+        if token in _CLAUSE_BREAKS and not (end and (tokens[end - 1], token) in _REJECTS):
             for term, sign in _clause(tokens[start:end]):
                 signs[term] = sign if signs.get(term, sign) == sign else 0
             start = end + 1
@@ -44,13 +64,15 @@ def signed_terms(tokens: Sequence[str]) -> dict[str, int]:
 def _clause(tokens: Sequence[str]) -> list[tuple[str, int]]:
     found: list[tuple[str, int]] = []
     sign, scope_start = 1, 0
-    for i, token in enumerate(tokens):
-        previous = tokens[i - 1] if i else ""
-        following = tokens[i + 1] if i + 1 < len(tokens) else ""
+    for previous, token, following in zip(["", *tokens], tokens, [*tokens[1:], ""], strict=False):
         if is_japanese(token):
             found += _japanese(token)
         elif token in NEGATORS or (previous, token) in _REJECTS:
-            sign, scope_start = (1 if following in _DISARMS else -1), len(found)
+            harmless = following in _DISARMS or (previous, token) in (
+                ("not", "forget"),
+                ("no", "doubt"),
+            )
+            sign, scope_start = (1 if harmless else -1), len(found)
         elif token == "no":
             # At the start, or before a function word, "no" answers a question.
             if previous not in ("", "no", "oh") and following and following not in STOP_WORDS:
@@ -58,11 +80,15 @@ def _clause(tokens: Sequence[str]) -> list[tuple[str, int]]:
         elif token in _ENDS_SCOPE and previous not in _CARRIES_SCOPE:
             sign = 1
         elif token in OPPOSITES:
-            sign, scope_start = -sign, -1
-            found += [(term, sign) for term in terms_of_token(OPPOSITES[token])]
+            # Hating a job denies loving it, and neither affirms nor denies the job.
+            found += [(term, -(sign or 1)) for term in terms_of_token(OPPOSITES[token])]
+            sign = 0
         else:
             found += [(term, sign) for term in terms_of_token(token)]
-    if sign < 0 and scope_start == len(found):
+            if sign < 0 and found[scope_start:] and tuple(tokens[:2]) == ("do", "not"):
+                sign = 0  # "Don't be late at the river" forbids only the lateness.
+    judged = len(found) > 1 and found[-1][0] in _VERDICTS.get(found[-1][1], ())
+    if judged or (sign < 0 and scope_start == len(found)):
         # "The river is not what I meant" denies what came before.
         return [(term, -1) for term, _ in found]
     return found

@@ -9,8 +9,8 @@ from .index import Index
 from .snapshot import Entry
 
 # The overlap that brings a group back. One that holds alternatives needs less.
-_RETURN_OVERLAP = 0.6
-_UNRESOLVED_BONUS = 2.0
+_RETURN_OVERLAP = 0.45
+_UNRESOLVED_BONUS = 1.5
 _MOST_RETURNING = 2
 
 # What a turn's further records keep of its score, so that k results span several turns.

@@ -26,6 +26,9 @@ def shifted(
     floor = _FLOOR * (sum(initial) or 1.0)
     if len(weights) == 1 and support[0] > 0:
         return [max(floor, min(weights[0] * (1 + step / 2), initial[0] * _LONE_CAP))]
+    if max(support) < 0 and step >= CLEAR_STEP:
+        # With every reading clearly denied, none of them leads any longer.
+        weights = [min(weights)] * len(weights)
     pairs = list(zip(weights, support, strict=True))
     kept = [weight * (1 - step) if sign < 0 else weight for weight, sign in pairs]
     if max(support) > 0:
@@ -36,6 +39,24 @@ def shifted(
     kept = [max(new, min(old, floor)) for new, old in zip(kept, weights, strict=True)]
     freed, claimed = (sum(weights) - sum(kept)) or floor, sum(claims) or 1.0
     return [weight + freed * claim / claimed for weight, claim in zip(kept, claims, strict=True)]
+
+
+def short_of_settling(
+    weights: Sequence[float], initial: Sequence[float], support: Sequence[float], step: float
+) -> list[float]:
+    """The same for a question or a hedged message, which may tilt the readings but not decide."""
+    while step > FAINT_STEP / 2:
+        moved = shifted(weights, initial, support, step)
+        if settled_on(moved) in (None, settled_on(weights)):
+            return moved
+        step *= 0.8
+    return list(weights)
+
+
+def settled_on(weights: Sequence[float]) -> int | None:
+    """The place of the reading that the weights have settled on."""
+    settled = len(weights) > 1 and rival_status(weights) == "settled"
+    return weights.index(max(weights)) if settled else None
 
 
 def reopened(initial: Sequence[float]) -> list[float]:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..core.errors import StoreError
+from .shifts import settled_on
 from .snapshot import Cluster, Entry, Snapshot
 from .stores import Event
 
@@ -177,11 +178,8 @@ class Thread:
             if self._settled_on(turn) not in (None, before):
                 self.news |= {turn}
 
-    def _settled_on(self, turn: int) -> str | None:
-        cluster = self.clusters[turn]
-        if cluster.status(self.entries) != "settled":
-            return None
-        return max(cluster.rivals, key=lambda id_: self.entries[id_].strength)
+    def _settled_on(self, turn: int) -> int | None:
+        return settled_on([self.entries[id_].strength for id_ in self.clusters[turn].rivals])
 
     def _choose(self, event: Event) -> None:
         self._change_cluster(event["choice"]["turn"], chosen=event["choice"]["id"])

@@ -5,6 +5,17 @@ from nrr_phi_chain.extraction.types import Extraction
 from tests.fakes import BANK, MONEY, QUIT, RIVER, Extractor, chatter
 from tests.loopback import KEY, READINGS, Loopback
 
+JOB = ["The speaker wants to quit their job", "The speaker wants to stay in their job"]
+DENIALS_OF_QUITTING = [
+    "Quitting is not an option",
+    "There's no way I'm quitting",
+    "No way I quit",
+    "I refuse to quit",
+    "I decided against quitting",
+    "I doubt I'll quit",
+]
+DENIALS_OF_THE_RIVER = ["Anything but the river", "Forget the river", "The river is wrong"]
+
 
 def first_group(memory):
     return min(memory.state("u").groups, key=lambda group: group.turn)
@@ -57,6 +68,15 @@ def test_an_unrelated_message_moves_nothing(bank, text):
         ([MONEY, RIVER], "the branch rather than the river", 0),
         ([MONEY, RIVER], "no the river", 1),
         ([MONEY, RIVER], "I'm not sure where the river is", 1),
+        *[(JOB, text, 1) for text in DENIALS_OF_QUITTING],
+        *[([MONEY, RIVER], text, 0) for text in DENIALS_OF_THE_RIVER],
+        ([MONEY, RIVER], "I can't wait to see the river", 1),
+        ([MONEY, RIVER], "Don't forget the river", 1),
+        ([MONEY, RIVER], "The river is not far", 1),
+        *[
+            (["仕事を辞めたい", "仕事を続けたい"], t, 1)
+            for t in ("辞めずに頑張る", "辞めるのは無理", "辞めたくなくなった")
+        ],
         (["a recipe", "the nutrition facts"], "its nutrtion please", 1),
         (["川の土手で会う", "銀行の支店で会う"], "銀行のことです", 1),
         (["川の土手で会う", "銀行の支店で会う"], "銀行じゃなくて土手です", 0),
@@ -67,6 +87,43 @@ def test_negation_decides_the_direction(memory, readings, text, winner):
     memory.observe("What about that?", "u", readings)
     memory.observe(text, "u")
     assert weights(memory)[winner] > weights(memory)[1 - winner]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Maybe the river, I'm not sure.",
+        "Which river?",
+        "I think the river",
+        "My uncle swam across a river",
+    ],
+)
+def test_a_hedge_a_question_or_a_passing_word_only_leans(bank, text):
+    bank.observe(text, "u")
+    assert (first_group(bank).status, first_group(bank).leader.text) == ("leaning", RIVER.text)
+
+
+def test_a_hedged_correction_still_reverses(bank):
+    bank.observe("I mean the river", "u")
+    bank.observe("No, I think I meant the branch", "u")
+    assert (first_group(bank).status, first_group(bank).leader.text) == ("leaning", MONEY.text)
+
+
+@pytest.mark.parametrize(
+    ("text", "status"),
+    [("Don't be late at the river", "settled"), ("Not the river, and not the branch.", "open")],
+)
+def test_what_reopens_a_settled_group(bank, text, status):
+    bank.observe("I mean the river", "u")
+    bank.observe(text, "u")
+    assert first_group(bank).status == status
+    assert min(weights(bank)) > 0
+
+
+def test_repeating_one_side_is_evidence_on_the_readings(memory):
+    memory.observe(QUIT, "u", ["They will quit", "They will stay"])
+    memory.observe("I want to quit.", "u")
+    assert first_group(memory).leader.text == "They will quit"
 
 
 def test_a_lone_reading_moves_too(memory):

@@ -56,6 +56,17 @@ def test_the_note_keeps_to_its_budget(budget, word):
         assert estimate_tokens(note) <= budget
 
 
+def test_shortening_keeps_every_negation():
+    padding = "after a great deal of thought and many long walks, " * 6
+    readings = [f"They {padding}will not accept the offer {padding}today", "They are unsure"]
+    assert "not accept the" in PhiMemory().observe("Hm, that", "u", readings).note
+
+
+def test_quotes_that_would_read_the_same_are_left_out():
+    readings = [f"The speaker wants to {verb} their present job" for verb in ("quit", "keep")]
+    assert PhiMemory(note_budget=60).observe("Hm, that", "u", readings).note is None
+
+
 def test_the_template_can_be_replaced_or_the_note_turned_off():
     def note(**settings):
         return PhiMemory(**settings).observe(BANK, "u", ["{a}", "b"]).note

@@ -15,6 +15,13 @@ from tests.fakes import BANK, MONEY, QUIT, RIVER, chatter
         ("I have money", "I have no money"),
         ("I can swim", "I don't think I can swim"),
         ("I like it", "I don't like it"),
+        ("My wife likes sushi", "My wife doesn't like sushi"),
+        ("He has a car", "He doesn't have a car"),
+        ("I got the job", "I didn't get the job"),
+        ("I like coffee", "I hate coffee"),
+        ("I hate coffee", "I don't hate coffee"),
+        ("私は学生です", "私は学生ではありません"),
+        ("お金がある", "お金がない"),
         ("この仕事が好きです", "この仕事は好きじゃない"),
         ("仕事をやめたい", "仕事をやめたくない"),
     ],
@@ -39,6 +46,10 @@ def test_both_ends_of_a_conflict_stay_tagged_with_their_turns(memory, first, sec
         ("I drink tea", "I don't drink wine"),
         ("I don't love this job", "Do I love this job?"),
         ("I don't love this job", "I hate this job"),
+        ("If it rains, I will go.", "If it's sunny, I won't go."),
+        ("I like coffee", "I don't love coffee"),
+        ("I don't love coffee", "I don't hate coffee"),
+        ("お金を借りた", "お金がない"),
         ("I want to travel", "I don't want to"),
         ("I want tea", "No I want tea please"),
         ("雨が降る", "雨が降るかもしれない"),
@@ -66,6 +77,37 @@ def test_repeating_a_question_keeps_what_was_learnt(bank):
     group = bank.observe(BANK, "u", [RIVER, MONEY, "A blood bank"]).state.groups[-1]
     assert (group.turn, len(group.rivals), len(bank.records("u"))) == (1, 3, 5)
     assert group.leader.text == RIVER.text
+
+
+def test_the_same_words_with_other_readings_are_a_new_question(memory):
+    memory.observe("Cancel it.", "u", ["the gym", "the subscription"])
+    memory.observe("The gym", "u")
+    advice = memory.observe("Cancel it.", "u", ["the flight", "the subscription"]).state.advice
+    assert (advice.action, [r.text for r in advice.about]) == (
+        "ask",
+        ["the flight", "the subscription"],
+    )
+
+
+def test_a_held_side_is_never_made_a_rival(memory):
+    memory.observe("I love this job, but it wears me out.", "u")
+    memory.observe("I love this job.", "u", ["sarcasm", "relief"])
+    state = memory.observe("I love this job.", "u", ["I love this job", "sarcasm", "relief"]).state
+    assert "t1.1" not in [r.id for group in state.groups for r in group.rivals]
+
+
+def test_a_statement_does_not_merge_into_its_question(memory):
+    memory.observe("I'm hired?", "u")
+    memory.observe("I'm hired.", "u")
+    assert memory.observe("I'm not hired.", "u").trace.conflicts == (("t3.1", "t2.1"),)
+
+
+@pytest.mark.parametrize("text", ["Can I eat peanuts?", "Give me a peanut recipe"])
+def test_a_plain_statement_comes_back_without_its_lone_reading(memory, text):
+    memory.observe("I am allergic to peanuts.", "u", ["They exaggerate"])
+    chatter(memory, 40)
+    note = memory.observe(text, "u").note
+    assert 'Came back (turn 1): "I am allergic to peanuts."\n' in note
 
 
 def test_a_hedge_is_not_reinforced_into_a_fact(memory):
