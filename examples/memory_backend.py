@@ -8,6 +8,6 @@ with PhiMemory("example.db") as memory:
     print(turn.state.advice.action, [record.text for record in turn.state.advice.about])
 
 with PhiMemory("example.db") as memory:
-    turn = memory.observe("The old one broke when my computer fell.", "u1")
+    turn = memory.observe("I mean for my computer.", "u1")
     print(turn.state.advice.action, turn.state.groups[0].leader.text)
     print(memory.recall("pets", "u1", k=1)[0].text)

@@ -4,7 +4,9 @@ import socket
 import pytest
 from hypothesis import settings
 
-pytest_plugins = ["tests.postgres"]
+from tests.loopback import Loopback
+
+pytest_plugins = ["tests.postgres", "tests.reports.command"]
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=100, database=None)
 settings.load_profile("quick")
@@ -29,3 +31,12 @@ def no_real_providers(request, monkeypatch):
         return resolve(host, *args, **kwargs)
 
     monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
+
+
+@pytest.fixture
+def server(monkeypatch, no_real_providers):
+    """A loopback server, with every provider's variables pointing at it."""
+    with Loopback() as server:
+        for name, value in server.env.items():
+            monkeypatch.setenv(name, value)
+        yield server

@@ -11,8 +11,7 @@ import pytest
 import nrr_phi_chain
 from nrr_phi_chain import PhiChatModel, PhiMemory, PhiStep, operators, phi, psi_llm
 from tests import command_reference
-from tests.loopback import SENTENCE, Loopback
-from tests.reports.command import nrr_phi  # noqa: F401
+from tests.loopback import SENTENCE
 from tests.shared_data import DATA, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -23,16 +22,8 @@ def read(page):
     return page.read_text(encoding="utf-8")
 
 
-@pytest.fixture
-def providers(monkeypatch):
-    with Loopback() as server:
-        for name, value in server.env.items():
-            monkeypatch.setenv(name, value)
-        yield server
-
-
 @pytest.mark.parametrize("page", [p for p in PAGES if "```" in read(p)], ids=lambda p: p.name)
-def test_a_pages_blocks(page, providers, nrr_phi, tmp_path, monkeypatch, capsys, request):  # noqa: F811
+def test_a_pages_blocks(page, server, nrr_phi, tmp_path, monkeypatch, capsys, request):
     blocks, namespace, printed = BLOCK.findall(read(page)), {}, None
     for language, code in blocks:
         if "DATABASE_URL" in code and "shared" not in namespace:
@@ -71,7 +62,7 @@ def test_a_pages_blocks(page, providers, nrr_phi, tmp_path, monkeypatch, capsys,
         ("agent", [SENTENCE, "llm The speaker means it literally."]),
     ],
 )
-def test_an_example(name, expected, providers, tmp_path, monkeypatch, capsys):
+def test_an_example(name, expected, server, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(ROOT / "examples" / f"{name}.py", run_name="__main__")
     printed = capsys.readouterr().out

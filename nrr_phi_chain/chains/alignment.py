@@ -123,6 +123,10 @@ def _lay(
             )
     if known[last] is None:
         return cost + _UNEXPLAINED, Alignment(known[:last], count)
+    # Words that recur after a prompt's fixed greeting, or before its prefill, undo nothing.
+    fixed = said[0].after or (opening and opening != _answer(thread, turn))
+    if places[last] < count and not last and fixed and _turn_with_id(thread, said[0]) is None:
+        cost += _UNEXPLAINED
     return cost + _WITHDRAWAL * (places[last] < count), Alignment(known, places[last])
 
 
@@ -138,13 +142,15 @@ def _is_certain(
     i: int,
     place: int,
 ) -> bool:
-    if place > len(thread.turns) or (i and known[i - 1]):
+    if place > len(thread.turns):
         return True
     id_ = said[i].id
     if id_ and thread.turns[place - 1].get("message", {}).get("id") == id_:
         return True
+    if said[i].in_state and said[i].after:
+        return False  # We may have seen it redacted, and must not take it in as it is now.
     if i:
-        return False
+        return bool(known[i - 1])
     if opening:
         return opening == _answer(thread, place - 1)
     return place == 1 and any(known)

@@ -16,19 +16,20 @@ from langchain_core.runnables import (
     RunnableWithFallbacks,
     ensure_config,
 )
+from langchain_core.runnables.retry import RunnableRetry
 from langchain_core.tools import BaseTool
 from pydantic import Field, ValidationError
 
 from ..core.errors import InputError
 from ..core.steps import Steps, arun, run, wait
 from ..memory.memory import PhiMemory
-from .exchange import Exchange, HistorySource, open_thread, thread_id
+from .exchange import Exchange, HistorySource, is_in_graph, open_thread, thread_id
 from .replies import Relay, finish
 from .structured import around_model
 from .unreported import Unreported
 
 # `_generate` cannot see the caller's config, so each entry point passes it on in this argument.
-_CONFIG = "phi_configurable"
+_CONFIG = "phi_config"
 
 
 class PhiChatModel(BaseChatModel):
@@ -102,20 +103,23 @@ class PhiChatModel(BaseChatModel):
     def bind_tools(
         self,
         tools: Sequence[dict[str, Any] | type | Callable[..., Any] | BaseTool],
+        config: RunnableConfig | None = None,
         *,
         tool_choice: Any = None,
         **kwargs: Any,
     ) -> Runnable[LanguageModelInput, AIMessage]:
+        """After `with_config`, LangChain fills in `config`, and so the thread is not lost."""
         if tool_choice is not None:
             kwargs["tool_choice"] = tool_choice
-        return self._around(self._method("bind_tools")(tools, **kwargs))
+        return self._around(self._derived("bind_tools", tools, **kwargs)).with_config(config)
 
     def with_structured_output(
-        self, schema: Any = None, **kwargs: Any
+        self, schema: Any = None, config: RunnableConfig | None = None, **kwargs: Any
     ) -> Runnable[LanguageModelInput, Any]:
         """Structured output by the wrapped model's own method, with all of its arguments."""
-        structured = self._method("with_structured_output")(schema, **kwargs)
-        return around_model(structured, self._around)
+        structured = self._derived("with_structured_output", schema, **kwargs)
+        chain = around_model(structured, self._around, self.memory)
+        return chain.with_config(config) if config else chain
 
     def get_token_ids(self, text: str) -> list[int]:
         return self._method("get_token_ids")(text)  # type: ignore[no-any-return]
@@ -218,9 +222,9 @@ class PhiChatModel(BaseChatModel):
 
     def _begin(self, stop: list[str] | None, kwargs: dict[str, Any]) -> tuple[Exchange, Unreported]:
         arguments = dict(kwargs) if stop is None else {**kwargs, "stop": stop}
-        configurable = arguments.pop(_CONFIG, None) or _carrying(None, {})[_CONFIG]
-        config = arguments["config"] = RunnableConfig(callbacks=[], configurable=configurable)
-        thread = thread_id(config)
+        outer = arguments.pop(_CONFIG, None) or ensure_config()
+        arguments["config"] = RunnableConfig(callbacks=[], configurable=outer["configurable"])
+        thread = thread_id(outer)
         exchange = Exchange(
             *open_thread(self.memory, thread),
             durable=thread is not None,
@@ -229,6 +233,9 @@ class PhiChatModel(BaseChatModel):
             history_turns=self.history_turns,
             timing=self.extraction,
             tools=kwargs.get("tools"),
+            in_graph=is_in_graph(outer),
+            # LangChain's own middleware marks the calls that it makes, as for a summary.
+            internal="lc_source" in outer["metadata"],
         )
         return exchange, Unreported(self.llm, arguments)
 
@@ -238,6 +245,15 @@ class PhiChatModel(BaseChatModel):
                 return getattr(owner, name)
         raise InputError(f"The wrapped {type(self.llm).__name__} has no {name}. Wrap a chat model.")
 
+    def _derived(self, method: str, /, *args: Any, **kwargs: Any) -> Runnable[Any, Any]:
+        """The result of one of the wrapped model's methods, with its retries kept."""
+        if isinstance(self.llm, RunnableRetry):
+            inner = self.model_copy(update={"llm": self.llm.bound})._derived(
+                method, *args, **kwargs
+            )
+            return self.llm.model_copy(update={"bound": inner})
+        return self._method(method)(*args, **kwargs)  # type: ignore[no-any-return]
+
     def _around(self, model: Runnable[Any, Any]) -> Runnable[LanguageModelInput, AIMessage]:
         """This wrapper around a model that was derived from the wrapped one."""
         if isinstance(model, RunnableBinding) and model.bound is self.llm and not model.config:
@@ -246,4 +262,4 @@ class PhiChatModel(BaseChatModel):
 
 
 def _carrying(config: RunnableConfig | None, kwargs: dict[str, Any]) -> dict[str, Any]:
-    return {**kwargs, _CONFIG: ensure_config(config).get("configurable", {})}
+    return {**kwargs, _CONFIG: ensure_config(config)}

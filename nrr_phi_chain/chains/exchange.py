@@ -17,12 +17,13 @@ from ..memory.questions import RECENT_MESSAGES
 from ..memory.stores import Event, open_store
 from ..memory.thread import Thread
 from .alignment import Alignment, align, align_new
-from .history import PastTurn, Transcript, window_start
+from .history import PastTurn, Transcript, past_turns
 from .messages import (
     METADATA_KEY,
     Utterance,
     has_thinking,
     is_assistants,
+    is_summary,
     key_of,
     last_answer,
     stored_form,
@@ -37,6 +38,16 @@ def thread_id(config: RunnableConfig | None) -> str | None:
     given = (config or {}).get("configurable") or {}
     found = given.get("session_id") if given.get("thread_id") is None else given["thread_id"]
     return None if found is None else str(found)
+
+
+def is_in_graph(config: RunnableConfig) -> bool:
+    return "langgraph_node" in config.get("metadata", {})
+
+
+def void_reply(memory: PhiMemory, thread: str, turn: int) -> None:
+    """Mark a stored reply as failed, so that its turn can be tried again."""
+    event = new_event("reply", turn, void=True)
+    open_thread(memory, thread)[1].write(lambda now: event if turn in now.replies else None)
 
 
 def open_thread(memory: PhiMemory, thread: str | None) -> tuple[Observer, Journal]:
@@ -54,22 +65,29 @@ class Exchange:
     keeps_messages: bool = False
     """Whether messages are stored, so that the memory can supply them later."""
     in_graph: bool = False
-    """Whether the messages are a graph's, where ids last and a message whose call failed stays."""
+    """Whether the call is made in a graph, which keeps a message whose call failed."""
+    in_state: bool = False
+    """Whether the messages are the graph's own, and not those of a prompt."""
     history: HistorySource = "auto"
     history_turns: int | None = None
     timing: Timing = "inline"
     tools: object = None
+    internal: bool = False
+    """Whether the messages are not the user's at all, and are passed on as they are."""
 
     turn: Event | None = field(default=None, init=False)
     summary: dict[str, Any] = field(default_factory=dict, init=False)
     _after: Sequence[BaseMessage] = field(default=(), init=False)
     _supplied: bool = field(default=False, init=False)
+    _withdrawn: int = field(default=0, init=False)
     _extracted: bool = field(default=False, init=False)
 
     def prepare(self, messages: Sequence[BaseMessage]) -> Steps[list[BaseMessage]]:
         """The messages to send in place of these."""
+        if self.internal:
+            return list(messages)
         self._transcript = Transcript(self.tools)
-        said = utterances_of(messages, self.in_graph)
+        said = utterances_of(messages, self.in_state)
         if self.history == "memory":
             said = said[-1:]
         elif self.in_graph:
@@ -95,7 +113,9 @@ class Exchange:
     def _prepare(self, messages: Sequence[BaseMessage], said: list[Utterance]) -> Steps[None]:
         preamble = messages[: said[0].position]
         visible = said[0].after if self.history == "memory" else messages
-        alone = self.history != "caller" and not any(map(is_assistants, visible))
+        alone = self.history != "caller" and not any(
+            is_assistants(m) or is_summary(m) for m in visible
+        )
         opening = None if self.history == "memory" else last_answer(preamble)
         alignments: list[Alignment] = []
         turns: list[Event | None] = []
@@ -104,12 +124,14 @@ class Exchange:
             known, keep = found = align_new(thread, said) if alone else align(thread, said, opening)
             alignments.append(found)
             turns[:] = [thread.turns[number - 1] if number else None for number in known]
-            return new_event("withdraw", keep + 1) if keep < len(thread.turns) else None
+            self._withdrawn = len(thread.turns) - keep
+            return new_event("withdraw", keep + 1) if self._withdrawn else None
 
         yield from wait(lambda: self.journal.write(withdraw_edited))
         resumed = len(turns) == len(said)
         for number, i in enumerate(range(len(turns), len(said)), alignments[-1].keep + 1):
-            turns.append((yield from self._observe(said, i, None if alone else number)))
+            recent = _recent([u for u, turn in zip(said, turns, strict=False) if turn])
+            turns.append((yield from self._observe(said, i, None if alone else number, recent)))
         self.turn, self._after = turns[-1], said[-1].after
 
         def past(thread: Thread) -> list[PastTurn]:
@@ -118,7 +140,7 @@ class Exchange:
             looping = resumed and len(said) == 1 and bool(said[0].after) and opening is None
             looping = looping and thread.replies.get(first, {}).get("supplied", False)
             self._supplied = self.keeps_messages and (alone or looping or self.history == "memory")
-            return self._window(thread, first) if self._supplied else []
+            return past_turns(thread, first, self.history_turns) if self._supplied else []
 
         earlier = yield from wait(lambda: self.journal.read(past))
         self._transcript.messages += preamble
@@ -130,12 +152,15 @@ class Exchange:
                 rest[utterance.position] = with_note(utterance.message, turn.get("note"))
         self._transcript.messages += rest[len(preamble) :]
 
-    def _observe(self, said: Sequence[Utterance], i: int, number: int | None) -> Steps[Event]:
+    def _observe(
+        self, said: Sequence[Utterance], i: int, number: int | None, recent: list[str]
+    ) -> Steps[Event]:
         """Store one new message. Given its expected `number`, a racing retry counts once."""
         utterance, observer = said[i], self.observer
         fields: dict[str, Any] = {}
-        if described := self._described(utterance):
-            fields["message"] = described
+        fields["message"] = self._described(utterance)
+        if i < len(said) - 1 and not utterance.after:
+            fields["message"]["joined"] = True
         timing: Timing = self.timing if self.durable or self.timing == "inline" else "never"
         if i < len(said) - 1 or any(map(is_assistants, utterance.after)):
             # It was answered before we saw it: no call is spent, and its note stays as it was.
@@ -156,13 +181,13 @@ class Exchange:
             self.journal,
             utterance.text,
             timing=timing,
-            recent=_recent(said[:i]) or None,
+            recent=recent or None,
             fields=fields,
             stored_already=stored_already,
         )
         self._extracted = turn is not None
         event = turn._event if turn else twin[0]
-        if turn and i < len(said) - 1 and self.durable:
+        if turn and i < len(said) - 1 and utterance.after and self.durable:
             forms = [stored_form(message) for message in utterance.after if self.keeps_messages]
             yield from self._store_reply(event, forms, utterance.after)
         return event
@@ -174,11 +199,6 @@ class Exchange:
         if self.keeps_messages and not (ordinary and message.content == utterance.text):
             described["form"] = stored_form(message)
         return {name: value for name, value in described.items() if value}
-
-    def _window(self, thread: Thread, before: int) -> list[PastTurn]:
-        earlier = max(0, before - 1)
-        turns = thread.turns[window_start(earlier, self.history_turns) : earlier]
-        return [(turn, thread.replies.get(turn["turn"], {}).get("messages", [])) for turn in turns]
 
     def _continue(self, thread: Thread, messages: Sequence[BaseMessage]) -> None:
         """Without a message of the user, tool results go on with the latest turn."""
@@ -192,7 +212,7 @@ class Exchange:
         stored = stored[: asked[results[-1].tool_call_id] + 1]
         results = [m for m in results if asked[m.tool_call_id] == len(stored) - 1]
         self._transcript.messages += [m for m in messages if m.type == "system"]
-        for each in self._window(thread, latest):
+        for each in past_turns(thread, latest, self.history_turns):
             self._transcript.replay(each)
         self._transcript.replay((thread.turns[-1], stored), results)
         self.turn, self._supplied = thread.turns[-1], True
@@ -221,7 +241,9 @@ class Exchange:
         state, turn = thread.snapshot().state(lambda text: ()), self.turn or {}
         advice = state.advice
         self.summary = {
+            "thread": self.journal.name if self.keeps_messages else None,
             "turn": turn.get("turn"),
+            "withdrawn": self._withdrawn,
             "note": turn.get("note"),
             "records": len(state.records),
             "entropy": state.entropy,

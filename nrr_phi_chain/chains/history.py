@@ -13,6 +13,7 @@ from langchain_core.messages import (
 )
 
 from ..memory.stores import Event
+from ..memory.thread import Thread
 from .messages import digest, has_thinking, is_thinking, text_of, with_note
 
 PastTurn = tuple[Event, Sequence[dict[str, Any]]]
@@ -61,7 +62,20 @@ class Transcript:
                 self.messages.append(message)
 
 
-def window_start(earlier: int, limit: int | None) -> int:
+def past_turns(thread: Thread, before: int, limit: int | None) -> list[PastTurn]:
+    """The turns to replay. One whose call failed is left out, or it could fail every later call."""
+    earlier = max(0, before - 1)
+    past: list[PastTurn] = []
+    sent = False
+    for turn in reversed(thread.turns[_window_start(earlier, limit) : earlier]):
+        reply, message = thread.replies.get(turn["turn"]), turn.get("message")
+        sent = reply is not None or message is None or (sent and "joined" in message)
+        if sent:
+            past.append((turn, reply["messages"] if reply else []))
+    return past[::-1]
+
+
+def _window_start(earlier: int, limit: int | None) -> int:
     """How many of the earlier turns are left out.
 
     The window moves by half its size at a time, because each move defeats prompt caching.

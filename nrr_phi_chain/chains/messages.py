@@ -35,6 +35,8 @@ class Utterance:
     message: BaseMessage
     key: Key
     id: str | None
+    in_state: bool
+    """Whether it is in a graph's state, where middleware may rewrite it under the same id."""
     after: list[BaseMessage] = field(default_factory=list)
 
     @property
@@ -46,7 +48,7 @@ class Utterance:
         return last_answer(self.after)
 
 
-def utterances_of(messages: Sequence[BaseMessage], in_graph: bool) -> list[Utterance]:
+def utterances_of(messages: Sequence[BaseMessage], in_state: bool) -> list[Utterance]:
     found: list[Utterance] = []
     for position, message in enumerate(messages):
         if _is_users(message):
@@ -54,8 +56,8 @@ def utterances_of(messages: Sequence[BaseMessage], in_graph: bool) -> list[Utter
             others = [block for block in _blocks(message) if block.get("type") != "text"]
             key = without_notes(well_formed(text_of(message))), digest(others) if others else ""
             # An id that LangChain made up names a Python object, which a prompt may use many times.
-            named = in_graph or not (message.id or "").startswith(LC_AUTO_PREFIX)
-            found.append(Utterance(position, message, key, message.id if named else None))
+            named = in_state or not (message.id or "").startswith(LC_AUTO_PREFIX)
+            found.append(Utterance(position, message, key, message.id if named else None, in_state))
         elif found and message.type != "system":
             found[-1].after.append(message)
     return found
@@ -67,6 +69,10 @@ def key_of(turn: Event) -> Key:
 
 def is_assistants(message: BaseMessage) -> bool:
     return isinstance(message, AIMessage) or getattr(message, "role", None) == "assistant"
+
+
+def is_summary(message: BaseMessage) -> bool:
+    return "lc_source" in message.additional_kwargs
 
 
 def last_answer(messages: Sequence[BaseMessage]) -> str | None:
@@ -134,7 +140,7 @@ def _is_users(message: BaseMessage) -> bool:
     # Summaries and Anthropic-style tool results also arrive in the user's role.
     return (
         isinstance(message, HumanMessage)
-        and "lc_source" not in message.additional_kwargs
+        and not is_summary(message)
         and not any(block.get("type") == "tool_result" for block in _blocks(message))
     )
 

@@ -92,7 +92,9 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         log: Any = request.state.get(_LOG, [])
         thread = thread_id(get_config())
         opened = open_thread(self.memory, thread) if self.memory else self._open(log)
-        exchange = Exchange(*opened, durable=thread is not None, in_graph=True)
+        # With no log so far there may be no checkpointer, so earlier notes are written afresh.
+        durable = thread is not None if self.memory else bool(log)
+        exchange = Exchange(*opened, durable=durable, in_graph=True, in_state=True)
         messages: Any = yield from exchange.prepare(request.messages)
         noted = request.override(messages=messages)
         response = yield from wait(lambda: handler(noted), lambda: handler(noted))

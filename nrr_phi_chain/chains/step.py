@@ -13,7 +13,7 @@ from ..core.steps import Steps, arun, run, wait
 from ..mapping.phi import aphi, phi
 from ..memory import views
 from ..memory.memory import PhiMemory
-from .exchange import Exchange, open_thread, thread_id
+from .exchange import Exchange, is_in_graph, open_thread, thread_id
 from .messages import text_of
 
 StepInput: TypeAlias = str | dict[str, Any]
@@ -96,8 +96,10 @@ class PhiStep(Runnable[StepInput, StepOutput]):
             assert turn is not None
             state, note = (yield from wait(lambda: turn.state)), turn.note
         elif isinstance(value, list | BaseMessage):
-            in_graph = "langgraph_node" in config.get("metadata", {})
-            exchange = Exchange(observer, journal, durable=thread is not None, in_graph=in_graph)
+            in_graph = is_in_graph(config)
+            exchange = Exchange(
+                observer, journal, durable=thread is not None, in_graph=in_graph, in_state=in_graph
+            )
             yield from exchange.prepare(
                 convert_to_messages(value if isinstance(value, list) else [value])
             )

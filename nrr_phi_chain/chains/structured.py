@@ -12,25 +12,43 @@ from langchain_core.runnables import (
     RunnableSequence,
     RunnableWithFallbacks,
 )
+from langchain_core.runnables.retry import RunnableRetry
+from langchain_core.tracers.schemas import Run
 from pydantic_core import to_json
+
+from ..memory.memory import PhiMemory
+from .exchange import void_reply
+from .messages import METADATA_KEY
 
 Chain = Runnable[Any, Any]
 _PARSED = "parsed"
 
 
-def around_model(chain: Chain, wrap: Callable[[Chain], Chain]) -> Chain:
+def around_model(chain: Chain, wrap: Callable[[Chain], Chain], memory: PhiMemory) -> Chain:
     """The chain with its model wrapped, so that the model's own parser and streaming still work."""
     if _is_model(chain):
         return wrap(chain)
     if isinstance(chain, RunnableSequence) and _starts_with_model(chain):
-        return chain.model_copy(update={"first": around_model(chain.first, wrap)})
+        parser = chain.last.with_listeners(on_error=lambda run: _unparsed(run, memory))
+        return chain.model_copy(
+            update={"first": around_model(chain.first, wrap, memory), "last": parser}
+        )
     if isinstance(chain, RunnableParallel) and _starts_with_model(chain):
         return RunnableParallel({**chain.steps__, "raw": wrap(chain.steps__["raw"])})
+    if isinstance(chain, RunnableRetry):
+        return chain.model_copy(update={"bound": around_model(chain.bound, wrap, memory)})
     if isinstance(chain, RunnableWithFallbacks):
-        first, *others = (around_model(each, wrap) for each in chain.runnables)
+        first, *others = (around_model(each, wrap, memory) for each in chain.runnables)
         return chain.model_copy(update={"runnable": first, "fallbacks": others})
     # A chain of another shape is wrapped whole, its result riding on a message.
     return wrap(chain | _as_message) | _from_message
+
+
+def _unparsed(run: Run, memory: PhiMemory) -> None:
+    """A reply that the parser refuses is a failed reply."""
+    summary = getattr(run.inputs.get("input"), "response_metadata", {}).get(METADATA_KEY, {})
+    if summary.get("thread") is not None:
+        void_reply(memory, summary["thread"], summary["turn"])
 
 
 def _is_model(chain: Chain | None) -> bool:

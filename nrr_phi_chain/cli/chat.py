@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -80,6 +81,9 @@ def _chat_model(spec: str, base_url: str | None) -> Any:
 
 
 def _lines() -> Iterator[str]:
+    if sys.stdin.isatty():
+        with suppress(ImportError):
+            import_module("readline")  # Gives `input` its line editing.
     while True:
         try:
             line = input("> " if sys.stdin.isatty() else "").strip()
@@ -108,7 +112,8 @@ def _reply(wrapper: "PhiChatModel", messages: list[tuple[str, str]], thread: str
         return True
     finally:
         out.print()
-    if isinstance(fault, SetupError):
+    # A refused request may be this message's fault, and the next one can still work.
+    if isinstance(fault, SetupError) and fault.cause != "parameter":
         raise fault
     err.print(plain(f"The reply failed: {fault} Send the message again to retry."), style="red")
     return False

@@ -63,6 +63,8 @@ class Thread:
         if kind == "turn":
             self.turns.append(event)
             self.news = frozenset()
+        elif kind == "reply" and "void" in event:
+            self.replies.pop(event["turn"], None)
         elif kind == "reply":
             kept = self.replies.get(event["turn"], {}).get("messages", [])[: event["keep"]]
             self.replies[event["turn"]] = {**event, "messages": kept + event["messages"]}

@@ -2,7 +2,6 @@ import pytest
 
 from nrr_phi_chain import PhiChatModel, PhiMemory
 from tests.fakes import Extractor, Model
-from tests.loopback import Loopback
 
 
 @pytest.fixture
@@ -24,9 +23,3 @@ def memory(extractor):
 @pytest.fixture
 def chat(model, memory):
     return PhiChatModel(llm=model, memory=memory)
-
-
-@pytest.fixture
-def server():
-    with Loopback() as server:
-        yield server

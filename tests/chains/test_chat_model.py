@@ -227,3 +227,30 @@ def test_misuse_is_named_without_showing_values(model):
         PhiChatModel(llm=model, temperature=0)
     with pytest.raises(PhiError, match="not an AIMessage"):
         PhiChatModel(llm=model | (lambda message: message.text)).invoke("Hi")
+
+
+@pytest.mark.parametrize("where", ["inside", "outside"])
+async def test_a_reply_that_does_not_parse_is_retried_as_the_same_turn(server, where):
+    def retried(runnable, place):
+        return runnable.with_retry(wait_exponential_jitter=False) if where == place else runnable
+
+    server.respond = in_turn('{"other": 1}', '{"mood": "calm"}')
+    chat = PhiChatModel(llm=retried(providers.openai(server), "inside"))
+    chain = retried(chat.with_structured_output(Verdict, method="json_mode"), "outside")
+    assert (await chain.ainvoke(QUIT, on("u"))).mood == "calm"
+    assert said(PhiMemory(chat.memory.store)) == [QUIT]
+    assert server.requests[0].body == server.requests[1].body
+
+
+def test_the_wrapped_models_retries_outlive_bind_tools(model):
+    model.script = [ValueError("down"), "Fine."]
+    chat = PhiChatModel(llm=model.with_retry(wait_exponential_jitter=False))
+    assert chat.bind_tools(["clock"]).invoke("Hi").text == "Fine."
+
+
+def test_a_thread_set_by_with_config_outlives_bind_tools_and_structure(server):
+    server.respond = lambda request: '{"mood": "calm"}'
+    chat = PhiChatModel(llm=providers.openai(server))
+    chat.with_config(on("u")).bind_tools([Verdict]).invoke("One")
+    chat.with_config(on("u")).with_structured_output(Verdict).invoke("Two")
+    assert said(chat.memory) == ["One", "Two"]

@@ -170,7 +170,7 @@ def test_what_the_application_settled_outlives_an_edit_of_a_later_turn(chat):
 
 def test_regenerating_an_earlier_reply(chat, model):
     messages = converse(chat, ["a", QUIT, "c"])
-    chat.invoke(messages[:3], on("u"))
+    assert chat.invoke(messages[:3], on("u")).response_metadata["phi"]["withdrawn"] == 1
     assert (said(chat.memory), model.seen[-1]) == (["a", QUIT], model.seen[1])
 
 
@@ -191,3 +191,29 @@ def test_what_we_sent_can_be_handed_back(chat, model):
     reply = chat.invoke(QUIT, on("u"))
     chat.invoke([*model.seen[0], reply, HumanMessage("Next")], on("u"))
     assert (said(chat.memory), model.seen[1][0]) == ([QUIT, "Next"], model.seen[0][0])
+
+
+def test_a_message_that_was_refused_does_not_fail_every_later_call(chat, model):
+    model.script = ["Hello.", ValueError("too large")]
+    chat.invoke("First", on("u"))
+    with pytest.raises(ValueError, match="too large"):
+        chat.invoke("Huge", on("u"))
+    chat.invoke("Next", on("u"))
+    assert texts(model.seen[-1]) == ["First", "Hello.", "Next"]
+    assert said(chat.memory) == ["First", "Huge", "Next"]
+
+
+def test_two_messages_at_once_are_retried_and_replayed_together(chat, model):
+    model.script = [ValueError("down"), "Hello."]
+    chat.with_retry(wait_exponential_jitter=False).invoke(["One", "Two"], on("u"))
+    chat.invoke("Three", on("u"))
+    assert texts(model.seen[-1]) == ["One", "Two", "Hello.", "Three"]
+    assert said(chat.memory) == ["One", "Two", "Three"]
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["greeting", "prefill"])
+def test_a_fixed_assistant_turn_withdraws_nothing(chat, order):
+    for text in ("Start", "Tea", "Coffee", "Start"):
+        reply = chat.invoke([AIMessage("Well:"), HumanMessage(text)][::order], on("u"))
+    assert said(chat.memory) == ["Start", "Tea", "Coffee", "Start"]
+    assert reply.response_metadata["phi"]["withdrawn"] == 0

@@ -163,3 +163,34 @@ def test_an_agents_stream_has_each_token_once(server, as_model):
 def test_settings_beside_a_memory_are_refused(memory):
     with pytest.raises(PhiError, match="Give gamma to the PhiMemory"):
         PhiMiddleware(memory, gamma=0.5)
+
+
+def test_redacted_text_that_a_client_sends_again_is_not_taken_in(model, memory, extractor):
+    agent = create_agent(model, middleware=[PIIMiddleware("email"), PhiMiddleware(memory)])
+    messages = []
+    for text in ("Hello there", "Mail ann@example.com, but later", "Go on then"):
+        messages.append(("user", text))
+        messages.append(("ai", agent.invoke({"messages": messages}, on("u"))["messages"][-1].text))
+    assert len(said(memory)) == 3
+    assert "@example.com" not in repr(extractor.requests) + json.dumps(memory.events("u"))
+
+
+def test_notes_are_replayed_without_a_checkpointer(model):
+    agent = create_agent(model, middleware=[PhiMiddleware()])
+    agent.invoke(user(QUIT), on("u"))
+    agent.invoke({"messages": [QUIT, ("ai", "reply 1"), "Go on then"]}, on("u"))
+    assert model.seen[1][0].content == model.seen[0][0].content
+
+
+def test_the_wrapper_as_an_agents_model_and_summariser(chat, model):
+    model.script = ["Hello.", RuntimeError("down")]
+    agent = agent_of(
+        chat, SummarizationMiddleware(chat, trigger=("messages", 6), keep=("messages", 1))
+    )
+    agent.invoke(user("One"), on("u"))
+    with pytest.raises(RuntimeError):
+        agent.invoke(user("Two"), on("u"))
+    for text in ("Two", "Three"):
+        agent.invoke(user(text), on("u"))
+    assert said(chat.memory) == ["One", "Two", "Three"]
+    assert len(model.seen[-1]) == 2

@@ -10,13 +10,10 @@ from pathlib import Path
 import pytest
 
 from nrr_phi_chain.cli.common import err
-from tests.evaluation.conftest import server  # noqa: F401
 from tests.evaluation.samples import MODELS
 from tests.loopback import HANG, READINGS, Fault
-from tests.reports.command import PROGRAM, nrr_phi  # noqa: F401
+from tests.reports.command import PROGRAM
 from tests.shared_data import ROOT
-
-# ruff: noqa: F811
 
 ALL = [f"--model={model}" for model in MODELS]
 

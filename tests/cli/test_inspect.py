@@ -10,10 +10,7 @@ from nrr_phi_chain import PhiChatModel, PhiMemory, ProviderError
 from nrr_phi_chain.memory.events import new_event
 from nrr_phi_chain.memory.stores import START
 from tests.evaluation.samples import HOSTILE, Scripted
-from tests.reports.command import nrr_phi  # noqa: F401
 from tests.reports.conversations import BANK, long_talk, short_talk
-
-# ruff: noqa: F811
 
 DEMO = ["inspect", "--store", "chat.db", "--thread", "demo"]
 

@@ -5,25 +5,16 @@ import pytest
 
 from nrr_phi_chain import State
 from tests.fakes import QUIT
-from tests.loopback import KEY, SENTENCE, Fault, Loopback, default_respond, in_turn
-from tests.reports.command import nrr_phi  # noqa: F401
+from tests.loopback import KEY, SENTENCE, Fault, default_respond, in_turn
 
 
 @pytest.fixture
-def run(nrr_phi, monkeypatch):  # noqa: F811
+def run(nrr_phi, monkeypatch):
     def with_input(*arguments, stdin=b""):
         monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(stdin), encoding="utf-8"))
         return nrr_phi(*arguments)
 
     return with_input
-
-
-@pytest.fixture
-def server(monkeypatch):
-    with Loopback() as server:
-        for name, value in server.env.items():
-            monkeypatch.setenv(name, value)
-        yield server
 
 
 def test_the_demo_tells_the_story(run):

@@ -2,10 +2,7 @@ import json
 from pathlib import Path
 
 from tests.evaluation.samples import COLLAPSING_PAIR, PAPER, write_archive
-from tests.reports.command import nrr_phi  # noqa: F401
 from tests.shared_data import needs_data
-
-# ruff: noqa: F811
 
 
 @needs_data
