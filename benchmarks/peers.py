@@ -66,19 +66,21 @@ class Lexical(Embeddings):
         return lexical_vector(text)
 
 
-# Each system is a function from a message to the text that it would add to the chat prompt.
+# Each system gives three functions: the fake model's reply to a message, the timed turn, which
+# returns what it would add to the chat prompt, and the count of what it has stored.
 def ours(model, folder, supplied=False):
     memory = PhiMemory(folder / "phi.db", None if supplied else psi_llm(model))
 
+    def reply(text):
+        blocks = (f"INTERP: {r}\nCONTEXT: chat\nCONFIDENCE: 0.5\n---\n" for r in two_readings(text))
+        return AIMessage("".join(blocks) + "SUPPORTED: none\nCONTRADICTED: none")
+
     def turn(text):
-        readings = two_readings(text)
-        blocks = (f"INTERP: {r}\nCONTEXT: chat\nCONFIDENCE: 0.5\n---\n" for r in readings)
-        model.reply = AIMessage("".join(blocks) + "SUPPORTED: none\nCONTRADICTED: none")
-        note = memory.observe(text, "u", readings if supplied else None).note
+        note = memory.observe(text, "u", two_readings(text) if supplied else None).note
         memory.recall(text, "u", k=5)
         return note or ""
 
-    return turn, lambda: len(memory.records("u"))
+    return reply, turn, lambda: len(memory.records("u"))
 
 
 def mem0(model, folder):
@@ -96,13 +98,19 @@ def mem0(model, folder):
         }
     )
 
+    def reply(text):
+        return AIMessage(json.dumps({"memory": [{"id": "0", "text": text}]}))
+
     def turn(text):
-        model.reply = AIMessage(json.dumps({"memory": [{"id": "0", "text": text}]}))
         memory.add(text, user_id="u")
         found = memory.search(text, filters={"user_id": "u"}, top_k=5)["results"]
         return "\n".join(each["memory"] for each in found)
 
-    return turn, lambda: len(memory.get_all(filters={"user_id": "u"}, top_k=10_000)["results"])
+    return (
+        reply,
+        turn,
+        lambda: len(memory.get_all(filters={"user_id": "u"}, top_k=10_000)["results"]),
+    )
 
 
 def langmem(model, folder):
@@ -112,24 +120,26 @@ def langmem(model, folder):
     store = InMemoryStore(index={"dims": DIMENSIONS, "embed": Lexical()})
     manager = create_memory_store_manager(model, namespace=("memories",), store=store)
 
+    def reply(text):
+        return AIMessage("", tool_calls=[{"name": "Memory", "args": {"content": text}, "id": "c"}])
+
     def turn(text):
-        call = {"name": "Memory", "args": {"content": text}, "id": "call"}
-        model.reply = AIMessage("", tool_calls=[call])
         manager.invoke({"messages": [{"role": "user", "content": text}]})
         found = store.search(("memories",), query=text, limit=5)
         return "\n".join(each.value["content"]["content"] for each in found)
 
-    return turn, lambda: len(store.search(("memories",), limit=10_000))
+    return reply, turn, lambda: len(store.search(("memories",), limit=10_000))
 
 
 class Contender:
     def __init__(self, build, folder):
         folder.mkdir()
         self.model = Instant()
-        self._turn, self.stored = build(self.model, folder)
+        self._reply, self._turn, self.stored = build(self.model, folder)
         self.times, self.prompts, self.added = [], [], []
 
     def take(self, text):
+        self.model.reply = self._reply(text)
         self.times.append(seconds(lambda: self.added.append(self._turn(text))))
         self.prompts.append(self.model.take_prompts())
 

@@ -14,6 +14,7 @@ from langchain_core.language_models import FakeListChatModel
 
 from nrr_phi_chain import PhiChatModel, PhiMemory, phi, psi_llm
 
+SIZES = (100_000, 1_000_000)
 OPEN = """
 import sys, time
 start = time.perf_counter()
@@ -72,7 +73,7 @@ def opening(texts, readings):
 
 
 def ten_times(text):
-    short, long = (min(seconds(phi, text[:size]) for _ in "abc") for size in (50_000, 500_000))
+    short, long = (median(seconds(phi, text[:size]) for _ in range(5)) for size in SIZES)
     return f"{long / short:.1f}×"
 
 
@@ -114,7 +115,7 @@ if __name__ == "__main__":
             ["Import and open 10,000 turns / and add one, rules only", opening(texts, False)],
             ["The same, with two readings a turn", opening(texts, True)],
             ["Ten times the text in `phi`, chat text", ten_times(" ".join(texts))],
-            ["The same, one line without markers", ten_times("word " * 100_000)],
+            ["The same, one line without markers", ten_times("word " * 200_000)],
             ["Time to first token against a bare model, concurrent", first_token("concurrent")],
             ["The same, inline", first_token("inline")],
         ],

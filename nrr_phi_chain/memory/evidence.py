@@ -54,8 +54,9 @@ class Message:
         return signed_terms(self.tokens)
 
     @cached_property
-    def prefixes(self) -> list[tuple[str, str]]:
-        return [(term, term[:_PREFIX]) for term in self.signs]
+    def telling(self) -> set[str]:
+        """How its terms begin, those apart that only frame a request."""
+        return {term[:_PREFIX] for term in self.signs if specificity(term) > FRAME}
 
     @cached_property
     def mass(self) -> float:
@@ -95,9 +96,9 @@ class Rivals:
 
     def weigh(self, message: Message, cosines: Sequence[float] | None = None) -> Verdict | None:
         """The message's verdict on the readings, or None where it says nothing about them."""
-        alike = [term for term, prefix in message.prefixes if prefix in self._by_prefix]
-        if not alike and cosines is None:
+        if cosines is None and self._by_prefix.keys().isdisjoint(message.telling):
             return None
+        alike = [term for term in message.signs if term[:_PREFIX] in self._by_prefix]
         known = {term: ours for term in alike if (ours := self._own_term(term))}
         # Vectors are blind to negation, so they have no say where there is any.
         if cosines and any(-1 in signs.values() for signs in (message.signs, *self._signs)):

@@ -21,6 +21,7 @@ DEFAULT_TEMPLATE = (
 )
 
 _MOST_REMINDERS = 2
+_SHORTEST_LINE = 15
 _HELD_FOR_TURNS = 4
 # With no angle bracket or line break, a quote can neither close the block nor add a line to it.
 _UNSAFE = re.compile("[<>＜＞\x85\u2028\u2029]")
@@ -77,6 +78,8 @@ def write_note(thread: Thread, event: Event, settings: Settings) -> str | None:
                 lines.append(text)
                 room -= cost
                 break
+        if room < _SHORTEST_LINE:
+            break
     return _render(lines, settings) if lines else None
 
 

@@ -100,7 +100,7 @@ def test_ctrl_c_keeps_what_was_paid_for(nrr_phi, server):
         finally:
             process.kill()
     assert process.returncode == 130
-    assert said == "Stopped. The same command resumes from nrr-phi-run.jsonl.\n"
+    assert said.strip() == "Stopped. The same command resumes from nrr-phi-run.jsonl."
     assert "not run 15" in nrr_phi("compare", "--offline").words
     assert "all 20/20" in nrr_phi(*arguments).words
     assert len(server.requests) == 21
