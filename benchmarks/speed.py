@@ -1,20 +1,26 @@
 """What a turn costs in time and memory, as ratios taken in one run."""
 
 import gc
+import random
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 from common import conversation, long_conversation, print_table, seconds, two_readings, yardstick
 from langchain_core.language_models import FakeListChatModel
 
 from nrr_phi_chain import PhiChatModel, PhiMemory, phi, psi_llm
 
-SIZES = (100_000, 1_000_000)
+LONG = 700_000
+REPEATED = {
+    "one line without markers": "word ",
+    "one line of markers": "I like it but hate it ",
+    "Japanese with markers": "行きたいけど雨かもしれない。",
+}
 OPEN = """
 import sys, time
 start = time.perf_counter()
@@ -72,9 +78,18 @@ def opening(texts, readings):
     return " / ".join(f"{median(map(float, column)):.2f} s" for column in zip(*runs, strict=True))
 
 
+def shuffled_chat():
+    texts = conversation(None)
+    return "\n".join(random.Random(0).sample(texts, len(texts)))
+
+
 def ten_times(text):
-    short, long = (median(seconds(phi, text[:size]) for _ in range(5)) for size in SIZES)
-    return f"{long / short:.1f}×"
+    """A long text against its own ten parts, so that both meet the same words and the same load."""
+    text = text[:LONG]
+    parts = [text[start : start + LONG // 10] for start in range(0, LONG, LONG // 10)]
+    assert all(parts)
+    ratios = (seconds(phi, text) / mean(seconds(phi, part) for part in parts) for _ in range(5))
+    return f"{median(ratios):.1f}×"
 
 
 class Slow(FakeListChatModel):
@@ -114,8 +129,8 @@ if __name__ == "__main__":
             ["The same, with two readings a turn", megabytes(texts, True)],
             ["Import and open 10,000 turns / and add one, rules only", opening(texts, False)],
             ["The same, with two readings a turn", opening(texts, True)],
-            ["Ten times the text in `phi`, chat text", ten_times(" ".join(texts))],
-            ["The same, one line without markers", ten_times("word " * 200_000)],
+            ["Ten times the text in `phi`, chat text", ten_times(shuffled_chat())],
+            *([f"The same, {name}", ten_times(unit * 140_000)] for name, unit in REPEATED.items()),
             ["Time to first token against a bare model, concurrent", first_token("concurrent")],
             ["The same, inline", first_token("inline")],
         ],

@@ -1,5 +1,6 @@
 """ψ_LLM: readings from a model."""
 
+import os
 import time
 from base64 import b64encode
 from collections.abc import Mapping
@@ -19,6 +20,12 @@ from .retry import Attempt, Call, Policy
 from .types import Extraction, Request
 
 __all__ = ["ModelExtractor", "psi_llm", "read_reply"]
+
+_URL_VARIABLES = {
+    "openai": "OPENAI_BASE_URL",
+    "anthropic": "ANTHROPIC_BASE_URL",
+    "gemini": "GOOGLE_GEMINI_BASE_URL",
+}
 
 
 def psi_llm(
@@ -62,7 +69,7 @@ def psi_llm(
         raise InputError(f"options must be a dict, not {type(options).__name__}.")
     settings = Settings(target, timeout, api_key, base_url, client, dict(options or {}))
     _check_connection(settings)
-    settings, secrets = _without_login(settings)
+    settings, secrets = _without_login(settings, provider)
     secrets.append(api_key or "")
     try:
         adapter = load_adapter(provider, settings)
@@ -184,9 +191,11 @@ def _check_connection(settings: Settings) -> None:
         raise InputError("A client has its own key and URL. Leave out api_key and base_url.")
 
 
-def _without_login(settings: Settings) -> tuple[Settings, list[str]]:
+def _without_login(settings: Settings, provider: str) -> tuple[Settings, list[str]]:
     """Move a login from the URL, which HTTP clients log, to a header. Also gives its secrets."""
-    url = settings.base_url
+    # The SDK reads its own variable, unless that holds a login.
+    inherited = os.environ.get(_URL_VARIABLES.get(provider, ""), "")
+    url = settings.base_url or (inherited if "@" in inherited and settings.client is None else "")
     if not url:
         return settings, []
     try:

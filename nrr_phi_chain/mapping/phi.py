@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 
+from ..core.bulk import bulk
 from ..core.checks import check_range, check_text
 from ..core.errors import InputError
 from ..core.groups import Membership
 from ..core.model import well_formed
-from ..core.record import Reading, Record, Source, stable_id
+from ..core.record import Marker, Reading, Record, Source, stable_id
 from ..core.state import State
 from ..core.steps import Steps, arun, run, wait
 from ..extraction.types import Extraction, Extractor, Request
 from .embeddings import EmbeddingsChoice, choose_embedder, embed
 from .items import BETA, RULE_SCORE, ReadingsChoice, as_readings, build_items, categories_of
 from .rules import DEFAULT_LANGUAGES, Language, analyse
+from .rules.segment import Segment
 
 MAX_CHARACTERS = 1_000_000
+_CHARACTERS_PER_OBJECT = 50
 
 
 def phi(
@@ -64,6 +67,11 @@ def extract(extractor: Extractor, request: Request) -> Steps[Extraction]:
     return wait(lambda: extractor.extract(request), lambda: extractor.aextract(request))
 
 
+def _analysed(text: str, languages: Sequence[Language]) -> tuple[list[Marker], list[Segment]]:
+    with bulk(len(text) // _CHARACTERS_PER_OBJECT):
+        return analyse(text, languages)
+
+
 def _phi(
     text: str,
     extractor: Extractor | None,
@@ -87,7 +95,7 @@ def _phi(
     found: dict[Source, Sequence[Reading]] = {"caller": as_readings(readings)}
 
     text = well_formed(text)
-    markers, segments = yield from wait(lambda: analyse(text, languages))
+    markers, segments = yield from wait(lambda: _analysed(text, languages))
     if extractor is not None and text.strip():
         found["llm"] = (yield from extract(extractor, Request(text, bool(markers)))).readings
     items = build_items(markers, segments if rules else (), found, rule_score, beta)

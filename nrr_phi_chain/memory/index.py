@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import groupby
 from operator import attrgetter
 
+from ..core.bulk import bulk
 from ..mapping.items import Item
 from ..mapping.merge import statement_key
 from ..mapping.terms import terms_of
 from ..mapping.tokens import is_question, tokenize
-from .bulk import bulk
 from .claims import Claim, ClaimIndex, claims_of
 from .evidence import Rivals
 from .search import TermIndex

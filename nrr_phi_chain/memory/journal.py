@@ -10,9 +10,9 @@ from itertools import islice
 from typing import TypeVar
 from weakref import WeakSet
 
+from ..core.bulk import bulk
 from ..core.checks import check_text
 from ..core.errors import PhiError, StoreError
-from .bulk import bulk
 from .index import Index
 from .stores import START, Event, Store
 from .thread import Marks, Thread

@@ -252,3 +252,14 @@ def test_the_parser_and_the_extractor_import_no_more_than_they_need():
         "print(sys.modules.keys() & {'openai', 'anthropic', 'google.genai', 'langchain_core'})"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\nset()\n"
+
+
+@pytest.mark.parametrize("provider", KEYS)
+def test_a_login_in_an_address_variable_is_never_logged(server, provider, monkeypatch, caplog):
+    caplog.set_level("INFO")
+    for name, value in server.env.items():
+        monkeypatch.setenv(name, value.replace("//", "//me:sesame@"))
+    psi_llm(f"{provider}:m").extract(REQUEST)
+    assert server.requests[0].headers["authorization"].startswith("Basic ")
+    assert server.url in caplog.text
+    assert "sesame" not in caplog.text

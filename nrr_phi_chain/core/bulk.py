@@ -8,7 +8,7 @@ _MANY = 1000
 
 
 def bulk(count: int) -> AbstractContextManager[None]:
-    """Pause the cycle collector while a long log is loaded. It would find nothing, slowly."""
+    """Pause the cycle collector for a long log or text. It would find nothing, slowly."""
     return _paused() if count >= _MANY and gc.isenabled() else nullcontext()
 
 
