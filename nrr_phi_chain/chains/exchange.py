@@ -13,7 +13,7 @@ from ..memory.events import new_event
 from ..memory.journal import Journal
 from ..memory.memory import PhiMemory
 from ..memory.observer import Observer, Timing
-from ..memory.questions import RECENT_MESSAGES
+from ..memory.questions import RECENT_MESSAGES, Said
 from ..memory.stores import Event, open_store
 from ..memory.thread import Thread
 from .alignment import Alignment, align, align_new
@@ -130,7 +130,8 @@ class Exchange:
         yield from wait(lambda: self.journal.write(withdraw_edited))
         resumed = len(turns) == len(said)
         for number, i in enumerate(range(len(turns), len(said)), alignments[-1].keep + 1):
-            recent = _recent([u for u, turn in zip(said, turns, strict=False) if turn])
+            before = range(max(0, i - RECENT_MESSAGES), i)
+            recent = [(said[j].text, said[j].answer) for j in before if turns[j]]
             turns.append((yield from self._observe(said, i, None if alone else number, recent)))
         self.turn, self._after = turns[-1], said[-1].after
 
@@ -153,12 +154,11 @@ class Exchange:
         self._transcript.messages += rest[len(preamble) :]
 
     def _observe(
-        self, said: Sequence[Utterance], i: int, number: int | None, recent: list[str]
+        self, said: Sequence[Utterance], i: int, number: int | None, recent: list[Said]
     ) -> Steps[Event]:
         """Store one new message. Given its expected `number`, a racing retry counts once."""
         utterance, observer = said[i], self.observer
-        fields: dict[str, Any] = {}
-        fields["message"] = self._described(utterance)
+        fields: dict[str, Any] = {"message": self._described(utterance)}
         if i < len(said) - 1 and not utterance.after:
             fields["message"]["joined"] = True
         timing: Timing = self.timing if self.durable or self.timing == "inline" else "never"
@@ -181,7 +181,7 @@ class Exchange:
             self.journal,
             utterance.text,
             timing=timing,
-            recent=recent or None,
+            recent=recent,
             fields=fields,
             stored_already=stored_already,
         )
@@ -258,12 +258,3 @@ class Exchange:
 def _gist(form: dict[str, Any]) -> tuple[object, ...]:
     data = form["data"]
     return form["type"], data["content"], data.get("tool_calls"), data.get("tool_call_id")
-
-
-def _recent(said: Sequence[Utterance]) -> list[str]:
-    lines = []
-    for utterance in said[-RECENT_MESSAGES:]:
-        lines.append(f"user: {utterance.text}")
-        if answer := utterance.answer:
-            lines.append(f"assistant: {answer}")
-    return lines

@@ -24,7 +24,7 @@ from .fillers import Filler, filler_kind
 from .journal import Journal
 from .note import without_notes
 from .pipeline import Findings, plan
-from .questions import request_for
+from .questions import Said, request_for
 from .settings import Settings
 from .snapshot import Snapshot, VectorOf, markers_of
 from .stores import Event
@@ -64,7 +64,7 @@ class Observer:
         readings: Sequence[Reading] = (),
         *,
         timing: Timing = "inline",
-        recent: Sequence[str] | None = None,
+        recent: Sequence[Said] = (),
         fields: Mapping[str, Any] | None = None,
         stored_already: Callable[[Thread], bool] | None = None,
     ) -> Steps[Turn | None]:

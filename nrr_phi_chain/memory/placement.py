@@ -1,6 +1,7 @@
 """Where a message's items go: into new records, or onto those that said the same before."""
 
 from collections.abc import Sequence
+from itertools import count
 from typing import Any, NamedTuple
 
 from ..core.weights import dampened
@@ -47,7 +48,7 @@ def place(
     ids: list[str] = []
     records: list[dict[str, Any]] = []
     reinforced: dict[str, dict[str, Any]] = {}
-    taken = sum(thread.entries[i].turn == turn for i in index.members.get(turn, ())) if late else 0
+    new_ids = (id_ for n in count(1) if (id_ := f"t{turn}.{n}") not in thread.entries)
     weights = dampened([item.weight for item in items], settings.lam)
     for item, said, weight in zip(items, earlier, weights, strict=True):
         entry = by_key.get(item.key) or _shareable(index, item, said)
@@ -61,9 +62,7 @@ def place(
         ):
             entry = None
         if entry is None:
-            id_ = f"t{turn}.{taken + len(records) + 1}"
-            while id_ in thread.entries:
-                id_ += "+"
+            id_ = next(new_ids)
             stored = {"id": id_, "text": item.text, "context": item.context, "kind": item.kind}
             records.append({**stored, "weight": weight, "metadata": item.metadata(categories)})
             ids.append(id_)

@@ -10,10 +10,12 @@ from .recall import returning
 from .thread import Thread
 
 RECENT_MESSAGES = 4
-_RECENT_LENGTH = 300
 _MOST_OFFERED = 12
 # A bare "yes" can answer only what was mentioned this many turns ago or less.
 _ANSWERABLE_TURNS = 3
+
+Said = tuple[str, str | None]
+"""A message of the user, and the answer to it."""
 
 
 def request_for(
@@ -21,7 +23,7 @@ def request_for(
     message: Message,
     has_markers: bool,
     filler: Filler | None,
-    recent: Sequence[str] | None,
+    recent: Sequence[Said],
 ) -> Request | None:
     """The request for a message, or None where it is not worth a call."""
     thread = index.thread
@@ -34,8 +36,13 @@ def request_for(
         if cluster.chosen or (offered and len(offered) + len(cluster.rivals) > _MOST_OFFERED):
             continue
         offered += [(id_, thread.entries[id_].text) for id_ in cluster.rivals]
-    lines = (_recent(thread) if recent is None else recent)[-RECENT_MESSAGES:]
-    return Request(message.text, has_markers, tuple(map(_clipped, lines)), tuple(offered))
+    lines = [
+        f"{role}: {text}"
+        for said in (recent or _recent(thread))
+        for role, text in zip(("user", "assistant"), said, strict=True)
+        if text
+    ]
+    return Request(message.text, has_markers, tuple(lines[-RECENT_MESSAGES:]), tuple(offered))
 
 
 def _awaits_answer(thread: Thread) -> bool:
@@ -46,16 +53,6 @@ def _awaits_answer(thread: Thread) -> bool:
     )
 
 
-def _recent(thread: Thread) -> list[str]:
-    lines = []
-    for event in thread.turns[-RECENT_MESSAGES:]:
-        lines.append(f"user: {event['text']}")
-        if answer := thread.replies.get(event["turn"], {}).get("text"):
-            lines.append(f"assistant: {answer}")
-    return lines
-
-
-def _clipped(line: str) -> str:
-    # An assistant's question tends to come last, so both ends are kept.
-    half = _RECENT_LENGTH // 2
-    return line if len(line) <= _RECENT_LENGTH else f"{line[:half]}…{line[-half:]}"
+def _recent(thread: Thread) -> list[Said]:
+    turns = thread.turns[-RECENT_MESSAGES:]
+    return [(turn["text"], thread.replies.get(turn["turn"], {}).get("text")) for turn in turns]
