@@ -28,7 +28,7 @@ def shifted(
         return [max(floor, min(weights[0] * (1 + step / 2), initial[0] * _LONE_CAP))]
     if max(support) < 0 and step >= CLEAR_STEP:
         # With every reading clearly denied, none of them leads any longer.
-        weights = [min(weights)] * len(weights)
+        weights = [max(floor, min(weights))] * len(weights)
     pairs = list(zip(weights, support, strict=True))
     kept = [weight * (1 - step) if sign < 0 else weight for weight, sign in pairs]
     if max(support) > 0:

@@ -141,6 +141,14 @@ def test_a_reading_of_no_confidence_can_still_win():
     assert first_group(memory).leader.text == RIVER.text
 
 
+def test_denying_every_reading_never_levels_them_at_zero():
+    memory = PhiMemory(lam=0)
+    memory.observe(BANK, "u", [MONEY, Reading(text=RIVER.text, confidence=0)])
+    memory.observe("Not the river, and not the branch.", "u")
+    assert first_group(memory).status == "open"
+    assert min(weights(memory)) > 0
+
+
 def test_the_sides_of_a_but_are_held_and_cannot_be_settled(memory):
     memory.observe(QUIT, "u")
     for _ in range(3):
