@@ -20,6 +20,8 @@ Category = Literal[
     "scope",
 ]
 CATEGORIES: tuple[Category, ...] = get_args(Category)
+DOUBT: frozenset[Category] = frozenset({"hedging", "epistemic"})
+"""The categories that make a statement tentative."""
 
 Weight = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 

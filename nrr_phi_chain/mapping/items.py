@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from ..core.errors import InputError
-from ..core.record import Kind, Marker, Reading, Source
+from ..core.record import DOUBT, Kind, Marker, Reading, Source
 from .merge import statement_key
 from .rules.segment import Role, Segment
 from .tokens import tokenize
@@ -100,7 +100,7 @@ def build_items(
             hedged=segment.hedged,
             span=(segment.start, segment.end),
         )
-    doubtful = any(marker.category in ("epistemic", "hedging") for marker in markers)
+    doubtful = any(marker.category in DOUBT for marker in markers)
     kind: Kind = "epistemic-alternative" if doubtful else "candidate-reading"
     for source, given in readings.items():
         for reading in given:

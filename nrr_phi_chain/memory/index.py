@@ -21,8 +21,7 @@ class Index:
         self.thread = thread
         self.terms = TermIndex()
         self.claims = ClaimIndex()
-        self.said: dict[tuple[str, bool, bool], str] = {}
-        """The id of the user's own statement by its key, whether hedged, and whether asked."""
+        self._said: dict[tuple[str, bool, bool], str] = {}
         self.members: dict[int, list[str]] = {}
         """The ids of the records that each group brought."""
         self.terms_by_id: dict[str, tuple[str, ...]] = {}
@@ -34,6 +33,10 @@ class Index:
         claims = [claims_of(item.tokens) if "rule" in item.sources else [] for item in items]
         self._prepared = {pair[0].text: pair for pair in zip(items, claims, strict=True)}
         return claims
+
+    def said_before(self, item: Item) -> str | None:
+        """The id of the record in which the user has made the same statement."""
+        return self._said.get(_identity(item.key, item)) if "rule" in item.sources else None
 
     def catch_up(self) -> None:
         waiting = map(
@@ -54,7 +57,7 @@ class Index:
         tokens = item.tokens if item else tokenize(entry.text)
         if "rule" in entry.sources:
             key = item.key if item else statement_key(tokens)
-            self.said[key, entry.hedged, is_question(entry.text)] = entry.id
+            self._said[_identity(key, entry)] = entry.id
             self.claims.add(entry.id, claims or claims_of(tokens))
         terms = self.terms_by_id[entry.id] = tuple(dict.fromkeys(terms_of(tokens)))
         return terms
@@ -69,3 +72,8 @@ class Index:
             topic = [term for id_ in said for term in self.terms_by_id[id_]]
             known = self._rivals[cluster.turn] = cluster.rivals, Rivals(topic, texts)
         return known[1]
+
+
+def _identity(key: str, statement: Item | Entry) -> tuple[str, bool, bool]:
+    """The same words are another statement when they are hedged, or asked."""
+    return key, statement.hedged, is_question(statement.text)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.record import DOUBT
 from ..extraction.types import Extraction
 from ..mapping.embeddings import Vector
 from ..mapping.items import Item
@@ -116,7 +117,12 @@ def _is_faint(
 ) -> bool:
     if turn not in was_active:
         return turn != int(event["turn"])
-    return thread.freshness(thread.clusters[turn]) < settings.dormant_below
+    return thread.clusters[turn].stamp < _faintest(thread, settings)
+
+
+def _faintest(thread: Thread, settings: Settings) -> float:
+    """The oldest stamp with which a group stays active."""
+    return thread.clock + math.log(settings.dormant_below)
 
 
 def _evidence(
@@ -141,11 +147,11 @@ def _evidence(
                 similar.append((cluster, verdict, "similarity"))
     # A word in common with many groups is a topic. The message answers the clearest and latest.
     similar.sort(key=lambda found: found[1].clarity)
-    unsure = message.asks or "hedging" in findings.categories or "epistemic" in findings.categories
+    unsure = message.asks or not DOUBT.isdisjoint(findings.categories)
+    shift = short_of_settling if unsure else shifted
     moves = []
     for cluster, verdict, source in (*similar[-_MOST_ANSWERED:], *judged):
         step = step_size(verdict.clarity, message.corrects)
-        shift = short_of_settling if unsure else shifted
         strengths = shift(*_weights(thread, cluster), verdict.support, step)
         moves.append(_move(cluster, strengths, message.words_for(verdict.terms), source))
     return moves
@@ -193,7 +199,7 @@ def _faded(thread: Thread, settings: Settings) -> list[int]:
     """The groups that have grown too faint, then the least recently mentioned while too many."""
     clusters = thread.active_clusters()
     excess = sum([len(cluster.ids) for cluster in clusters]) - settings.max_active
-    faintest = thread.clock + math.log(settings.dormant_below)
+    faintest = _faintest(thread, settings)
     faded = [cluster for cluster in clusters if cluster.stamp < faintest]
     excess -= sum([len(cluster.ids) for cluster in faded])
     for cluster in clusters:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..core.weights import dampened
 from ..mapping.items import Item
 from ..mapping.merge import statement_key
-from ..mapping.tokens import is_question, tokenize
+from ..mapping.tokens import tokenize
 from .index import Index
 from .settings import Settings
 from .snapshot import Cluster, Entry
@@ -36,10 +36,7 @@ def place(
 ) -> Placement:
     """Place the items of a turn. `late` items were placed once already, without their readings."""
     thread = index.thread
-    earlier = [
-        index.said.get((i.key, i.hedged, is_question(i.text))) if "rule" in i.sources else None
-        for i in items
-    ]
+    earlier = [index.said_before(item) for item in items]
     rival_keys = {item.key for item in items if item.role == "rival"}
     home = thread.clusters.get(turn) if late else None
     home = home or _repeated(index, items, earlier, rival_keys)

@@ -103,10 +103,6 @@ class Thread:
         clusters, entries = self.active_clusters(), self.entries
         return Snapshot(self.clock, clusters, {i: entries[i] for c in clusters for i in c.ids})
 
-    def freshness(self, cluster: Cluster) -> float:
-        """The share of its weight that a group still has."""
-        return math.exp(cluster.stamp - self.clock)
-
     def _put(self, table: dict[Any, Any], key: Any, value: Any) -> None:
         if self._undo is not None:
             self._undo.append((table, key, table.get(key)))

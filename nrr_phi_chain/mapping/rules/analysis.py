@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 
 from ...core.checks import check_text
-from ...core.record import Kind, Marker
+from ...core.record import DOUBT, Kind, Marker
 from .clauses import Clause, cut_clauses
 from .effects import Edit, Finding, Flag, Fork, Hedge
 from .english import ENGLISH
@@ -27,7 +27,6 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("coord-A", "coord-B"), "segment"),
 }
 _FORK_LABELS = {"coordination": ("coord-A", "coord-B"), "scope": ("wide-scope", "narrow-scope")}
-_DOUBT = frozenset(["hedging", "epistemic"])
 # How much of its partner a clause may borrow from, so that copying stays linear.
 _PARTNER_CHARS = 240
 
@@ -66,7 +65,7 @@ def _as_said(text: str, start: int, end: int, findings: list[Finding]) -> Segmen
     context = (
         "epistemic-stance" if "epistemic" in found else "modal-world" if "modal" in found else ""
     ) or "literal"
-    hedged = not found.isdisjoint(_DOUBT)
+    hedged = not found.isdisjoint(DOUBT)
     return Segment(text[start:end], context, _KINDS[context], start, end, "plain", hedged)
 
 
@@ -77,7 +76,7 @@ class _Writer:
         self.text = text
         self.findings = findings
         self.starts = [finding.start for finding in findings]
-        self.doubts = [finding.start for finding in findings if finding.category in _DOUBT]
+        self.doubts = [finding.start for finding in findings if finding.category in DOUBT]
         self.links = links
         self.last_side: Segment | None = None
 
