@@ -9,9 +9,8 @@ from typing import Annotated
 import typer
 
 from ..core.errors import PhiError
-from ..reports.text import plain
 from . import chat, compare, demo, inspect, mapping, paper, stores
-from .common import err
+from .common import say
 
 app = typer.Typer(
     name="nrr-phi",
@@ -64,5 +63,5 @@ def main() -> None:
     try:
         app(prog_name="nrr-phi")
     except PhiError as error:
-        err.print(plain(f"Error: {error}"), soft_wrap=True)
+        say(f"Error: {error}")
         sys.exit(1)

@@ -65,8 +65,9 @@ def chat(
 
 
 def _chat_model(spec: str, base_url: str | None) -> Any:
-    provider, _, name = (part.strip() for part in spec.partition(":"))
-    provider = provider.lower()
+    from ..extraction.adapter import provider_of
+
+    provider, name = provider_of(spec)
     if provider not in _CHAT_MODELS:
         raise InputError(f"chat works with {', '.join(_CHAT_MODELS)}, not with {provider!r}.")
     module, class_name = _CHAT_MODELS[provider]

@@ -5,6 +5,8 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
+from ..reports.text import plain
+
 # Markup, emoji codes and highlighting are off, so that users' text is shown as typed.
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
@@ -19,3 +21,8 @@ ColumnOption = Annotated[
 ]
 DelimiterOption = Annotated[str | None, typer.Option(help="The character between columns.")]
 SheetOption = Annotated[str | None, typer.Option(help="The sheet of an xlsx file.")]
+
+
+def say(text: str) -> None:
+    """A message on standard error, on one line."""
+    err.print(plain(text), soft_wrap=True)

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..core.errors import InputError
-from .common import ColumnOption, DelimiterOption, EncodingOption, SheetOption, err
+from .common import ColumnOption, DelimiterOption, EncodingOption, SheetOption, err, say
 from .report_output import (
     Destinations,
     Format,
@@ -95,19 +95,15 @@ def compare(
                 embeddings=embeddings.value,
                 progress=progress,
             )
-    destinations.send(comparison_report(result), comparison_report(result, readings=readings))
+    destinations.send(
+        lambda: comparison_report(result), lambda: comparison_report(result, readings=readings)
+    )
     summaries = [result.summary(name) for name in result.models]
     if missing := sum(summary.calls - summary.answered for summary in summaries):
         total = sum(summary.calls for summary in summaries)
-        _say(f"{missing} of {total} calls gave no readings. The report says why.")
+        say(f"{missing} of {total} calls gave no readings. The report says why.")
         if missing == total:
             raise typer.Exit(1)
-
-
-def _say(text: str) -> None:
-    from ..reports.text import plain
-
-    err.print(plain(text), soft_wrap=True)
 
 
 @contextmanager
@@ -133,8 +129,8 @@ def _progress_bars(run: Path | None) -> Iterator[Callable[[str, int, int], None]
         with bars:
             yield update
     except KeyboardInterrupt:
-        _say(f"Stopped. The same command resumes from {run}." if run else "Stopped.")
+        say(f"Stopped. The same command resumes from {run}." if run else "Stopped.")
         raise typer.Exit(130) from None
     if run:
         earlier = f" {reused} came from an earlier run; for fresh ones, give --run a new file."
-        _say(f"Replies are saved in {run}.{earlier if reused else ''}")
+        say(f"Replies are saved in {run}.{earlier if reused else ''}")

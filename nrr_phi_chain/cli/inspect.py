@@ -33,4 +33,4 @@ def inspect(
     if turn is not None and not 1 <= turn <= len(talk.turns):
         raise InputError(f"--turn must be from 1 to {len(talk.turns)} in this thread, not {turn}.")
     shown = talk.turns[-last:] if turn is None else [talk.turns[turn - 1]]
-    destinations.send(conversation_report(talk), conversation_digest(talk, shown))
+    destinations.send(lambda: conversation_report(talk), lambda: conversation_digest(talk, shown))

@@ -34,7 +34,7 @@ def audit(
 
     destinations = Destinations(format, output, html, list(folder.glob("*/*.json")))
     result = evaluation.audit(folder)
-    destinations.send(audit_report(result), audit_report(result, readings=readings))
+    destinations.send(lambda: audit_report(result), lambda: audit_report(result, readings=readings))
     if not result.reproduced:
         raise typer.Exit(1)
 
@@ -60,6 +60,6 @@ def conformance(
     inputs = [states, *states.glob("*/*.json")] if states else []
     destinations = Destinations(format, output, html, inputs)
     result = evaluation.conformance(states, epsilon=epsilon, seed=seed)
-    destinations.send(conformance_report(result))
+    destinations.send(lambda: conformance_report(result))
     if not result.passed:
         raise typer.Exit(1)

@@ -1,15 +1,16 @@
 """Where a command's report goes: the terminal, and any files."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import StrEnum
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..core.errors import InputError
-from .common import err, out
+from .common import out, say
 
 if TYPE_CHECKING:
     from ..reports.document import Report
@@ -54,20 +55,23 @@ class Destinations:
             if any(source and source.resolve() == path.resolve() for source in inputs):
                 raise InputError(f"The report would overwrite {path}. Give it another name.")
 
-    def send(self, report: "Report", for_terminal: "Report | None" = None) -> None:
+    def send(
+        self, build: Callable[[], "Report"], for_terminal: Callable[[], "Report"] | None = None
+    ) -> None:
+        """Each report is built only if something shows it."""
         from ..reports.formats import RENDERERS, write_file
         from ..reports.terminal import show
-        from ..reports.text import plain
 
+        report = cache(build)
         # Files come first, in case a pager closes the pipe.
         for path, form in self._files.items():
-            write_file(report, path, form)
+            write_file(report(), path, form)
         if self._printed is Format.table:
-            show(for_terminal or report, out)
+            show((for_terminal or report)(), out)
         else:
             # These formats are UTF-8 whatever the locale.
             sys.stdout.flush()
-            sys.stdout.buffer.write(RENDERERS[self._printed](report).encode())
+            sys.stdout.buffer.write(RENDERERS[self._printed](report()).encode())
             sys.stdout.buffer.flush()
         for path in self._files:
-            err.print(plain(f"Wrote {path}"), soft_wrap=True)
+            say(f"Wrote {path}")
