@@ -15,7 +15,7 @@ from .evidence import Message, Verdict
 from .index import Index
 from .note import write_note
 from .placement import place
-from .recall import returning
+from .returning import returning
 from .settings import Settings
 from .shifts import SETTLE_STEP, reopened, shifted, short_of_settling, step_size
 from .snapshot import Cluster

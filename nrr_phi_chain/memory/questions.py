@@ -6,7 +6,7 @@ from ..extraction.types import Request
 from .evidence import Message
 from .fillers import Filler
 from .index import Index
-from .recall import returning
+from .returning import returning
 from .thread import Thread
 
 RECENT_MESSAGES = 4

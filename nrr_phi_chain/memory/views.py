@@ -11,7 +11,7 @@ from ..core.steps import Steps, wait
 from ..mapping.embeddings import Vector
 from .journal import Journal
 from .observer import Observer
-from .recall import search
+from .returning import search
 from .snapshot import Entry, markers_of
 from .stores import Event
 from .thread import Marks, Thread

@@ -1,0 +1,1 @@
+"""Indexes of earlier messages, and search in them."""
