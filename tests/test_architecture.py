@@ -6,7 +6,10 @@ from importlib.util import resolve_name
 
 from tests.shared_data import ROOT
 
-ORDER = "core operators extraction mapping memory chains middleware evaluation reports cli".split()
+ORDER = """
+    core operators languages text extraction mapping memory
+    chains middleware files evaluation reports cli
+""".split()
 
 
 def imports_of(path):

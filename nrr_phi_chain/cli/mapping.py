@@ -34,8 +34,8 @@ def map_text(
     sheet: SheetOption = None,
 ) -> None:
     """Map a text to weighted records."""
-    from ..evaluation.sentences import decode, read_sentences
     from ..extraction.extractor import psi_llm
+    from ..files.sentences import decode, read_sentences
     from ..mapping.phi import phi
 
     if file is not None and text is not None:

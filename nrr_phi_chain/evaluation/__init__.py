@@ -1,10 +1,10 @@
 """Compare providers, reproduce the paper's figures, and check operators."""
 
+from ..files.sentences import Sentence, read_sentences
 from .comparison import Comparison
 from .operator_checks import Conformance, OperatorCheck, check_operator, conformance
 from .paper_audit import Audit, audit
 from .runner import acompare, compare, load_comparison
-from .sentences import Sentence, read_sentences
 
 __all__ = [
     "Audit",

@@ -9,9 +9,9 @@ from typing import Any
 from ..core.errors import InputError, ParseError
 from ..core.record import Reading
 from ..extraction.parser import parse_readings
-from .columns import Sentence
-from .decoding import read_text
-from .json_input import read_json_object
+from ..files.columns import Sentence
+from ..files.decoding import read_text
+from ..files.json_input import read_json_object
 
 MANIFEST = "prompts/llm_audit_manifest.json"
 RULE_DATA = "data/rule_based_data.json"

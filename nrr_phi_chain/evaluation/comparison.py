@@ -7,7 +7,7 @@ from statistics import median
 
 from ..core.errors import InputError
 from ..core.state import State
-from .columns import Sentence
+from ..files.columns import Sentence
 from .measures import Agreement, Figures, agreement, figures
 from .run_file import Call, CallKey
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ..core.state import State
 from ..core.weights import entropy
+from ..files.columns import Sentence
 from ..mapping.phi import phi
 from .archive import Archive, read_archive
-from .columns import Sentence
 from .measures import Figures, figures
 from .published import ARCHIVED_MODELS, CONSTRUCTION
 

@@ -10,8 +10,8 @@ from pydantic import Field, TypeAdapter, ValidationError
 from ..core.errors import InputError
 from ..core.model import Frozen, Text
 from ..core.record import Reading
-from .columns import Sentence
-from .decoding import read_bytes
+from ..files.columns import Sentence
+from ..files.decoding import read_bytes
 
 Status = Literal["ok", "unparsed", "refused", "failed", "not run"]
 CallKey = tuple[str, str, int]

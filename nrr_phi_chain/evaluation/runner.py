@@ -22,12 +22,12 @@ from ..core.errors import (
 from ..core.model import well_formed
 from ..extraction.extractor import psi_llm
 from ..extraction.types import Extraction, Extractor, Request
+from ..files.sentences import Sentence, numbered, read_sentences
 from ..mapping.embeddings import EmbeddingsChoice, choose_embedder
 from ..mapping.phi import phi
 from ..mapping.rules import analyse
 from .comparison import Comparison
 from .run_file import Call, CallKey, Plan, RunFile
-from .sentences import Sentence, numbered, read_sentences
 
 SAMPLE = Path(__file__).with_name("sample_sentences.csv")
 # After this many failures in a row a provider is taken to be down, and left for the next run.

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..core.state import State
 from ..core.weights import shares
-from ..evaluation.sentences import Sentence
+from ..files.sentences import Sentence
 from . import document as doc
 
 NOT_A_RANKING = (

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nrr_phi_chain import PhiError
-from nrr_phi_chain.evaluation.sentences import Sentence, decode, read_sentences
+from nrr_phi_chain.files.sentences import Sentence, decode, read_sentences
 
 HEADER = ("id", "text", "category")
 ROWS = [

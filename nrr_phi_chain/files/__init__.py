@@ -1,0 +1,1 @@
+"""Reading sentences and conversations from people's files."""
