@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .chains.chat_model import PhiChatModel
     from .chains.step import PhiStep
     from .extraction.extractor import psi_llm
-    from .extraction.parser import parse_readings
+    from .extraction.parsing.parser import parse_readings
     from .mapping.phi import aphi, phi
     from .memory.memory import PhiMemory
 
@@ -40,7 +40,7 @@ _LAZY = {
     "PhiMemory": ".memory.memory",
     "PhiStep": ".chains.step",
     "aphi": ".mapping.phi",
-    "parse_readings": ".extraction.parser",
+    "parse_readings": ".extraction.parsing.parser",
     "phi": ".mapping.phi",
     "psi_llm": ".extraction.extractor",
 }

@@ -2,16 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
+from .base_errors import InputError as InputError
+from .base_errors import PhiError as PhiError
+
+if TYPE_CHECKING:  # Importing an error need not load pydantic.
     from .extraction import Extraction
-
-
-class PhiError(Exception):
-    """The base of all our errors."""
-
-
-class InputError(PhiError, ValueError):
-    """An argument or a file cannot be used as given."""
 
 
 class MissingPackageError(PhiError, ImportError):

@@ -13,6 +13,7 @@ class Extraction:
     supported: tuple[str, ...] | None = None
     """Ids from `Request.open_readings`. Empty means "none"; None means that it did not say."""
     contradicted: tuple[str, ...] | None = None
+    """Ids from `Request.open_readings` or `Request.statements`."""
     problems: tuple[str, ...] = ()
     """What was wrong with the parts of the reply that were left out."""
     provider: str = ""
@@ -26,3 +27,9 @@ class Extraction:
     """Whether an earlier call paid for this answer. Tokens are then 0."""
     truncated: bool = False
     """Whether the model ran into its output limit."""
+    unclear: bool | None = None
+    """Whether the model could not tell which reading is meant, where that matters."""
+    replaced: tuple[str, ...] | None = None
+    """Ids from `Request.statements` that the message takes back or gives a new value for."""
+    decided: tuple[str, ...] | None = None
+    """Ids from `Request.sides` that the user chose."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NoReturn
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
-from .errors import InputError
+from .base_errors import InputError
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..core.errors import InputError, ParseError
 from ..core.record import Reading
-from ..extraction.parser import parse_readings
+from ..extraction.parsing.parser import parse_readings
 from ..files.columns import Sentence
 from ..files.decoding import read_text
 from ..files.json_input import read_json_object

@@ -14,8 +14,8 @@ from .adapter import Adapter, Settings, load_adapter, provider_of
 from .cache import Cache, Outcome
 from .faults import classify, fault, redact
 from .limit import Limit
+from .parsing.reply import read_reply
 from .prompt import build_prompt
-from .reply import read_reply
 from .retry import Attempt, Call, Policy
 from .types import Extraction, Request
 

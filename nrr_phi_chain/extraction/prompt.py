@@ -2,13 +2,18 @@
 
 import json
 import re
+from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 
 from ..core.model import well_formed
 from .types import Request
 
-MAX_CONTEXT_CHARS = 400
+# Sizes are in UTF-8 bytes, which follow tokens across scripts better than characters do.
+CONTEXT_BYTES = 1400
+"""Shared by all that the addendum quotes."""
+MIN_ENTRY_BYTES = 80
+MAX_ENTRY_BYTES = 400
 
 _MARKER_NOTE = re.compile(r'\[If conflict markers detected:\s*"(.*)"\]\n\n')
 _PAIRED_QUOTES = re.compile(r'(?<![^\s(\[{:])"[^\s"][^"]*+(?<!\s)"(?!\w)')
@@ -19,14 +24,34 @@ def build_prompt(request: Request) -> str:
     """The whole text that the model receives."""
     note = r"\1\n\n" if request.has_markers else ""
     archived = _MARKER_NOTE.sub(note, _template("interpretations"))
-    parts = [archived.replace('"[T]"', _quoted(request.text))]
+    filled = archived.replace('"[T]"', _quoted(request.text))
+    return well_formed("\n\n".join([filled, *_addendum(request)]))
+
+
+def _addendum(request: Request) -> Iterator[str]:
+    size = _entry_size([*request.recent, *request.offered_texts])
     if request.recent:
-        messages = "\n".join(map(_message_line, request.recent))
-        parts.append(_template("recent").replace("[MESSAGES]", messages))
-    if request.open_readings:
-        lines = (f"{id_}: {_quoted(_clipped(text))}" for id_, text in request.open_readings)
-        parts.append(_template("evidence").replace("[READINGS]", "\n".join(lines)))
-    return well_formed("\n\n".join(parts))
+        *older, latest = request.recent
+        # The latest message is the one that the user answers, so it gets the most room.
+        lines = [_message_line(message, size) for message in older]
+        yield _section("recent", [*lines, _message_line(latest, MAX_ENTRY_BYTES)])
+    for name, entries in (
+        ("open_readings", request.open_readings),
+        ("statements", request.statements),
+        ("sides", request.sides),
+    ):
+        if entries:
+            yield _section(name, [f"{id_}: {_quoted(_clipped(t, size))}" for id_, t in entries])
+    asked = [f"{line.upper()}: [ids or none]" for line in request.offered]
+    if request.in_conversation:
+        yield _template("unclear")
+        asked.append("UNCLEAR: [yes or no]")
+    if asked:
+        yield "\n".join(["After the interpretations, end with:", *asked])
+
+
+def _section(name: str, lines: list[str]) -> str:
+    return _template(name).replace("[ENTRIES]", "\n".join(lines))
 
 
 @cache
@@ -42,14 +67,28 @@ def _quoted(text: str) -> str:
     return f'"{text}"'
 
 
-def _message_line(message: str) -> str:
+def _message_line(message: str, size: int) -> str:
     role, _, text = message.partition(": ")
     if role in ("user", "assistant"):
-        return f"{role}: {_quoted(_clipped(text))}"
-    return _quoted(_clipped(message))
+        return f"{role}: {_quoted(_clipped(text, size))}"
+    return _quoted(_clipped(message, size))
 
 
-def _clipped(text: str) -> str:
+def _entry_size(texts: list[str]) -> int:
+    """The size to cut entries to, so that all fit. Short ones leave their room to long ones."""
+    sizes = sorted(len(well_formed(text).encode()) for text in texts)
+    room = CONTEXT_BYTES
+    for done, size in enumerate(sizes):
+        share = room // (len(sizes) - done)
+        if size > share:
+            return max(MIN_ENTRY_BYTES, min(share, MAX_ENTRY_BYTES))
+        room -= size
+    return MAX_ENTRY_BYTES
+
+
+def _clipped(text: str, size: int) -> str:
     # Both ends stay: the question that a user answers tends to come last.
-    half = MAX_CONTEXT_CHARS // 2
-    return text if len(text) <= MAX_CONTEXT_CHARS else f"{text[:half]}…{text[-half:]}"
+    data, half = well_formed(text).encode(), size // 2
+    if len(data) <= size:
+        return text
+    return f"{data[:half].decode(errors='ignore')}…{data[-half:].decode(errors='ignore')}"

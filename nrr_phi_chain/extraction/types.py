@@ -1,11 +1,14 @@
 """What an extractor is asked, and what it gives back."""
 
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Literal, Protocol, runtime_checkable
 
 from ..core.extraction import Extraction
 
 __all__ = ["Extraction", "Extractor", "Request"]
+
+Verdict = Literal["supported", "contradicted", "replaced", "decided", "unclear"]
+"""The lines that may follow the readings."""
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,27 @@ class Request:
     """The latest messages, oldest first, each starting with `user: ` or `assistant: `."""
     open_readings: tuple[tuple[str, str], ...] = ()
     """The (id, text) of earlier readings that this message may support or contradict."""
+    in_conversation: bool = False
+    """Whether to ask for the UNCLEAR line."""
+    statements: tuple[tuple[str, str], ...] = ()
+    """The (id, text) of the user's earlier statements that it may replace or contradict."""
+    sides: tuple[tuple[str, str], ...] = ()
+    """The (id, text) of the sides between which the user is torn."""
+
+    @property
+    def offered(self) -> dict[Verdict, list[str]]:
+        """The lines of ids that the model is asked for, each with the ids that it may name."""
+        entries: dict[Verdict, tuple[tuple[str, str], ...]] = {
+            "supported": self.open_readings,
+            "contradicted": (*self.open_readings, *self.statements),
+            "replaced": self.statements,
+            "decided": self.sides,
+        }
+        return {line: [id_ for id_, _ in pairs] for line, pairs in entries.items() if pairs}
+
+    @property
+    def offered_texts(self) -> list[str]:
+        return [text for _, text in (*self.open_readings, *self.statements, *self.sides)]
 
 
 @runtime_checkable

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nrr_phi_chain import ParseError, PhiError, parse_readings
-from nrr_phi_chain.extraction.parser import MAX_READINGS, parse_reply
+from nrr_phi_chain.extraction.parsing.parser import MAX_READINGS, parse_reply
 from tests.shared_data import DATA, needs_data, read_jsonl
 
 A, B = "The seal is an animal.", "The seal is a stamp."

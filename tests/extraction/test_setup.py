@@ -246,7 +246,7 @@ def test_an_error_needs_only_a_message(kind):
 
 def test_the_parser_and_the_extractor_import_no_more_than_they_need():
     script = (
-        "import sys, nrr_phi_chain.extraction.parser, nrr_phi_chain.extraction.types\n"
+        "import sys, nrr_phi_chain.extraction.parsing.parser, nrr_phi_chain.extraction.types\n"
         "print('tenacity' in sys.modules)\n"
         "import nrr_phi_chain.extraction.extractor\n"
         "print(sys.modules.keys() & {'openai', 'anthropic', 'google.genai', 'langchain_core'})"

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..core.checks import check_text
-from ..core.errors import ParseError
-from ..core.record import Reading
+from ...core.checks import check_text
+from ...core.errors import ParseError
+from ...core.record import Reading
 from .json_blocks import read_json
-from .labels import Block, Field
+from .labels import Block, Field, split_unclear
 from .reasoning import answer_lines
 from .text_blocks import read_lines, read_table
 from .values import clean_text, read_confidence
@@ -21,7 +21,7 @@ class Parsed:
     """All that a reply holds."""
 
     readings: tuple[Reading, ...]
-    evidence: tuple[Field, ...]
+    verdicts: tuple[Field, ...]
     problems: tuple[str, ...]
     """Why each block that is not among the readings was left out."""
 
@@ -41,16 +41,18 @@ def parse_reply(reply: str, is_echo: Callable[[str], bool] = lambda text: False)
     """Parse labelled lines, or failing that JSON, or a table. No string makes this raise."""
     check_text("reply", reply)
     lines = answer_lines(reply)
-    blocks, evidence = read_lines(lines)
+    blocks, verdicts = read_lines(lines)
+    verdicts += _take_unclear(blocks)
     readings, problems = _readings(blocks, is_echo)
     if not readings:
-        blocks, json_evidence = read_json("\n".join(lines))
-        readings, later_problems = _readings(blocks + read_table(lines), is_echo)
+        blocks, json_verdicts = read_json("\n".join(lines))
+        blocks += read_table(lines)
+        verdicts += json_verdicts + _take_unclear(blocks)
+        readings, later_problems = _readings(blocks, is_echo)
         problems = later_problems if readings else problems or later_problems
-        evidence = evidence or json_evidence
     if len(problems) > MAX_PROBLEMS:
         problems[MAX_PROBLEMS:] = [f"{len(problems) - MAX_PROBLEMS} more blocks were left out."]
-    return Parsed(tuple(readings), tuple(evidence), tuple(problems))
+    return Parsed(tuple(readings), tuple(verdicts), tuple(problems))
 
 
 def no_readings(reply: str, problems: tuple[str, ...]) -> ParseError:
@@ -59,6 +61,19 @@ def no_readings(reply: str, problems: tuple[str, ...]) -> ParseError:
         return ParseError("The reply is empty.", cause="empty", reply=reply)
     why = " ".join(problems[:3]) or "It has no INTERP, CONTEXT and CONFIDENCE lines."
     return ParseError(f"The reply holds no usable reading. {why}", cause="format", reply=reply)
+
+
+def _take_unclear(blocks: list[Block]) -> list[Field]:
+    """Remove the UNCLEAR answers that a model put inside its blocks, and give them."""
+    found = []
+    for block in blocks:
+        for kind, value in block.items():
+            block[kind], unclear = split_unclear(value)
+            if kind == "unclear":  # A column of a table.
+                unclear = Field(kind, value)
+            if unclear:
+                found.append(unclear)
+    return found
 
 
 def _readings(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
-from .labels import EVIDENCE, Block, Field, Kind, kind_of, labelled, split_inline
+from .labels import VERDICTS, Block, Field, Kind, kind_of, labelled, split_inline
 
 _RULE = re.compile(r"-{3}|--$|(?:[-*_=—─] ?){3,}+$")
 _LIST_ITEM = re.compile(r"[#* ]{0,8}\d{1,3}[.)] +(?=\S)")
@@ -13,7 +13,10 @@ _ASIDE = re.compile(
     r"[-* ]{0,6}(?:examples?|explanation|reason(?:ing)?|rationale|note|translation)\*{0,2}[:：]",
     re.I,
 )
-_TAG = re.compile(r"<(/?)(interp(?:retation)?|meaning|context|confidence)>", re.I)
+_TAG = re.compile(
+    rf"<(/?)(interp(?:retation)?|meaning|context|confidence|{'|'.join(VERDICTS)})>", re.I
+)
+_VERDICT_ROW = re.compile(rf"\|[ *`]{{0,8}}({'|'.join(VERDICTS)})[ *`:]*+\|([^|]*+)", re.I)
 _BOLD_LABEL = re.compile(r"^<(b|strong)>([^<>]{1,40})</\1>")
 _HARD_BREAK = re.compile(r"(?:<br ?/?>|(?<!\\)\\)$")
 _CELL_EDGE = re.compile(r"(?<!\\)\|")
@@ -21,22 +24,25 @@ _UNSPACED_SCRIPT = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff00-\uffef]{2}")
 
 
 def read_lines(lines: list[str]) -> tuple[list[Block], list[Field]]:
-    """The blocks of a reply, and its evidence lines."""
+    """The blocks of a reply, and its verdicts."""
     groups: list[list[Field]] = []
-    evidence: list[Field] = []
+    verdicts: list[Field] = []
     for section in _sections(_untagged(lines)):
         fields = _fields(section)
-        for group in _groups(_without_titles([f for f in fields if f.kind not in EVIDENCE])):
+        for group in _groups(_without_titles([f for f in fields if f.kind not in VERDICTS])):
             # Labels inside a line count only where the block has no confidence line of its own.
             if all(field.kind != "confidence" for field in group):
                 group = [part for field in group for part in split_inline(field)]
-            groups += _groups([f for f in group if f.kind not in EVIDENCE])
-        evidence += [part for f in fields if f.kind in EVIDENCE for part in split_inline(f)]
+            groups += _groups([f for f in group if f.kind not in VERDICTS])
+            if group[-1].kind == "confidence":
+                verdicts += split_inline(group[-1])
+            verdicts += [field for field in group if field.kind in VERDICTS]
+        verdicts += [part for f in fields if f.kind in VERDICTS for part in split_inline(f)]
     # Beside labelled readings, a bare numbered list is a summary of them.
     has_labels = any(len(g) > 1 and g[0].kind == "text" and g[0].label for g in groups)
     kept = [g for g in groups if g[0].label or (len(g) > 1 and not has_labels)]
     blocks = [{field.kind: field.value for field in group} for group in kept]
-    return blocks, [field for field in evidence if field.kind in EVIDENCE]
+    return blocks, [field for field in verdicts if field.kind in VERDICTS]
 
 
 def read_table(lines: list[str]) -> list[Block]:
@@ -50,7 +56,7 @@ def read_table(lines: list[str]) -> list[Block]:
         elif not columns:
             kinds = [kind_of(cell.strip("*_`")) for cell in cells]
             columns = kinds if "text" in kinds and "confidence" in kinds else []
-        elif line.strip("|-: "):
+        elif line.strip("|-: ") and not _VERDICT_ROW.match(line):
             pairs = zip(columns, cells, strict=False)
             blocks.append({kind: cell.replace("\\|", "|") for kind, cell in pairs if kind})
     return blocks
@@ -59,7 +65,9 @@ def read_table(lines: list[str]) -> list[Block]:
 def _untagged(lines: list[str]) -> Iterator[str]:
     """Write "<context>a</context>" as "context: a", and drop the markup that only ends a line."""
     for line in lines:
-        if _TAG.match(line):
+        if row := _VERDICT_ROW.match(line):
+            yield f"{row[1]}: {row[2].strip()}"
+        elif _TAG.match(line):
             yield from _TAG.sub(lambda tag: "\n" if tag[1] else f"\n{tag[2]}: ", line).split("\n")
         else:
             yield _BOLD_LABEL.sub(r"\2", _HARD_BREAK.sub("", line)).rstrip()
@@ -109,7 +117,7 @@ def _unlabelled(line: str) -> Field | None:
 
 
 def _joined(kind: Kind, parts: list[str]) -> str:
-    if kind in EVIDENCE:
+    if kind in VERDICTS:
         return "\n".join(parts)
     return "".join(
         part if not after or _UNSPACED_SCRIPT.match(part[-1] + after[0]) else part + " "

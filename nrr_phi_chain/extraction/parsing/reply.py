@@ -4,12 +4,12 @@ import re
 import string
 from dataclasses import replace
 
-from ..core.checks import check_text
-from ..core.errors import ParseError
+from ...core.checks import check_text
+from ...core.errors import ParseError
+from ..types import Extraction, Request
 from .echo import Echoes
-from .evidence import read_evidence
 from .parser import no_readings, parse_reply
-from .types import Extraction, Request
+from .verdicts import read_verdicts
 
 _FRACTION = re.compile(r"0?[.,]\d*[1-9]")
 
@@ -23,21 +23,19 @@ def read_reply(reply: str, request: Request, *, truncated: bool = False) -> Extr
     echoes = Echoes(request)
     text = echoes.flatten(_without_cut_word(reply) if truncated else reply)
     parsed = parse_reply(text, echoes.has_reading)
-    offered = [id_ for id_, _ in request.open_readings]
-    supported, contradicted, faults = read_evidence(parsed.evidence, offered, echoes)
+    verdicts = read_verdicts(parsed.verdicts, request, echoes)
     cut = ("The reply was cut off at the output limit.",) if truncated else ()
-    outcome = Extraction(
-        problems=(*cut, *parsed.problems, *faults), reply=reply, truncated=truncated
-    )
-    if parsed.readings or supported is not None or contradicted is not None:
+    problems = (*cut, *parsed.problems, *verdicts.problems)
+    # UNCLEAR alone is not enough: it speaks of readings, and there are none.
+    if parsed.readings or any(getattr(verdicts, line) is not None for line in request.offered):
         return replace(
-            outcome, readings=parsed.readings, supported=supported, contradicted=contradicted
+            verdicts, readings=parsed.readings, problems=problems, reply=reply, truncated=truncated
         )
     error = no_readings(reply, parsed.problems)
     if truncated:
         message = "The reply was truncated before its first reading. Raise the output limit."
         error = ParseError(message, cause="truncated", reply=reply)
-    error.extraction = outcome
+    error.extraction = Extraction(problems=problems, reply=reply, truncated=truncated)
     raise error
 
 

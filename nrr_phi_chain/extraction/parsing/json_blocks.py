@@ -8,7 +8,7 @@ import json
 import re
 from dataclasses import dataclass, field
 
-from .labels import EVIDENCE, Block, Field, kind_of
+from .labels import VERDICTS, Block, Field, kind_of
 
 _STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
 _TOKEN = re.compile(
@@ -28,9 +28,9 @@ class _Object:
 
 
 def read_json(text: str) -> tuple[list[Block], list[Field]]:
-    """The blocks of a reply, and its evidence values."""
+    """The blocks of a reply, and its verdicts."""
     blocks: list[Block] = []
-    evidence: list[Field] = []
+    verdicts: list[Field] = []
     stack: list[_Object] = []
     for token in _TOKEN.finditer(text, max(text.find("{"), 0)):
         if token[0] == "{":
@@ -46,15 +46,15 @@ def read_json(text: str) -> tuple[list[Block], list[Field]]:
                 stack[-1].holds_readings = True
         else:
             kind, value = kind_of(token["key"].strip()), _value(token)
-            if kind in EVIDENCE:
-                evidence.append(Field(kind, "none" if value in ("", "[]") else value))
+            if kind in VERDICTS:
+                verdicts.append(Field(kind, "none" if value in ("", "[]") else value))
             elif kind and (token["string"] or kind == "confidence"):
                 stack[-1].values[kind] = value
             elif token["key"].lower() in ("text", "description") and token["string"]:
                 stack[-1].text = value
     if stack and "text" in stack[-1].values:
         blocks.append({"text": stack[-1].values["text"]})
-    return blocks, evidence
+    return blocks, verdicts
 
 
 def _value(token: re.Match[str]) -> str:

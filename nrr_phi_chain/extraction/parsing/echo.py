@@ -3,12 +3,12 @@
 import re
 from itertools import zip_longest
 
+from ..types import Request
 from .labels import ANY_LABEL, Kind, kind_in
 from .parser import parse_reply
-from .types import Request
 
 _NOISE = re.compile(r"\\[nrt]|[\W_]")
-_DIGIT = re.compile(r"\d")
+_MAY_PARSE = re.compile(r"\d|unclear", re.I)
 _SEPARATOR = re.compile("[:：=]")
 
 
@@ -21,11 +21,13 @@ class Echoes:
         recent = [
             line.removeprefix("user: ").removeprefix("assistant: ") for line in request.recent
         ]
-        for source in (request.text, *recent, *(text for _, text in request.open_readings)):
-            # Most text is spared the search: a reading needs a number, and a label a separator.
-            if _DIGIT.search(source):
-                whole = [reading.text for reading in parse_reply(source).readings]
-                self._passages.setdefault("text", []).extend(whole)
+        for source in (request.text, *recent, *request.offered_texts):
+            # Most text is spared the search: a reading or an id has a digit, a label a separator.
+            if _MAY_PARSE.search(source):
+                parsed = parse_reply(source)
+                self._passages.setdefault("text", []).extend(r.text for r in parsed.readings)
+                for field in parsed.verdicts:
+                    self._passages.setdefault(field.kind, []).append(field.value)
             labels = list(ANY_LABEL.finditer(source)) if _SEPARATOR.search(source) else []
             # Without a confidence, "meaning: ..." is ordinary wording that a reading may share.
             has_number = any(label["confidence"] for label in labels)
@@ -44,9 +46,9 @@ class Echoes:
     def has_reading(self, text: str) -> bool:
         return bool(self._readings) and "\n" + _letters(text) in self._readings
 
-    def after(self, kind: Kind) -> str:
-        """All that follows a label of this kind."""
-        return " ".join(self._passages.get(kind, ()))
+    def after(self, kind: Kind) -> list[str]:
+        """What follows each label of this kind."""
+        return self._passages.get(kind, [])
 
 
 def _letters(text: str) -> str:
