@@ -11,7 +11,7 @@ from .core.errors import InputError
 from .core.groups import Membership
 from .core.record import Record, stable_id
 from .core.state import State
-from .core.weights import DAMPENING, DECAY, EPSILON, dampened, loses_entropy
+from .core.weights import DAMPENING, DECAY, EPSILON, dampened, decayed, loses_entropy
 
 __all__ = [
     "abstraction",
@@ -76,7 +76,7 @@ def integration(
 def persistence(current: State, previous: State, gamma: float = DECAY) -> State:
     """π: the current records, and the previous ones at γ times their weight."""
     check_range("gamma (γ)", gamma, 0, 1, strict=True)
-    return _union(current, previous.with_weights(gamma * weight for weight in previous.weights))
+    return _union(current, previous.with_weights(decayed(w, gamma) for w in previous.weights))
 
 
 def positioning(state: State, turn: int) -> State:
@@ -163,6 +163,7 @@ def _union(*states: State) -> State:
 def _renamed(members: Membership, names: dict[str, str]) -> Membership:
     lists = {
         field: tuple(names.get(id_, id_) for id_ in getattr(members, field))
-        for field in ("ids", "rivals", "held")
+        for field in ("ids", "rivals", "held", "torn")
     }
-    return members.model_copy(update={**lists, "chosen": names.get(members.chosen or "")})
+    choices = {field: names.get(getattr(members, field)) for field in ("chosen", "side")}
+    return members.model_copy(update={**lists, **choices})

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from html import escape
 from typing import Any, Self
 
@@ -50,17 +51,24 @@ class State(Frozen):
         def present(ids: Iterable[str]) -> tuple[Record, ...]:
             return tuple(by_id[id_] for id_ in ids if id_ in by_id)
 
-        return tuple(
-            Group(
+        def group_of(members: Membership) -> Group:
+            group = Group(
                 turn=members.turn,
                 text=members.text,
                 records=present(members.ids),
                 rivals=present(members.rivals),
                 held=present(members.held),
-                chosen=by_id.get(members.chosen or ""),
+                chosen=by_id.get(members.chosen or members.side or ""),
+                ambiguity=members.ambiguity,
+                torn=present(members.torn),
+                decided=members.decided,
+                matters=bool(members.matters),
             )
-            for members in self.memberships
-        )
+            if members.matters is None:
+                return replace(group, matters=group.ambiguous or group.undecided)
+            return group
+
+        return tuple(map(group_of, self.memberships))
 
     @property
     def advice(self) -> Advice:
@@ -80,6 +88,10 @@ class State(Frozen):
         """A copy with new weights, one for each record in order."""
         pairs = zip(self.records, weights, strict=True)
         return self.with_records(record.replace(weight=weight) for record, weight in pairs)
+
+    def compact(self) -> Self:
+        """A copy without vectors, which are most of a state's size."""
+        return self.with_records(record.replace(vector=()) for record in self.records)
 
     def to_json(self, indent: int | None = None) -> str:
         return self.model_dump_json(indent=indent)

@@ -30,6 +30,11 @@ def dampened(weights: Sequence[float], lam: float) -> list[float]:
     return [weight + (mean - weight) * lam for weight in weights]
 
 
+def decayed(weight: float, factor: float) -> float:
+    """A weight after π, where `factor` is γ for one turn, or the product of several turns' γ."""
+    return weight * factor
+
+
 def loses_entropy(change: float, epsilon: float) -> bool:
     """Whether a change in entropy breaks the ε criterion, rounding error apart."""
     return change < -epsilon - 1e-12
