@@ -1,6 +1,27 @@
 """Where turn logs are kept."""
 
 from .opening import open_store
-from .protocol import START, Cursor, Event, Store, ThreadInfo
+from .protocol import (
+    START,
+    CacheId,
+    CachingStore,
+    Cursor,
+    Event,
+    Store,
+    ThreadInfo,
+    UserEvent,
+    UserStore,
+)
 
-__all__ = ["START", "Cursor", "Event", "Store", "ThreadInfo", "open_store"]
+__all__ = [
+    "START",
+    "CacheId",
+    "CachingStore",
+    "Cursor",
+    "Event",
+    "Store",
+    "ThreadInfo",
+    "UserEvent",
+    "UserStore",
+    "open_store",
+]

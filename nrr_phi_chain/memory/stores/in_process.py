@@ -2,10 +2,12 @@
 
 import os
 import threading
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
-from .protocol import START, Cursor, Event, ThreadInfo
-from .rows import count_turns, newest_first
+from .protocol import START, Cursor, Event, ThreadInfo, UserEvent
+from .rows import count_turns, in_user_order, named_user, new_epoch, newest_first
 
 # One lock serves every store: it is held only for list operations, and a fork can wait for it.
 _lock = threading.Lock()
@@ -15,11 +17,35 @@ if hasattr(os, "register_at_fork"):
     )
 
 
+@dataclass
+class _User:
+    threads: set[str] = field(default_factory=set)
+    order: list[tuple[int, str, Event]] = field(default_factory=list)
+    """The place, thread and event."""
+    epoch: str = field(default_factory=new_epoch)
+
+    @property
+    def end(self) -> Cursor:
+        return Cursor(self.order[-1][0], self.epoch) if self.order else START
+
+    def add(self, thread: str, events: Sequence[Event]) -> None:
+        self.threads.add(thread)
+        places = enumerate(events, self.end.length + 1)
+        self.order += [(place, thread, event) for place, event in places]
+
+    def remove(self, thread: str) -> None:
+        self.threads.remove(thread)
+        self.order = [entry for entry in self.order if entry[1] != thread]
+        self.epoch = new_epoch()
+
+
 class InProcessStore:
     """Keeps the very objects that it is given, so callers must not change an event afterwards."""
 
     def __init__(self) -> None:
         self._logs: dict[str, list[Event]] = {}
+        self._owners: dict[str, str] = {}
+        self._users: dict[str, _User] = {}
 
     def __repr__(self) -> str:
         return "InProcessStore()"
@@ -39,19 +65,43 @@ class InProcessStore:
                 return False
             if events:
                 self._logs.setdefault(thread, []).extend(events)
+            if thread in self._owners:
+                self._users[self._owners[thread]].add(thread, events)
+            elif (user := named_user(events)) is not None:
+                self._owners[thread] = user
+                self._users.setdefault(user, _User()).add(thread, self._logs[thread])
             return True
 
     def threads(self) -> list[ThreadInfo]:
         with _lock:
-            logs = [(thread, log.copy()) for thread, log in self._logs.items()]
-        return newest_first(
-            (thread, count_turns(log), log[-1]["at"], START.advanced(log)) for thread, log in logs
-        )
+            return self._infos(self._logs)
+
+    def threads_of(self, user: str) -> list[ThreadInfo]:
+        with _lock:
+            return self._infos(self._users[user].threads if user in self._users else ())
+
+    def read_user(
+        self, user: str, after: Cursor = START, limit: int | None = None
+    ) -> list[UserEvent] | None:
+        with _lock:
+            found = self._users.get(user)
+            if found is None or not in_user_order(after, found.end):
+                return [] if after == START else None
+            first = bisect_right(found.order, after.length, key=lambda entry: entry[0])
+            last = None if limit is None else first + max(limit, 0)
+            return [
+                UserEvent(thread, event, Cursor(place, found.epoch))
+                for place, thread, event in found.order[first:last]
+            ]
 
     def forget(self, thread: str, end: Cursor | None = None) -> bool:
         with _lock:
             if end is not None and self._end(thread) != end:
                 return False
+            if (user := self._owners.pop(thread, None)) is not None:
+                self._users[user].remove(thread)
+                if not self._users[user].threads:
+                    del self._users[user]
             return self._logs.pop(thread, None) is not None
 
     def close(self) -> None:
@@ -59,3 +109,10 @@ class InProcessStore:
 
     def _end(self, thread: str) -> Cursor:
         return START.advanced(self._logs.get(thread, ()))
+
+    def _infos(self, threads: Iterable[str]) -> list[ThreadInfo]:
+        logs = ((thread, self._logs[thread]) for thread in threads)
+        return newest_first(
+            (thread, count_turns(log), log[-1]["at"], START.advanced(log), self._owners.get(thread))
+            for thread, log in logs
+        )

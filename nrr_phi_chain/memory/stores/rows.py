@@ -1,6 +1,7 @@
 """Events as database rows, and back."""
 
 import json
+import os
 import zlib
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
@@ -83,10 +84,27 @@ def count_turns(events: Sequence[Event]) -> int:
     return sum(event["type"] == "turn" for event in events)
 
 
-def newest_first(threads: Iterable[tuple[str, int, float, Cursor]]) -> list[ThreadInfo]:
+def named_user(events: Iterable[Event]) -> str | None:
+    """The first user that the events name. It owns their thread, unless another does already."""
+    for event in events:
+        if isinstance(user := event.get("user"), str):
+            return user
+    return None
+
+
+def new_epoch() -> str:
+    return os.urandom(12).hex()
+
+
+def in_user_order(cursor: Cursor, end: Cursor) -> bool:
+    """Whether a cursor is a place in the user's order that ends at `end`."""
+    return cursor == START or (cursor.last_id == end.last_id and 0 <= cursor.length <= end.length)
+
+
+def newest_first(threads: Iterable[tuple[str, int, float, Cursor, str | None]]) -> list[ThreadInfo]:
     return [
-        ThreadInfo(thread, turns, datetime.fromtimestamp(at, UTC), end)
-        for thread, turns, at, end in sorted(threads, key=lambda row: (-row[2], row[0]))
+        ThreadInfo(thread, turns, datetime.fromtimestamp(at, UTC), end, user)
+        for thread, turns, at, end, user in sorted(threads, key=lambda row: (-row[2], row[0]))
     ]
 
 
@@ -94,7 +112,7 @@ def thread_infos(rows: Iterable[Row], where: str) -> list[ThreadInfo]:
     """The answer to `Store.threads`, given each name, turn count, time, length and last id."""
     try:
         return newest_first(
-            (to_text(name), turns, at, Cursor(length, to_text(last_id)))
+            (to_text(name), turns, at, Cursor(length, to_text(last_id)), None)
             for name, turns, at, length, last_id in rows
         )
     except (AttributeError, TypeError, ValueError, OverflowError, OSError):
