@@ -10,7 +10,7 @@ import typer
 
 from ..core.errors import PhiError
 from . import chat, compare, demo, inspect, mapping, paper, stores
-from .common import say
+from .common import say, show_notices
 
 app = typer.Typer(
     name="nrr-phi",
@@ -60,8 +60,12 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A terminal that lacks a character shows its code, and does not end the command.
             stream.reconfigure(errors="backslashreplace")
+    show_notices()
     try:
         app(prog_name="nrr-phi")
     except PhiError as error:
         say(f"Error: {error}")
+        sys.exit(1)
+    except MemoryError:
+        say("Error: there is not enough memory for this input. Split it into smaller files.")
         sys.exit(1)

@@ -35,7 +35,9 @@ def map_text(
 ) -> None:
     """Map a text to weighted records."""
     from ..extraction.extractor import psi_llm
-    from ..files.sentences import decode, read_sentences
+    from ..files.decoding import decode
+    from ..files.sentences import read_sentences
+    from ..files.sizes import read_stream
     from ..mapping.phi import phi
 
     if file is not None and text is not None:
@@ -46,7 +48,8 @@ def map_text(
     elif text is None and sys.stdin.isatty():
         raise InputError('Give a text, as in nrr-phi map "I like it, but it hurts", or --file.')
     elif text is None or text == "-":
-        texts = [decode(sys.stdin.buffer.read(), encoding, "Standard input").strip()]
+        data = read_stream(sys.stdin.buffer, "Standard input")
+        texts = [decode(data, encoding, "Standard input").strip()]
     else:
         texts = [text]
 

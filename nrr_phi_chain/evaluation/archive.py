@@ -11,12 +11,12 @@ from ..core.record import Reading
 from ..extraction.parsing.parser import parse_readings
 from ..files.columns import Sentence
 from ..files.decoding import read_text
-from ..files.json_input import read_json_object
+from ..files.json_values import read_json_object
 
 MANIFEST = "prompts/llm_audit_manifest.json"
 RULE_DATA = "data/rule_based_data.json"
 
-_BANNER = re.compile(r"^PROMPT \d+\b", re.MULTILINE)
+_BANNER = re.compile(r"^[ \t]*PROMPT\s\d+\b", re.MULTILINE)
 _LISTED = re.compile(r'^\s*\d+\.\s*(\w+):\s*"(.*)"\s*$', re.MULTILINE)
 _EXAMPLE = "Expected format:"
 _STRING_OR_BRACE = re.compile(r'"(?:[^"\\]|\\.)*"|[{}]')
@@ -78,7 +78,12 @@ def _transcript(folder: Path, name: str) -> tuple[dict[str, str], dict[str, Any]
         raise InputError(f"The manifest names {name}, which is outside {folder}. Copy it inside.")
     texts: dict[str, str] = {}
     results = {}
-    for number, section in enumerate(_BANNER.split(read_text(file))[1:], 1):
+    text = read_text(file)
+    sections = _BANNER.split(text)[1:]
+    if not sections:
+        fault = "has no line that starts with 'PROMPT 1'" if text.strip() else "is empty"
+        raise InputError(f"The transcript {file} {fault}. Take a fresh copy of the repository.")
+    for number, section in enumerate(sections, 1):
         prompt, found, rest = section.partition(_EXAMPLE)
         if not found:
             raise InputError(

@@ -8,6 +8,7 @@ from statistics import median
 from ..core.errors import InputError
 from ..core.state import State
 from ..files.columns import Sentence
+from ..files.names import category_key
 from .measures import Agreement, Figures, agreement, figures
 from .run_file import Call, CallKey
 
@@ -87,9 +88,11 @@ class Comparison:
         )
 
     def _texts(self, category: str | None) -> list[str]:
-        if category is not None and category not in self.categories:
+        wanted = None if category is None else category_key(category)
+        texts = [s.text for s in self.sentences if wanted in (None, category_key(s.category))]
+        if not texts:
             raise InputError(f"There is no category {category!r}, only {self.categories}.")
-        return list(dict.fromkeys(s.text for s in self.sentences if category in (None, s.category)))
+        return list(dict.fromkeys(texts))
 
     def _answers(self, model: str, text: str) -> list[State]:
         return [state for call in self.calls(model, text) if (state := self.state(call))]

@@ -1,5 +1,6 @@
 """A comparison's replies on disk: JSON Lines, appended to as each one arrives."""
 
+import codecs
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,7 +12,7 @@ from ..core.errors import InputError
 from ..core.model import Frozen, Text
 from ..core.record import Reading
 from ..files.columns import Sentence
-from ..files.decoding import read_bytes
+from ..files.sizes import MEGABYTE, read_bytes
 
 Status = Literal["ok", "unparsed", "refused", "failed", "not run"]
 CallKey = tuple[str, str, int]
@@ -59,7 +60,8 @@ class Call(Frozen):
 
 
 _LINE: TypeAdapter[Plan | Call] = TypeAdapter(Annotated[Plan | Call, Field(discriminator="kind")])
-_SIGNATURE = b'{"kind":"nrr-phi comparison"'
+_STARTS = (b'{"kind":"nrr-phicomparison"', b'{"kind":"call"')
+_LIMIT = 1000 * MEGABYTE
 
 
 class RunFile:
@@ -69,9 +71,9 @@ class RunFile:
         self.path = path
         self.plan: Plan | None = None
         self.calls: dict[CallKey, Call] = {}
-        content = read_bytes(path) if path and (must_exist or path.exists()) else b""
+        content = read_bytes(path, _LIMIT) if path and (must_exist or path.exists()) else b""
         self._torn = bool(content) and not content.endswith(b"\n")
-        for entry in self._entries(content.removeprefix(b"\xef\xbb\xbf")):
+        for entry in self._entries(content.replace(codecs.BOM_UTF8 + b"{", b"{")):
             self._remember(entry)
 
     def add(self, entry: Plan | Call) -> None:
@@ -95,14 +97,19 @@ class RunFile:
             self.calls[entry.key] = entry
 
     def _entries(self, content: bytes) -> Iterator[Plan | Call]:
-        if not _SIGNATURE.startswith(content.strip()[: len(_SIGNATURE)].partition(b"\n")[0]):
+        if not _is_run_file(content):
             raise InputError(
                 f"{self.path} is not a saved comparison, and was left as it is. "
                 "Give --run a new file, or one that `nrr-phi compare` wrote."
             )
-        for number, line in enumerate(content.split(b"\n"), 1):
+        for number, line in enumerate(content.splitlines(), 1):
+            if (text := _text(line)) is None:
+                raise InputError(
+                    f"{self.path}, line {number}: this is not UTF-8, so the file was saved again "
+                    "in another encoding. Save it as UTF-8, or give --run a new file."
+                )
             try:
-                entry = json.loads(line)
+                entry = json.loads(text)
             except ValueError:
                 continue  # A killed run leaves half a line, whose call is simply made again.
             try:
@@ -112,3 +119,19 @@ class RunFile:
                     f"{self.path}, line {number}: this was edited, or written by a newer release. "
                     "Remove the line, or upgrade nrr-phi-chain."
                 ) from None
+
+
+def _is_run_file(content: bytes) -> bool:
+    """Whether it starts as we write it, or with as much of that as a killed run wrote."""
+    # Spaces, marks and NULs are what saving it again, as UTF-16 too, may have added.
+    start = content[:1000].translate(None, b" \t\x00\xff\xfe").strip()
+    first = start.splitlines()[0] if start else b""
+    return any(line.startswith(first[: len(line)]) for line in _STARTS)
+
+
+def _text(line: bytes) -> str | None:
+    """A line as UTF-8, whose last character may be cut short. None if it is anything else."""
+    try:
+        return None if b'"\x00' in line else codecs.getincrementaldecoder("utf-8")().decode(line)
+    except UnicodeError:
+        return None

@@ -22,7 +22,8 @@ from ..core.errors import (
 from ..core.model import well_formed
 from ..extraction.extractor import psi_llm
 from ..extraction.types import Extraction, Extractor, Request
-from ..files.sentences import Sentence, numbered, read_sentences
+from ..files.columns import Sentence
+from ..files.sentences import numbered, read_sentences
 from ..mapping.embeddings import EmbeddingsChoice, choose_embedder
 from ..mapping.phi import phi
 from ..mapping.rules import analyse
@@ -119,6 +120,11 @@ async def acompare(
 def load_comparison(run: FilePath, *, embeddings: EmbeddingsChoice = None) -> Comparison:
     """The latest comparison in a run file, finished or not. It needs no key and no network."""
     saved = RunFile(Path(run), must_exist=True)
+    if saved.plan is None and saved.calls:
+        raise InputError(
+            f"{run} holds replies, but the line that lists its models and sentences is damaged. "
+            "Run the same command again with --model, which reuses the replies."
+        )
     if saved.plan is None:
         raise InputError(f"{run} holds no comparison yet. Run one with --model first.")
     return _assemble(saved.plan, saved, choose_embedder(embeddings))
@@ -235,7 +241,7 @@ def _assemble(plan: Plan, saved: RunFile, embedder: EmbeddingsChoice) -> Compari
         for key, call in calls.items()
         if call.readings
     }
-    return Comparison(plan.models, plan.sentences, plan.repeat, calls, states)
+    return Comparison(plan.models, tuple(numbered(plan.sentences)), plan.repeat, calls, states)
 
 
 def _wait_for(work: Coroutine[Any, Any, Comparison]) -> Comparison:

@@ -11,7 +11,7 @@ from ..core.checks import check_count
 from ..core.errors import InputError
 from ..core.record import Record, stable_id
 from ..core.state import State
-from ..files.json_input import read_json_object
+from ..files.json_values import read_json_object
 
 Data = Literal["single", "contradictory", "temporal"]
 

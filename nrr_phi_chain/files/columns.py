@@ -1,12 +1,13 @@
 """Rows of cells to sentences: find the header, and the columns that matter."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..core.errors import InputError
 from ..core.model import well_formed
+from .names import ROLE_KEYS, fold, role_of
+from .notices import counted, notify, skipped
 
 # A name of the first set wins over one of the second.
 TEXT_NAMES = (
@@ -54,12 +55,6 @@ def filled_rows(rows: Sequence[Row]) -> list[Row]:
     return kept
 
 
-def fold(name: str) -> str:
-    """A column's name without its case, width, spacing or punctuation."""
-    folded = unicodedata.normalize("NFKC", name).casefold()
-    return "".join(char for char in folded if char.isalnum()) or folded.strip()
-
-
 def matches(names: Sequence[str], known: Sequence[set[str]]) -> list[int]:
     """The positions of the names that are in the first set of `known` to have any."""
     folded = [fold(name) for name in names]
@@ -81,7 +76,7 @@ def text_names(column: str | None) -> Sequence[set[str]]:
 def header_strength(cells: Sequence[str], column: str | None) -> int:
     """How many of our three columns a row names; 0 unless the sentences' column is one."""
     found = matches(cells, text_names(column))
-    if not found or (column is None and _reads_as_sentence(cells[found[0]])):
+    if not found or (column is None and reads_as_sentence(cells[found[0]])):
         return 0
     return 1 + bool(matches(cells, CATEGORY_NAMES)) + bool(matches(cells, ID_NAMES))
 
@@ -99,36 +94,61 @@ def find_header(rows: Sequence[Row], column: str | None) -> int | None:
         if strength > strongest or (strength == strongest and under_title):
             best, strongest = at, strength
     # "Question" far down a list of sentences is one of them, and those above are no title.
-    if best and strongest == 1 and sum(_reads_as_sentence(r.cells[0]) for r in rows[:best]) > 2:
+    if best and strongest == 1 and sum(reads_as_sentence(r.cells[0]) for r in rows[:best]) > 2:
         return None
     return best
 
 
-def to_sentences(rows: Sequence[Row], column: str | None, name: str) -> list[Sentence]:
-    """The sentences of a table's filled rows. Rows with no sentence are passed over."""
-    at = find_header(rows, column)
-    if at is None:
-        index = _headless_column(rows, column, name) if rows else 0
-        return [Sentence(text) for row in rows if (text := _cell(row, [index]))]
-    header = rows[at].cells
-    chosen = position(column)
-    text_at = matches(header, text_names(column)) if chosen is None else [chosen]
-    if len(text_at) > 1:
-        choices = " or ".join(f"--column {i + 1} ({header[i]!r})" for i in text_at)
+def text_column(header: Sequence[str], column: str | None, name: str) -> int:
+    if (chosen := position(column)) is not None:
+        return chosen
+    found = matches(header, text_names(column))
+    if len(found) > 1:
+        choices = " or ".join(f"--column {i + 1} ({header[i]!r})" for i in found)
         raise InputError(f"{name} has several columns that may hold the sentences. Use {choices}.")
+    return found[0]
+
+
+def to_sentences(rows: Sequence[Row], column: str | None, name: str) -> list[Sentence]:
+    """The sentences of a table's filled rows."""
+    header: list[str] = []
+    if (at := find_header(rows, column)) is None:
+        text_at = [_headless_column(rows, column, name) if rows else 0]
+    else:
+        header = rows[at].cells
+        text_at = [text_column(header, column, name)]
+        skipped(name, "row", [row.number for row in rows[:at]], "above the header")
+        rows = _users_rows([row for row in rows[at + 1 :] if row.cells != header], header, name)
+    empty = [row.number for row in rows if not _cell(row, text_at)]
+    skipped(name, "row", empty, "with no sentence")
     category_at, id_at = matches(header, CATEGORY_NAMES), matches(header, ID_NAMES)
     return [
         Sentence(text, _cell(row, category_at), _cell(row, id_at).removesuffix(".0"))
-        for row in rows[at + 1 :]
-        if row.cells != header and (text := _cell(row, text_at))
+        for row in rows
+        if (text := _cell(row, text_at))
     ]
+
+
+def report_other_speakers(name: str, count: int, noun: str) -> None:
+    if count:
+        notify(f"{name} is a chat log: took the user's words, and skipped {counted(count, noun)}.")
+
+
+def _users_rows(rows: list[Row], header: Sequence[str], name: str) -> list[Row]:
+    """All the rows, unless a column tells a user from an assistant."""
+    for at in matches(header, [set(ROLE_KEYS)]):
+        roles = [role_of(_cell(row, [at])) for row in rows]
+        if {"user", "assistant"} <= set(roles):
+            report_other_speakers(name, len(rows) - roles.count("user"), "row")
+            return [row for row, role in zip(rows, roles, strict=True) if role == "user"]
+    return rows
 
 
 def _cell(row: Row, positions: Sequence[int]) -> str:
     return row.cells[positions[0]] if positions and positions[0] < len(row.cells) else ""
 
 
-def _reads_as_sentence(text: str) -> bool:
+def reads_as_sentence(text: str) -> bool:
     return text.rstrip("\"'”’」)").endswith(tuple(".!?…。！？"))
 
 
@@ -136,7 +156,7 @@ def _headless_column(rows: Sequence[Row], column: str | None, name: str) -> int:
     if (chosen := position(column)) is not None:
         return chosen
     used = {at for row in rows for at, cell in enumerate(row.cells) if cell}
-    if column is None and len(used) == 1 and _reads_as_sentence(rows[0].cells[-1]):
+    if column is None and len(used) == 1 and reads_as_sentence(rows[0].cells[-1]):
         return used.pop()
     widest = max(rows[:HEADER_SEARCH_ROWS], key=lambda row: len(row.cells))
     shown = ", ".join(repr(cell[:40]) for cell in widest.cells[:10])

@@ -6,19 +6,26 @@ import re
 
 from ..core.errors import InputError
 from .columns import (
+    CATEGORY_NAMES,
     HEADER_SEARCH_ROWS,
+    ID_NAMES,
     Row,
     Sentence,
     filled_rows,
     find_header,
     header_strength,
+    matches,
+    reads_as_sentence,
+    text_column,
     to_sentences,
 )
+from .notices import notify, places
 
 DELIMITERS = "\t,;|"
 _SPELLED = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " "}
 # A table of one column is parsed with a delimiter that `decode` never lets through.
 _ONE_COLUMN = "\x00"
+_LINE_END = re.compile(r"\r\n?|\n")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[ \t]*(?=[\r\n])', re.IGNORECASE)
 
 
@@ -38,7 +45,33 @@ def csv_sentences(
                     f"{len(header.cells)}. Put a sentence that holds {delimiter!r} in double "
                     "quotes, or name the real delimiter with --delimiter."
                 )
+        text_at = text_column(header.cells, column, name)
+        if cut := _cut_rows(filled[at:], text_at, _LINE_END.split(text), delimiter):
+            notify(
+                f"{name}, {places('line', [row.number for row in cut])}: the sentence seems cut at "
+                f"{delimiter!r}, and was read as {cut[0].cells[text_at]!r:.80}. Put a sentence "
+                f"that holds {delimiter!r} in double quotes."
+            )
     return to_sentences(filled, column, name)
+
+
+def _cut_rows(table: list[Row], text_at: int, lines: list[str], delimiter: str) -> list[Row]:
+    """The rows under a header whose sentence seems to run on into the next cell."""
+    header, *rows = table
+    gap = f"{delimiter} "
+    gap_is_usual = gap in lines[header.number - 1]
+    labels = matches(header.cells, CATEGORY_NAMES) + matches(header.cells, ID_NAMES)
+
+    def is_cut(row: Row) -> bool:
+        sentence, rest = row.cells[text_at : text_at + 2]
+        line = lines[row.number - 1]
+        if f"{sentence}{gap}{rest}" in line and not gap_is_usual:
+            return reads_as_sentence(rest) or not reads_as_sentence(sentence)
+        is_prose = " " in rest and reads_as_sentence(rest)
+        return is_prose and text_at + 1 in labels and f"{sentence}{delimiter}" in line
+
+    whole = [row for row in rows if len(row.cells) > text_at + 1 and row.cells[text_at]]
+    return list(filter(is_cut, whole)) if delimiter in ",;" else []
 
 
 def is_tab_separated(text: str) -> bool:
@@ -104,7 +137,7 @@ def _parse(text: str, delimiter: str, name: str) -> list[Row]:
     except csv.Error as error:
         if delimiter in ("\t", _ONE_COLUMN):
             # These are often written with no quoting, so that a quote is part of the sentence.
-            lines = re.split(r"\r\n?|\n", text)
+            lines = _LINE_END.split(text)
             return [Row(n, line.split(delimiter)) for n, line in enumerate(lines, 1)]
         raise InputError(
             f"{name}, line {start}: cannot read this row ({error}). Close each quoted cell, "

@@ -5,6 +5,11 @@ import re
 from pathlib import Path
 
 from ..core.errors import InputError
+from .notices import notify
+from .sizes import read_bytes
+from .western import is_western
+
+ZIP = b"PK\x03\x04"
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -18,6 +23,10 @@ _MARKS = (
 _SUPERSETS = {"shift_jis": "cp932", "iso8859-1": "cp1252"}
 _SUGGESTIONS = {
     "cp1252": "Windows-1252",
+    "cp1250": "Central European",
+    "cp1254": "Turkish",
+    "mac_roman": "Mac",
+    "cp850": "DOS",
     "cp932": "Shift-JIS",
     "euc_jp": "EUC-JP",
     "cp1251": "Cyrillic",
@@ -27,28 +36,41 @@ _SUGGESTIONS = {
 
 _KANA_RUN = re.compile("[ぁ-んァ-ヶー、。]{2}|[ぁ-ん][一-龥]|[一-龥][ぁ-ん、。]")
 _NOT_JAPANESE = re.compile("[\x80-\x9f\ue000-\uf8ff]")
-# Curly quotes, dashes, the bullet and the ellipsis are the same in every Windows code page.
-_SHARED_PUNCTUATION = re.compile(rb"[\x00-\x7f\x85\x91-\x97]*")
-# Between two letters, only an apostrophe, an ellipsis or a dash after a whole word is likely.
-_LETTER_ELSEWHERE = re.compile(rb"[A-Za-z][\x91\x93-\x96][a-z]")
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file",
+    b"%PDF-": "a PDF",
+    b"{\\rtf": "a rich text file",
+    b"\x1f\x8b": "a gzip archive",
+}
+_FENCED = re.compile(r"```\w*(\r?\n.*)```", re.DOTALL)
+_BEYOND_ASCII = re.compile(r".{0,15}[^\x00-\x7f][^\r\n]{0,15}")
 # Fixed-width exports pad the end of a field with NULs.
 _PADDING = re.compile(rb'\x00++(?=[,;\t|"\r\n]|\Z)')
 _BINARY = re.compile("[\x00-\x06\x0e-\x19]")
 
 
-def read_bytes(file: Path) -> bytes:
-    try:
-        return file.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {file}: {error.strerror}. Check the path.") from None
+class _EncodingError(InputError):
+    """Its `problem` stands alone, for the commands that have no --encoding."""
+
+    def __init__(self, problem: str, offers: str = "") -> None:
+        super().__init__(
+            f"{problem} Save it as UTF-8, or name its encoding with --encoding.{offers}"
+        )
+        self.problem = problem
 
 
 def read_text(file: Path) -> str:
-    return decode(read_bytes(file), None, str(file))
+    """The text of a file whose encoding cannot be named, with one kind of line end."""
+    try:
+        text = decode(read_bytes(file), None, str(file))
+    except _EncodingError as error:
+        raise InputError(f"{error.problem} Save it as UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def decode(data: bytes, encoding: str | None, name: str) -> str:
     """The text of a file called `name`. A byte-order mark outranks `encoding`."""
+    refuse_other_formats(data, name)
     candidates = [] if encoding is None else _codecs_for(encoding)
     for mark, marked in _MARKS:
         if data.startswith(mark):
@@ -56,12 +78,23 @@ def decode(data: bytes, encoding: str | None, name: str) -> str:
             break
     text = _decode_as(data, candidates, name) if candidates else _detect(data, name)
     if "\x00" in text:
-        raise InputError(
-            f"{name} holds NUL characters, so it is not a text file or its encoding is another. "
-            "Save it as UTF-8, or name its encoding with --encoding, such as --encoding utf-16-le."
+        raise _EncodingError(
+            f"{name} holds NUL characters, so it is not a text file or its encoding is another."
         )
     # Joined files carry a mark each, and DOS tools end a file with Ctrl-Z.
     return text.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def refuse_other_formats(data: bytes, name: str) -> None:
+    for start, kind in _OTHER_FORMATS.items():
+        if data.startswith(start):
+            raise InputError(f"{name} is {kind}. Save its content as plain text, CSV or JSON.")
+
+
+def unfenced(text: str) -> str:
+    """Text copied from a chat comes in a code fence."""
+    fenced = _FENCED.fullmatch(text.strip())
+    return fenced[1] if fenced else text
 
 
 def _codecs_for(encoding: str) -> list[str]:
@@ -88,9 +121,9 @@ def _decode_as(data: bytes, candidates: list[str], name: str) -> str:
             return text
     before = data.decode(candidates[0], "replace").partition("\ufffd")[0]
     line = len(f"{before}.".splitlines())
-    raise InputError(
+    raise _EncodingError(
         f"{name}, line {line}: this is not valid {candidates[-1]}. The file is damaged or has "
-        "another encoding. Save it as UTF-8, or name the right one with --encoding."
+        "another encoding."
     )
 
 
@@ -109,8 +142,11 @@ def _detect(data: bytes, name: str) -> str:
     # Kana need lead bytes that other code pages almost never pair up this way.
     if text and _KANA_RUN.search(text) and not _NOT_JAPANESE.search(text) and not _has_utf8(data):
         return text
-    if _SHARED_PUNCTUATION.fullmatch(data) and not _LETTER_ELSEWHERE.search(data):
-        return data.decode("cp1252")
+    text = _attempt(data, "cp1252")
+    if text and is_western(text) and not _has_utf8(data):
+        sample = next(_BEYOND_ASCII.finditer(text))[0].strip()
+        notify(f"{name} is not UTF-8, and was read as Windows-1252: {sample!r}.")
+        return text
     raise _ambiguous(data, name)
 
 
@@ -137,10 +173,7 @@ def _ambiguous(data: bytes, name: str) -> InputError:
         if _attempt(line, "utf-8") is None
     )
     if _has_utf8(data):
-        return InputError(
-            f"{name}, line {number}: this line is not UTF-8, though others are. Mend the line, "
-            "or name the file's encoding with --encoding."
-        )
+        return _EncodingError(f"{name}, line {number}: this line is not UTF-8, though others are.")
     first = next(at for at, byte in enumerate(line) if byte > 0x7F)
     excerpt = line[max(0, first - 20) : first + 20]
     options = [
@@ -148,7 +181,7 @@ def _ambiguous(data: bytes, name: str) -> InputError:
         for codec, label in _SUGGESTIONS.items()
         if _attempt(data, codec) is not None
     ]
-    return InputError(
-        f"{name}, line {number}: this is not UTF-8, and the file does not say which encoding it "
-        f"has. Name it with --encoding, or save the file as UTF-8.{''.join(options)}"
+    return _EncodingError(
+        f"{name}, line {number}: this is not UTF-8, and the file does not name its encoding.",
+        "".join(options),
     )

@@ -1,54 +1,33 @@
 """Sentences from JSON and JSON Lines."""
 
-import json
 import math
-import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
-from .columns import CATEGORY_NAMES, ID_NAMES, Sentence, fold, matches, text_names, tidy
-from .decoding import read_text
+from .chat_lines import users_messages
+from .columns import CATEGORY_NAMES, ID_NAMES, Sentence, matches, text_names, tidy
+from .json_values import json_values
+from .messages import TEXT_KEYS
+from .names import fold
+from .notices import skipped
 
 # Keys that wrap the list of sentences, where any other key names their category.
 _WRAPPERS = {"data", "items", "rows", "records", "results", "examples", "inputs", "messages"}
-_BLANK = re.compile(r"[\s\x1e]*")
-
-
-def json_values(text: str, name: str) -> list[Any]:
-    """Each JSON value of a text: one for JSON, one a line for JSON Lines."""
-    decoder = json.JSONDecoder(strict=False, parse_constant=lambda _: math.nan)
-    values, at = [], 0
-    while (blank := _BLANK.match(text, at)) and blank.end() < len(text):
-        try:
-            value, at = decoder.raw_decode(text, blank.end())
-        except json.JSONDecodeError as error:
-            raise InputError(
-                f"{name}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). "
-                "JSON needs double quotes, and allows no comments and no comma after a last item."
-            ) from None
-        except (RecursionError, ValueError):
-            raise InputError(f"{name} has JSON too deep, or a number too long, to read.") from None
-        values.append(value)
-    return values
-
-
-def read_json_object(file: Path) -> dict[str, Any]:
-    values = json_values(read_text(file), str(file))
-    if len(values) != 1 or not isinstance(values[0], dict):
-        raise InputError(f"{file} must hold one JSON object. Check that it is the right file.")
-    return values[0]
 
 
 def json_sentences(text: str, column: str | None, name: str) -> list[Sentence]:
     values = json_values(text, name)
+    if (column is None or fold(column) in TEXT_KEYS) and (said := users_messages(values, name)):
+        return said
     known = text_names(column)
     items = _items(values[0], known) if len(values) == 1 else ((value, "") for value in values)
     sentences = [
         _sentence(item, category, known, f"{name}, item {number}")
         for number, (item, category) in enumerate(items, 1)
     ]
+    empty = [number for number, sentence in enumerate(sentences, 1) if not sentence.text]
+    skipped(name, "item", empty, "with no sentence")
     return [sentence for sentence in sentences if sentence.text]
 
 

@@ -3,26 +3,18 @@
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from ..core.errors import InputError
+from .chat_lines import users_lines
 from .columns import Sentence, position, tidy
 from .csv_input import csv_sentences, is_tab_separated
-from .decoding import decode, read_bytes
+from .decoding import ZIP, decode, refuse_other_formats, unfenced
 from .json_input import json_sentences
+from .names import category_key
+from .sizes import read_bytes
 from .xlsx_input import xlsx_sentences
 
-__all__ = ["Sentence", "decode", "read_sentences"]
-
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file",
-    b"%PDF-": "a PDF",
-    b"{\\rtf": "a rich text file",
-    b"\x1f\x8b": "a gzip archive",
-}
-# Text copied from a chat comes in a code fence.
-_FENCED = re.compile(r"```\w*(\r?\n.*)```", re.DOTALL)
 _JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"|\s*\[\s*"[^\n]*"\s*[,\]]')
 
 
@@ -44,10 +36,8 @@ def read_sentences(
     column, sheet = (None if option is None else str(option) for option in (column, sheet))
     if position(column) == -1:
         raise InputError("--column counts from 1, so it cannot be 0.")
-    for start, kind in _OTHER_FORMATS.items():
-        if data.startswith(start):
-            raise InputError(f"{name} is {kind}. Save it as text, CSV, xlsx or JSON.")
-    if data.startswith(b"PK\x03\x04") or suffix in (".xlsx", ".xlsm"):
+    refuse_other_formats(data, name)
+    if data.startswith(ZIP) or suffix in (".xlsx", ".xlsm"):
         sentences = xlsx_sentences(data, column, sheet, name)
     elif sheet is not None:
         raise InputError(f"{name} is not an xlsx workbook, so it has no sheets. Drop --sheet.")
@@ -60,19 +50,23 @@ def read_sentences(
 
 
 def numbered(sentences: Iterable[Sentence]) -> list[Sentence]:
-    """Each sentence with an id: its own, or else its place in the list."""
-    return [s if s.id else replace(s, id=str(at)) for at, s in enumerate(sentences, 1)]
+    """Each sentence with its id or else its place, and with its category as first spelled."""
+    spellings: dict[str, str] = {}
+    return [
+        Sentence(s.text, spellings.setdefault(category_key(s.category), s.category), s.id or str(n))
+        for n, s in enumerate(sentences, 1)
+    ]
 
 
 def _from_text(
     text: str, suffix: str, column: str | None, delimiter: str | None, name: str
 ) -> list[Sentence]:
-    if fenced := _FENCED.fullmatch(text.strip()):
-        text = fenced[1]
+    text = unfenced(text)
     if suffix in (".csv", ".tsv", ".tab") or delimiter is not None:
         return csv_sentences(text, column, delimiter, name)
     if suffix in (".json", ".jsonl", ".ndjson") or _JSON_START.match(text):
         return json_sentences(text, column, name)
     if column is not None or is_tab_separated(text):
         return csv_sentences(text, column, None, name)
-    return [Sentence(kept) for line in re.split(r"[\r\n]", text) if (kept := tidy(line))]
+    lines = [kept for line in re.split(r"[\r\n]", text) if (kept := tidy(line))]
+    return [Sentence(line) for line in users_lines(lines, name)]

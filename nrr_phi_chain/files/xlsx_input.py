@@ -2,10 +2,13 @@
 
 import io
 import warnings
+import zipfile
 from typing import Any
 
 from ..core.errors import InputError, MissingPackageError, install_hint
-from .columns import Row, Sentence, filled_rows, find_header, fold, position, to_sentences
+from .columns import Row, Sentence, filled_rows, find_header, position, to_sentences
+from .names import fold
+from .sizes import check_size
 
 # Stands in for a cell with no usable value, which matters only if we come to read it.
 _NO_VALUE = "\uffff"
@@ -43,10 +46,14 @@ def _open(data: bytes, name: str, computed: bool) -> Any:
         hint = install_hint("openpyxl", "xlsx")
         raise MissingPackageError(f"Cannot read {name}. {hint}") from None
     try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            check_size(sum(each.file_size for each in archive.infolist()), f"{name}, unpacked,")
         with warnings.catch_warnings():
             # They are about styles and extensions, which we do not read.
             warnings.simplefilter("ignore")
             return openpyxl.load_workbook(io.BytesIO(data), data_only=computed)
+    except (InputError, MemoryError):
+        raise
     except Exception as error:  # A damaged file raises zip, XML, key and type errors alike.
         raise InputError(
             f"{name} is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV."

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..core.state import State
 from ..core.weights import shares
-from ..files.sentences import Sentence
+from ..files.columns import Sentence
 from . import document as doc
 
 NOT_A_RANKING = (

@@ -37,10 +37,11 @@ def test_a_missing_answer_is_left_out_and_never_taken_from_the_example(tmp_path,
     assert list(result.sentences[1].errors) == ["claude"]
 
 
-def test_a_copy_saved_on_windows(tmp_path):
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_a_copy_saved_with_other_line_ends(tmp_path, newline):
     expected = audit(write_archive(tmp_path, BOTH)).cells
     for file in tmp_path.glob("*/*"):
-        file.write_text(file.read_text(), "utf-8-sig", newline="\r\n")
+        file.write_text(file.read_text(), "utf-8-sig", newline=newline)
     assert audit(tmp_path).cells == expected
 
 
@@ -64,4 +65,11 @@ def test_a_damaged_copy_names_the_cause(tmp_path, name, old, new, cause):
 
 def test_the_wrong_folder(tmp_path):
     with pytest.raises(PhiError, match="top folder"):
+        audit(tmp_path)
+
+
+@pytest.mark.parametrize(("content", "cause"), [("", "is empty"), ("Hello.", "'PROMPT 1'")])
+def test_a_transcript_with_no_prompt(tmp_path, content, cause):
+    (write_archive(tmp_path, BOTH) / "prompts/t.txt").write_text(content)
+    with pytest.raises(PhiError, match=f"t.txt .*{cause}"):
         audit(tmp_path)

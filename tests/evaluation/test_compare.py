@@ -170,3 +170,27 @@ def test_bad_arguments_cost_nothing(server, arguments, cause):
     with pytest.raises(PhiError, match=cause):
         compare(**{"models": MODELS} | arguments)
     assert server.requests == []
+
+
+def test_a_run_file_that_was_saved_again(tmp_path):
+    run, model = tmp_path / "run", Scripted(lambda _: EVEN)
+    result = compare(["A café.", "Hi."], models={"m": model}, run=run)
+    text = run.read_text("utf-8")
+    for encoding in ("cp1252", "utf-16", "utf-16-be"):
+        run.write_text(text, encoding)
+        with pytest.raises(PhiError, match="line 1: this is not UTF-8"):
+            load_comparison(run)
+    run.write_text(text.replace('"repeat":', '"repeat"', 1), "utf-8")
+    with pytest.raises(PhiError, match="is damaged"):
+        load_comparison(run)
+    run.write_text(text, "utf-8-sig", newline="\r")
+    assert (
+        load_comparison(run) == compare(["A café.", "Hi."], models={"m": model}, run=run) == result
+    )
+    assert len(model.asked) == 2
+
+
+def test_a_category_in_two_spellings_is_one():
+    sentences = [Sentence("One.", "Hedging"), Sentence("Two.", "hedging")]
+    result = compare(sentences, models={"m": Scripted(lambda _: EVEN)})
+    assert (result.categories, result.summary("m", "hedging").calls) == (["Hedging"], 2)

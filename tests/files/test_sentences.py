@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nrr_phi_chain import PhiError
-from nrr_phi_chain.files.sentences import Sentence, decode, read_sentences
+from nrr_phi_chain.evaluation import Sentence, read_sentences
+from nrr_phi_chain.files.decoding import decode
 
 HEADER = ("id", "text", "category")
 ROWS = [
@@ -40,16 +41,6 @@ def workbook(merge=None, **sheets):
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(name, content, **options):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_sentences(path, **options)
-
-    return read
 
 
 def texts(sentences):
@@ -128,15 +119,15 @@ def test_a_sentence_that_is_a_column_name_is_no_header(read):
     assert texts(read("a.csv", "\n".join(lines))) == lines
 
 
-def test_windows_punctuation_needs_no_flag(read):
-    line = "I don’t know – “maybe”…"
-    assert texts(read("a.txt", line.encode("cp1252"))) == [line]
-
-
 @pytest.mark.parametrize(
     ("line", "encoding"),
     [
-        ("The café’s shut.", "cp1252"),
+        ("Það er gott.", "cp1252"),
+        ("To było miłe.", "cp1250"),
+        ("Děkuji, možná.", "cp1250"),
+        ("Belki yarın.", "cp1254"),
+        ("I don’t know the café.", "mac_roman"),
+        ("Le café est fermé.", "cp850"),
         ("Может быть.", "cp1251"),
         ("也许可以。", "gbk"),
         ("아마 괜찮아.", "cp949"),
