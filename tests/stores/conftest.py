@@ -24,3 +24,9 @@ def target(request):
 def store(request):
     with closing(open_store(_target(request))) as store:
         yield store
+
+
+@pytest.fixture
+def durable(target):
+    with closing(open_store(target)) as store:
+        yield store

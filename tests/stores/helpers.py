@@ -1,10 +1,13 @@
 """Events, threads and child processes for the tests of stores."""
 
+import hashlib
+import sqlite3
 import subprocess
 import sys
 import textwrap
 import time
 import uuid
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -37,6 +40,23 @@ def add(store, thread, *events):
 
 def texts(store, thread):
     return [item["text"] for item in store.read(thread)]
+
+
+def key(name):
+    return hashlib.md5(str(name).encode()).digest()
+
+
+def user_texts(store, user, after=START):
+    return [item.event["text"] for item in store.read_user(user, after)]
+
+
+def user_end(store, user):
+    return store.read_user(user)[-1].end
+
+
+def run_sqlite(path, script):
+    with closing(sqlite3.connect(path)) as db:
+        db.executescript(script)
 
 
 def files_of(path):

@@ -8,12 +8,8 @@ import pytest
 
 from nrr_phi_chain.core.errors import StoreError
 from nrr_phi_chain.memory.stores import START, open_store, sqlite, sqlite_file
-from tests.stores.helpers import add, event, files_of, posix_only, run_python, texts
-
-
-def run_sql(path, script):
-    with closing(sqlite3.connect(path)) as db:
-        db.executescript(script)
+from nrr_phi_chain.memory.stores.sqlite_names import bucket
+from tests.stores.helpers import add, event, files_of, posix_only, run_python, run_sqlite, texts
 
 
 def fill(path, count=200):
@@ -45,7 +41,7 @@ def assert_refused_untouched(path, message):
     ],
 )
 def test_another_programs_database_is_refused(path, script):
-    run_sql(path, script)
+    run_sqlite(path, script)
     assert_refused_untouched(path, "belongs to another program")
 
 
@@ -84,7 +80,7 @@ def test_an_empty_file_becomes_a_store_only_with_create(path):
 
 def test_a_newer_format_is_refused(path):
     fill(path)
-    run_sql(path, "PRAGMA user_version = 99; DROP TABLE texts")
+    run_sqlite(path, "PRAGMA user_version = 99; DROP TABLE texts")
     assert_refused_untouched(path, "format version 99.*Upgrade")
 
 
@@ -109,7 +105,7 @@ def test_a_migration_that_fails_changes_nothing(path, monkeypatch):
     [
         lambda data: data[: len(data) // 2],
         lambda data: data[:100] + b"\xff" * (len(data) - 100),
-        lambda data: data[:40960] + bytes(8192) + data[49152:],
+        lambda data: data[:-40960] + bytes(8192) + data[-32768:],
         lambda data: data.replace(b"message 77", b"massage 77", 1),
         lambda data: data.replace(b"CREATE TABLE threads", b"CREATE \xff\xfeBLE threads"),
     ],
@@ -136,13 +132,13 @@ def test_a_corrupt_file_is_refused(path, damage):
 )
 def test_missing_rows_are_an_error_and_not_a_shorter_log(path, script):
     fill(path, 3)
-    run_sql(path, script)
+    run_sqlite(path, script)
     assert_refused_untouched(path, "damaged")
 
 
 def test_a_thread_that_cannot_be_found_is_not_listed_as_sound(path):
     fill(path, 3)
-    run_sql(path, "UPDATE threads SET bucket = bucket + 1")
+    run_sqlite(path, "UPDATE threads SET bucket = bucket + 1")
     with pytest.raises(StoreError, match="damaged"):
         open_store(path).threads()
 
@@ -200,7 +196,7 @@ def test_a_lock_is_waited_for_but_not_for_ever(path, monkeypatch):
 
 def test_threads_that_share_a_bucket_stay_apart(path):
     store = open_store(path)
-    assert sqlite._key("plumless")[0] == sqlite._key("buckeroo")[0]
+    assert bucket(b"plumless") == bucket(b"buckeroo")
     add(store, "plumless", event("one"))
     add(store, "buckeroo", event("two"))
     store.forget("plumless")

@@ -46,7 +46,7 @@ _DELETE = """
     DELETE FROM nrr_phi_threads
     WHERE number = %(number)s AND (%(anywhere)s OR (length = %(length)s AND last_id = %(last_id)s))
 """
-_LIST = "SELECT name, turns, updated, length, last_id FROM nrr_phi_threads"
+_LIST = "SELECT name, turns, updated, length, last_id, NULL FROM nrr_phi_threads"
 
 
 class PostgresStore:

@@ -1,5 +1,6 @@
 """Events as database rows, and back."""
 
+import hashlib
 import json
 import os
 import zlib
@@ -10,10 +11,14 @@ from typing import Any
 from pydantic_core import from_json
 
 from ...core.errors import InputError, StoreError
-from .protocol import START, Cursor, Event, ThreadInfo
+from .protocol import START, CacheId, Cursor, Event, ThreadInfo, UserEvent
 
 Row = tuple[Any, ...]
 
+VERSION_KEY = b""
+"""Where a cache keeps its version, among its values."""
+
+_LARGEST = 2**63 - 1
 _to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
@@ -44,8 +49,10 @@ def event_rows(events: Sequence[Event], after: Cursor) -> list[tuple[int, bytes,
     ]
 
 
-def events_after(after: Cursor, rows: Sequence[Row], where: str) -> list[Event] | None:
-    """The answer to `Store.read`, given a thread's rows from the cursor's own event onward.
+def events_after(
+    after: Cursor, rows: Sequence[Row], where: str, limit: int | None = None
+) -> list[Event] | None:
+    """The answer to `Store.read`, given a thread's rows from the cursor's event to `last_read`.
 
     Each row holds the thread's length and last id, then an event's id, checksum and body.
     """
@@ -56,7 +63,8 @@ def events_after(after: Cursor, rows: Sequence[Row], where: str) -> list[Event] 
         raise damaged(where, "this thread has no length")
     if length < after.length:
         return None
-    if len(rows) != length - max(after.length - 1, 0) or rows[-1][2] != last_id:
+    last = min(length, last_read(after, limit))
+    if len(rows) != last - max(after.length - 1, 0) or (last == length and rows[-1][2] != last_id):
         raise damaged(where, "events of this thread are missing")
     if after != START:
         if after.length < 1 or rows[0][2] != to_bytes(after.last_id):
@@ -67,10 +75,44 @@ def events_after(after: Cursor, rows: Sequence[Row], where: str) -> list[Event] 
         if not isinstance(body, bytes) or zlib.crc32(body, position) != checksum:
             raise damaged(where, "an event of this thread does not match its checksum")
         bodies.append(body)
-    return _decode(b"[%b]" % b",".join(bodies)) if bodies else []
+    return [] if not bodies or (limit is not None and limit < 1) else _decode(bodies)
 
 
-def _decode(data: bytes) -> list[Event]:
+def last_read(after: Cursor, limit: int | None) -> int:
+    """The last position that a read selects. It takes at least one row, to test the cursor."""
+    return _LARGEST if limit is None else min(after.length + max(limit, 1), _LARGEST)
+
+
+def user_events(
+    after: Cursor, end: Cursor, rows: Sequence[Row], where: str, limit: int | None
+) -> list[UserEvent] | None:
+    """The answer to `read_user`, given each place, thread id, position, checksum and body."""
+    if not in_user_order(after, end):
+        return None
+    reached = rows[-1][0] if rows else after.length
+    if len(rows) != limit and reached != end.length:
+        raise damaged(where, "events of this user are missing")
+    positions: dict[bytes, int] = {}
+    for _, thread, position, checksum, body in rows:
+        sound = isinstance(thread, bytes) and isinstance(body, bytes) and isinstance(position, int)
+        if not sound or zlib.crc32(body, position) != checksum:
+            raise damaged(where, "an event of this user does not match its checksum")
+        if positions.get(thread, position - 1) != position - 1:
+            raise damaged(where, "events of this user are missing")
+        positions[thread] = position
+    events = _decode([row[-1] for row in rows]) if rows else []
+    return [
+        UserEvent(to_text(row[1]), event, Cursor(row[0], end.last_id))
+        for row, event in zip(rows, events, strict=True)
+    ]
+
+
+def cache_name(cache: CacheId) -> bytes:
+    return hashlib.blake2b(to_bytes(cache.name), digest_size=8).digest()
+
+
+def _decode(bodies: Sequence[bytes]) -> list[Event]:
+    data = b"[%b]" % b",".join(bodies)
     try:
         # Twice as fast as `json`. Values stay out of its cache, where `forget` cannot reach.
         events: list[Event] = from_json(data, cache_strings="keys")
@@ -109,14 +151,18 @@ def newest_first(threads: Iterable[tuple[str, int, float, Cursor, str | None]]) 
 
 
 def thread_infos(rows: Iterable[Row], where: str) -> list[ThreadInfo]:
-    """The answer to `Store.threads`, given each name, turn count, time, length and last id."""
+    """The answer to `Store.threads`, given each id, turn count, time, end and owner."""
     try:
         return newest_first(
-            (to_text(name), turns, at, Cursor(length, to_text(last_id)), None)
-            for name, turns, at, length, last_id in rows
+            (to_text(name), turns, at, Cursor(length, to_text(last_id)), _owner(user))
+            for name, turns, at, length, last_id, user in rows
         )
     except (AttributeError, TypeError, ValueError, OverflowError, OSError):
         raise damaged(where, "its list of threads cannot be read") from None
+
+
+def _owner(user: bytes | None) -> str | None:
+    return None if user is None else to_text(user)
 
 
 def damaged(where: str, symptom: str) -> StoreError:

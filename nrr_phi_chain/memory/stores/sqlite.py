@@ -3,30 +3,41 @@
 import os
 import sqlite3
 import time
-import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from ...core.errors import StoreError
-from . import sqlite_erase, sqlite_file
+from . import sqlite_cache, sqlite_erase, sqlite_file, sqlite_users
 from .pool import Pool, Result
-from .protocol import START, Cursor, Event, ThreadInfo
-from .rows import Row, count_turns, event_rows, events_after, thread_infos, to_bytes
+from .protocol import START, CacheId, Cursor, Event, ThreadInfo, UserEvent
+from .rows import (
+    Row,
+    count_turns,
+    event_rows,
+    events_after,
+    last_read,
+    thread_infos,
+    to_bytes,
+    to_text,
+    user_events,
+)
+from .sqlite_names import add_text, bucket, find_thread, find_user, stored
 
 PATIENCE_SECONDS = 30.0
 _PAUSE_SECONDS = 0.005
 
-_THREADS = "threads LEFT JOIN texts AS name ON name.number = threads.number"
-_FIND = f"SELECT name.body, threads.number, length, last_id FROM {_THREADS} WHERE bucket = ?"
-_LIST = f"SELECT name.body, turns, updated, length, last_id FROM {_THREADS}"
+_LIST = """
+    SELECT (SELECT body FROM texts WHERE number = threads.number), turns, updated, length, last_id,
+        (SELECT body FROM texts WHERE number = user)
+    FROM threads LEFT JOIN owners ON thread = threads.number
+"""
 _READ = """
     SELECT length, last_id, id, checksum, (SELECT body FROM texts WHERE number = text)
-    FROM threads LEFT JOIN events ON thread = threads.number AND position >= ?
+    FROM threads LEFT JOIN events ON thread = threads.number AND position BETWEEN ? AND ?
     WHERE threads.number = ? ORDER BY position
 """
-_ADD_TEXT = "INSERT INTO texts (body) VALUES (?)"
 
 
 class SQLiteStore:
@@ -41,34 +52,41 @@ class SQLiteStore:
         return f"SQLiteStore({str(self.path)!r})"
 
     def read(self, thread: str, after: Cursor = START) -> list[Event] | None:
-        key, cursor = _key(thread), _stored(after)
+        return self.read_some(thread, after, None)
+
+    def read_some(self, thread: str, after: Cursor, limit: int | None) -> list[Event] | None:
+        name, cursor = to_bytes(thread), stored(after)
 
         def select(db: sqlite3.Connection) -> list[Row] | None:
-            if _find(db, key)[1] == cursor:
+            if find_thread(db, name)[1] == cursor:
                 return None
             db.execute("BEGIN")
-            rows = db.execute(_READ, (after.length, _find(db, key)[0])).fetchall()
+            span = (after.length, last_read(after, limit), find_thread(db, name)[0])
+            rows = db.execute(_READ, span).fetchall()
             db.execute("COMMIT")
             return rows
 
         rows = self._run(select)
-        return [] if rows is None else events_after(after, rows, str(self.path))
+        return [] if rows is None else events_after(after, rows, str(self.path), limit)
 
     def append(self, thread: str, events: Sequence[Event], after: Cursor) -> bool:
         if not events:
             return self.read(thread, after) == []
-        key, rows = _key(thread), event_rows(events, after)
+        name, rows = to_bytes(thread), event_rows(events, after)
         head = (*rows[-1][:2], count_turns(events), events[-1]["at"])
 
         def insert(db: sqlite3.Connection) -> bool:
             db.execute("BEGIN IMMEDIATE")
-            number, end = _find(db, key)
-            if end != _stored(after):
+            found, end = find_thread(db, name)
+            if end != stored(after):
                 db.execute("ROLLBACK")
                 return False
-            if number is None:
-                number = db.execute(_ADD_TEXT, key[1:]).lastrowid
-                db.execute("INSERT INTO threads VALUES (?, ?, ?, ?, ?, ?)", (number, key[0], *head))
+            number = found or add_text(db, name)
+            sqlite_users.add(db, number, events, after)
+            if found is None:
+                db.execute(
+                    "INSERT INTO threads VALUES (?, ?, ?, ?, ?, ?)", (number, bucket(name), *head)
+                )
             else:
                 db.execute(
                     "UPDATE threads SET length = ?, last_id = ?, turns = turns + ?, updated = ?"
@@ -76,10 +94,9 @@ class SQLiteStore:
                     (*head, number),
                 )
             for position, event_id, checksum, body in rows:
-                text = db.execute(_ADD_TEXT, (body,)).lastrowid
                 db.execute(
                     "INSERT INTO events VALUES (?, ?, ?, ?, ?)",
-                    (number, position, event_id, checksum, text),
+                    (number, position, event_id, checksum, add_text(db, body)),
                 )
             db.execute("COMMIT")
             return True
@@ -87,27 +104,54 @@ class SQLiteStore:
         return self._run(insert)
 
     def threads(self) -> list[ThreadInfo]:
-        def select(db: sqlite3.Connection) -> list[Row]:
-            db.execute("BEGIN")
-            rows = db.execute(_LIST).fetchall()
-            # Otherwise an export would take a damaged thread for one that was just erased.
-            if any(
-                not isinstance(n, bytes) or _find(db, (_bucket(n), n))[0] is None for n, *_ in rows
-            ):
-                raise sqlite3.DatabaseError("a listed thread cannot be found")
-            db.execute("COMMIT")
-            return rows
+        return self._list(None)
 
-        return thread_infos(self._run(select), str(self.path))
+    def threads_of(self, user: str) -> list[ThreadInfo]:
+        return self._list(to_bytes(user))
+
+    def read_user(
+        self, user: str, after: Cursor = START, limit: int | None = None
+    ) -> list[UserEvent] | None:
+        name, cursor = to_bytes(user), stored(after)
+        limit = limit and max(limit, 0)
+
+        def select(db: sqlite3.Connection) -> list[UserEvent] | None:
+            if find_user(db, name)[1] == cursor:
+                return []
+            db.execute("BEGIN")
+            number, (length, epoch) = find_user(db, name)
+            rows = sqlite_users.read(db, number, after, limit)
+            db.execute("COMMIT")
+            return user_events(after, Cursor(length, to_text(epoch)), rows, str(self.path), limit)
+
+        return self._run(select)
+
+    def cache_version(self, cache: CacheId) -> str | None:
+        return self._on_cache(lambda db: sqlite_cache.version(db, cache), None)
+
+    def cache_get(
+        self, cache: CacheId, version: str, keys: Sequence[bytes]
+    ) -> dict[bytes, bytes] | None:
+        return self._on_cache(lambda db: sqlite_cache.get(db, cache, version, keys), None)
+
+    def cache_put(
+        self, cache: CacheId, old: str | None, new: str, rows: Mapping[bytes, bytes], at: Cursor
+    ) -> bool:
+        return self._on_cache(lambda db: sqlite_cache.put(db, cache, old, new, rows, at), False)
+
+    def cache_drop(self, cache: CacheId) -> None:
+        self._on_cache(lambda db: sqlite_cache.drop(db, cache), None)
 
     def forget(self, thread: str, end: Cursor | None = None) -> bool:
         def erase(db: sqlite3.Connection) -> bool:
             db.execute("BEGIN IMMEDIATE")
-            number, found_end = _find(db, _key(thread))
-            if number is None or (end is not None and found_end != _stored(end)):
+            number, found_end = find_thread(db, to_bytes(thread))
+            if number is None or (end is not None and found_end != stored(end)):
                 db.execute("ROLLBACK")
                 return False
-            sqlite_erase.erase(db, number)
+            sqlite_users.remove(db, number)
+            sqlite_cache.erase(db, number)
+            sqlite_erase.erase_thread(db, number)
             db.execute("COMMIT")
             return True
 
@@ -123,6 +167,24 @@ class SQLiteStore:
 
     def close(self) -> None:
         self._pool.close()
+
+    def _list(self, user: bytes | None) -> list[ThreadInfo]:
+        def select(db: sqlite3.Connection) -> list[Row]:
+            db.execute("BEGIN")
+            if user is None:
+                rows = db.execute(_LIST).fetchall()
+            else:
+                rows = db.execute(f"{_LIST} WHERE user = ?", find_user(db, user)[:1]).fetchall()
+            # Otherwise an export would take a damaged thread for one that was just erased.
+            if any(not isinstance(n, bytes) or find_thread(db, n)[0] is None for n, *_ in rows):
+                raise sqlite3.DatabaseError("a listed thread cannot be found")
+            db.execute("COMMIT")
+            return rows
+
+        return thread_infos(self._run(select), str(self.path))
+
+    def _on_cache(self, work: Callable[[sqlite3.Connection], Result], absent: Result) -> Result:
+        return self._run(lambda db: sqlite_cache.run(db, partial(work, db), absent))
 
     def _empty_wal(self) -> None:
         deadline = time.monotonic() + PATIENCE_SECONDS
@@ -148,28 +210,3 @@ class SQLiteStore:
                     # Such a connection would never see what the file's owner writes.
                     self._pool.close()
             time.sleep(_PAUSE_SECONDS)
-
-
-def _key(thread: str) -> tuple[int, bytes]:
-    name = to_bytes(thread)
-    return _bucket(name), name
-
-
-def _bucket(name: bytes) -> int:
-    """Indexed in place of the id. An index can keep stale keys, and 16 bits identify nobody."""
-    return zlib.crc32(name) & 0xFFFF
-
-
-def _stored(cursor: Cursor) -> tuple[int, bytes]:
-    return cursor.length, to_bytes(cursor.last_id)
-
-
-def _find(db: sqlite3.Connection, key: tuple[int, bytes]) -> tuple[int | None, tuple[int, bytes]]:
-    """A thread's number, if it exists, and where its log ends."""
-    bucket, wanted = key
-    for name, number, length, last_id in db.execute(_FIND, (bucket,)).fetchall():
-        if name == wanted:
-            return number, (length, last_id)
-        if not isinstance(name, bytes) or _bucket(name) != bucket:
-            raise sqlite3.DatabaseError("a thread id does not match its checksum")
-    return None, (0, b"")

@@ -9,19 +9,27 @@ VACUUM would rewrite the file each time.
 
 import sqlite3
 
-_TEXTS_OF_THREAD = "SELECT text FROM events WHERE thread = :thread UNION ALL SELECT :thread"
 
-
-def erase(db: sqlite3.Connection, number: int) -> None:
+def erase_thread(db: sqlite3.Connection, number: int) -> None:
     """Erase a thread inside the caller's transaction."""
+    _zero(db, "SELECT text FROM events WHERE thread = :number UNION ALL SELECT :number", number)
+    db.execute("DELETE FROM events WHERE thread = ?", (number,))
+    db.execute("DELETE FROM threads WHERE number = ?", (number,))
+
+
+def erase_user(db: sqlite3.Connection, number: int) -> None:
+    """Erase a user who has no thread left, inside the caller's transaction."""
+    _zero(db, ":number", number)
+    db.execute("DELETE FROM users WHERE number = ?", (number,))
+
+
+def _zero(db: sqlite3.Connection, texts: str, number: int) -> None:
     for statement in (
-        "UPDATE erased SET bytes = bytes +"
-        f" (SELECT total(length(body)) FROM texts WHERE number IN ({_TEXTS_OF_THREAD}))",
-        f"UPDATE texts SET body = zeroblob(length(body)) WHERE number IN ({_TEXTS_OF_THREAD})",
-        "DELETE FROM events WHERE thread = :thread",
-        "DELETE FROM threads WHERE number = :thread",
+        "UPDATE zeroed SET bytes = bytes +"
+        f" (SELECT total(length(body)) FROM texts WHERE number IN ({texts}))",
+        f"UPDATE texts SET body = zeroblob(length(body)) WHERE number IN ({texts})",
     ):
-        db.execute(statement, {"thread": number})
+        db.execute(statement, {"number": number})
 
 
 def reclaim(db: sqlite3.Connection) -> None:
@@ -29,16 +37,17 @@ def reclaim(db: sqlite3.Connection) -> None:
     db.execute("BEGIN IMMEDIATE")
     (worthwhile,) = db.execute(
         "SELECT 2 * bytes > (page_count - freelist_count) * page_size"
-        " FROM erased, pragma_page_count, pragma_freelist_count, pragma_page_size"
+        " FROM zeroed, pragma_page_count, pragma_freelist_count, pragma_page_size"
     ).fetchone()
     if worthwhile:
         for statement in (
             "CREATE TABLE kept (number INTEGER PRIMARY KEY, body BLOB NOT NULL)",
             "INSERT INTO kept SELECT number, body FROM texts WHERE number IN"
-            " (SELECT text FROM events UNION ALL SELECT number FROM threads) ORDER BY number",
+            " (SELECT text FROM events UNION ALL SELECT number FROM threads"
+            " UNION ALL SELECT number FROM users) ORDER BY number",
             "DROP TABLE texts",
             "ALTER TABLE kept RENAME TO texts",
-            "UPDATE erased SET bytes = 0",
+            "UPDATE zeroed SET bytes = 0",
         ):
             db.execute(statement)
     db.execute("COMMIT")

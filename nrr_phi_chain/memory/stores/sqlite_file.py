@@ -6,16 +6,37 @@ from contextlib import closing
 from pathlib import Path
 
 from ...core.errors import StoreError
+from . import sqlite_cache
 from .migrations import Migrations, pending
 from .rows import damaged
 
 APPLICATION_ID = int.from_bytes(b"NRRp")
 
+_USER_TABLES = (
+    """TABLE users (
+        number INTEGER PRIMARY KEY, -- of its id in texts
+        bucket INTEGER NOT NULL,
+        length INTEGER NOT NULL, -- the last place
+        last_id BLOB NOT NULL -- the epoch
+    )""",
+    "TABLE owners (thread INTEGER PRIMARY KEY, user INTEGER NOT NULL)",
+    """TABLE places (
+        user INTEGER NOT NULL,
+        place INTEGER NOT NULL,
+        thread INTEGER NOT NULL,
+        position INTEGER NOT NULL,
+        PRIMARY KEY (user, place)
+    ) WITHOUT ROWID""",
+)
+# Release 0.1 shows this between "is damaged:" and "Restore it from a backup".
+_REFUSE_OLD_WORKER = """BEGIN SELECT RAISE(ABORT,
+    'only to this old worker. Upgrade nrr-phi-chain, and ignore the next sentence'); END"""
+
 MIGRATIONS: Migrations = {
     "create_turn_log": (
         f"PRAGMA application_id = {APPLICATION_ID}",
         "CREATE TABLE migrations (version INTEGER PRIMARY KEY, name TEXT NOT NULL)",
-        # Every event and thread id, and nothing else that a user wrote. See `sqlite_erase`.
+        # Every event, thread id and user id, in rows that never move. See `sqlite_erase`.
         "CREATE TABLE texts (number INTEGER PRIMARY KEY, body BLOB NOT NULL)",
         """CREATE TABLE threads (
             number INTEGER PRIMARY KEY, -- of its id in texts
@@ -36,6 +57,20 @@ MIGRATIONS: Migrations = {
         ) WITHOUT ROWID""",
         "CREATE TABLE erased (bytes INTEGER NOT NULL)",
         "INSERT INTO erased VALUES (0)",
+    ),
+    "add_users_and_caches": (
+        *(f"CREATE {table}" for table in _USER_TABLES),
+        "CREATE INDEX users_by_bucket ON users (bucket)",
+        "CREATE INDEX owners_by_user ON owners (user)",
+        "CREATE INDEX places_by_thread ON places (thread, position)",
+        *sqlite_cache.CREATE,
+        # A worker of release 0.1 checks the version only when it connects. It must not forget,
+        # which would leave the caches behind, nor add an event that a user's order would lack.
+        "CREATE TABLE zeroed AS SELECT bytes FROM erased",
+        f"CREATE TRIGGER refuse_old_forget BEFORE UPDATE ON erased {_REFUSE_OLD_WORKER}",
+        f"""CREATE TRIGGER refuse_old_append BEFORE UPDATE ON threads
+            WHEN NEW.length > (SELECT max(position) FROM places WHERE thread = NEW.number)
+            {_REFUSE_OLD_WORKER}""",
     ),
 }
 
@@ -64,7 +99,12 @@ def connect(path: Path, create: bool) -> sqlite3.Connection:
             db.execute("PRAGMA journal_mode = WAL")
             db.execute("PRAGMA synchronous = NORMAL")
             db.execute("PRAGMA secure_delete = ON")
-        if outdated:
+        if not writable and outdated[:1] == [(2, "add_users_and_caches")]:
+            # It cannot be upgraded, so it is read as a store that has no users yet.
+            db.execute("PRAGMA temp_store = MEMORY")
+            for table in _USER_TABLES:
+                db.execute(f"CREATE TEMP {table}")
+        elif outdated:
             _migrate(db, path)
     except BaseException:
         db.close()
