@@ -25,6 +25,11 @@ class Vectors(StrEnum):
     local = "local"
 
 
+class Prompt(StrEnum):
+    chat = "chat"
+    paper = "paper"
+
+
 def compare(
     file: Annotated[
         Path | None,
@@ -34,9 +39,20 @@ def compare(
     ] = None,
     model: Annotated[
         list[str] | None,
-        typer.Option("--model", "-m", help="A model, such as openai:NAME. Repeatable."),
+        typer.Option(
+            "--model",
+            "-m",
+            help="provider:NAME, or provider:NAME@URL for another server. Repeatable.",
+        ),
     ] = None,
     repeat: Annotated[int, typer.Option(help="Ask this many times, to measure stability.")] = 1,
+    prompt: Annotated[
+        Prompt | None,
+        typer.Option(
+            help="chat also asks whether a sentence is unclear; paper is the paper's prompt alone. "
+            "By default that of the --run file, or else chat."
+        ),
+    ] = None,
     run: Annotated[
         Path, typer.Option(help="Replies are saved here, and never asked for twice.")
     ] = Path("nrr-phi-run.jsonl"),
@@ -68,10 +84,10 @@ def compare(
 
     destinations = Destinations(format, output, html, [file, run])
     if offline:
-        if file or model or repeat != 1 or not save:
+        if file or model or repeat != 1 or prompt or not save:
             raise InputError(
                 "--offline reports a saved run as it was. Name that with --run, and leave out "
-                "FILE, --model, --repeat and --no-save."
+                "FILE, --model, --repeat, --prompt and --no-save."
             )
         result = evaluation.load_comparison(run, embeddings=embeddings.value)
     elif not model:
@@ -94,6 +110,7 @@ def compare(
                 max_attempts=max_attempts,
                 embeddings=embeddings.value,
                 progress=progress,
+                prompt=prompt.value if prompt else None,
             )
     destinations.send(
         lambda: comparison_report(result), lambda: comparison_report(result, readings=readings)

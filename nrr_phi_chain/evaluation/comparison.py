@@ -9,8 +9,8 @@ from ..core.errors import InputError
 from ..core.state import State
 from ..files.columns import Sentence
 from ..files.names import category_key
-from .measures import Agreement, Figures, agreement, figures
-from .run_file import Call, CallKey
+from .measures import Agreement, Figures, agreement, figures, mean
+from .run_file import Call, CallKey, Prompt
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,10 @@ class Summary(Figures):
     """The median in seconds, over the calls that got a reply."""
     input_tokens: int | None
     output_tokens: int | None
+    judged: int
+    """Calls that said whether their sentence is unclear."""
+    share_unclear: float | None
+    """How often those said yes."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Comparison:
     models: tuple[str, ...]
     sentences: tuple[Sentence, ...] = field(repr=False)
     repeat: int
+    prompt: Prompt
     _calls: Mapping[CallKey, Call] = field(repr=False)
     _states: Mapping[CallKey, State] = field(repr=False)
 
@@ -55,6 +60,10 @@ class Comparison:
         """The readings of a call alone, with no rule records; None if it gave none."""
         return self._states.get(call.key)
 
+    def verdicts(self, model: str, text: str) -> list[bool]:
+        """Whether the model called a sentence unclear, for each repeat in which it said."""
+        return [call.unclear for call in self.calls(model, text) if call.unclear is not None]
+
     def summary(self, model: str, category: str | None = None) -> Summary:
         texts = self._texts(category)
         calls = [call for text in texts for call in self.calls(model, text)]
@@ -62,6 +71,7 @@ class Comparison:
         latencies = [call.latency for call in calls if call.latency is not None]
         inputs = [call.input_tokens for call in calls if call.input_tokens is not None]
         outputs = [call.output_tokens for call in calls if call.output_tokens is not None]
+        verdicts = [said for text in texts if (said := self.verdicts(model, text))]
         return Summary(
             **vars(figures(self._answers(model, text) for text in texts)),
             calls=len(calls),
@@ -72,6 +82,8 @@ class Comparison:
             latency=median(latencies) if latencies else None,
             input_tokens=sum(inputs) if inputs else None,
             output_tokens=sum(outputs) if outputs else None,
+            judged=sum(map(len, verdicts)),
+            share_unclear=mean(verdicts, float),
         )
 
     def agreement(self, model: str, other: str, category: str | None = None) -> Agreement:

@@ -39,9 +39,9 @@ def figures(by_sentence: Iterable[Sequence[State]]) -> Figures:
     present = [states for states in by_sentence if states]
     return Figures(
         len(present),
-        _mean(present, lambda state: len(state.records)),
-        _mean(present, lambda state: state.entropy),
-        _mean(present, lambda state: state.entropy > 0),
+        mean(present, lambda state: len(state.records)),
+        mean(present, lambda state: state.entropy),
+        mean(present, lambda state: state.entropy > 0),
     )
 
 
@@ -49,13 +49,14 @@ def agreement(by_sentence: Iterable[Iterable[tuple[State, State]]]) -> Agreement
     present = [listed for pairs in by_sentence if (listed := list(pairs))]
     return Agreement(
         len(present),
-        _mean(present, lambda pair: len(pair[0].records) == len(pair[1].records)),
-        _mean(present, lambda pair: abs(pair[0].entropy - pair[1].entropy)),
-        _mean(present, lambda pair: _overlap(pair[0].records, pair[1].records)),
+        mean(present, lambda pair: len(pair[0].records) == len(pair[1].records)),
+        mean(present, lambda pair: abs(pair[0].entropy - pair[1].entropy)),
+        mean(present, lambda pair: _overlap(pair[0].records, pair[1].records)),
     )
 
 
-def _mean(groups: Sequence[Sequence[T]], value: Callable[[T], float]) -> float | None:
+def mean(groups: Sequence[Sequence[T]], value: Callable[[T], float]) -> float | None:
+    """The mean of each group's mean."""
     return fmean(fmean(map(value, group)) for group in groups) if groups else None
 
 

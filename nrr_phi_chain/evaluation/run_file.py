@@ -16,6 +16,9 @@ from ..files.sizes import MEGABYTE, read_bytes
 
 Status = Literal["ok", "unparsed", "refused", "failed", "not run"]
 CallKey = tuple[str, str, int]
+Prompt = Literal["chat", "paper"]
+"""`paper` is the archived prompt alone. `chat` adds the request for the UNCLEAR line."""
+PROMPTS: tuple[Prompt, ...] = ("chat", "paper")
 
 
 class Plan(Frozen):
@@ -26,6 +29,8 @@ class Plan(Frozen):
     models: tuple[Text, ...] = Field(min_length=1)
     repeat: int = Field(ge=1)
     sentences: tuple[Sentence, ...] = Field(min_length=1)
+    prompt: Prompt = "paper"
+    """A line that names none is from a release that had only the paper's."""
 
     def keys(self, model: str) -> list[CallKey]:
         """The calls of one model. A sentence that is listed twice is asked once."""
@@ -48,6 +53,9 @@ class Call(Frozen):
     latency: float | None = Field(default=None, allow_inf_nan=False)
     input_tokens: int | None = None
     output_tokens: int | None = None
+    prompt: Prompt = "paper"
+    unclear: bool | None = None
+    """None where the model was not asked, or did not say."""
 
     @property
     def key(self) -> CallKey:
@@ -70,7 +78,9 @@ class RunFile:
     def __init__(self, path: Path | None, *, must_exist: bool = False) -> None:
         self.path = path
         self.plan: Plan | None = None
-        self.calls: dict[CallKey, Call] = {}
+        self.prompt: Prompt = "chat"
+        """That of the latest line, so that a run resumes as it began."""
+        self.calls: dict[Prompt, dict[CallKey, Call]] = {prompt: {} for prompt in PROMPTS}
         content = read_bytes(path, _LIMIT) if path and (must_exist or path.exists()) else b""
         self._torn = bool(content) and not content.endswith(b"\n")
         for entry in self._entries(content.replace(codecs.BOM_UTF8 + b"{", b"{")):
@@ -91,10 +101,11 @@ class RunFile:
         self._torn = False
 
     def _remember(self, entry: Plan | Call) -> None:
+        self.prompt, calls = entry.prompt, self.calls[entry.prompt]
         if isinstance(entry, Plan):
             self.plan = entry
-        elif entry.key not in self.calls or not self.calls[entry.key].replied:
-            self.calls[entry.key] = entry
+        elif entry.key not in calls or not calls[entry.key].replied:
+            calls[entry.key] = entry
 
     def _entries(self, content: bytes) -> Iterator[Plan | Call]:
         if not _is_run_file(content):

@@ -3,7 +3,7 @@
 import asyncio
 import os
 from collections import deque
-from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
+from collections.abc import Callable, Coroutine, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
@@ -20,7 +20,6 @@ from ..core.errors import (
     SetupError,
 )
 from ..core.model import well_formed
-from ..extraction.extractor import psi_llm
 from ..extraction.types import Extraction, Extractor, Request
 from ..files.columns import Sentence
 from ..files.sentences import numbered, read_sentences
@@ -28,7 +27,8 @@ from ..mapping.embeddings import EmbeddingsChoice, choose_embedder
 from ..mapping.phi import phi
 from ..mapping.rules import analyse
 from .comparison import Comparison
-from .run_file import Call, CallKey, Plan, RunFile
+from .models import Models, extractor_for, labelled
+from .run_file import PROMPTS, Call, CallKey, Plan, Prompt, RunFile
 
 SAMPLE = Path(__file__).with_name("sample_sentences.csv")
 # After this many failures in a row a provider is taken to be down, and left for the next run.
@@ -36,7 +36,6 @@ GIVE_UP_AFTER = 8
 
 FilePath = str | os.PathLike[str]
 Sentences = FilePath | Iterable[str | Sentence] | None
-Models = Sequence[str] | Mapping[str, Any]
 Progress = Callable[[str, int, int], None]
 
 
@@ -51,11 +50,14 @@ def compare(
     max_attempts: int = 3,
     embeddings: EmbeddingsChoice = None,
     progress: Progress | None = None,
+    prompt: Prompt | None = None,
 ) -> Comparison:
     """Ask each model for the readings of each sentence, `repeat` times.
 
     `sentences` is a file, a list, or None for the built-in set. `models` is a list of
-    "provider:model", or a dict from a label to one of those, a chat model or an extractor.
+    "provider:model" or "provider:model@URL", or a dict from a label to one of those, a chat model
+    or an extractor. `prompt` is "paper" for the archived prompt alone, or "chat" to ask also
+    whether a sentence is unclear. By default it is that of the saved run, or else "chat".
     Replies are appended to the file `run`, and those already in it are not asked for again.
     `progress(model, done, total)` is called at the start and after each call.
     """
@@ -70,6 +72,7 @@ def compare(
             max_attempts=max_attempts,
             embeddings=embeddings,
             progress=progress,
+            prompt=prompt,
         )
     )
 
@@ -85,20 +88,24 @@ async def acompare(
     max_attempts: int = 3,
     embeddings: EmbeddingsChoice = None,
     progress: Progress | None = None,
+    prompt: Prompt | None = None,
 ) -> Comparison:
     """The async twin of `compare`."""
     check_count("repeat", repeat)
     check_count("concurrency", concurrency)
     check_count("max_attempts", max_attempts)
     check_range("timeout", timeout, 0, strict=True)
+    if prompt not in (None, *PROMPTS):
+        raise InputError(f'prompt must be "chat" or "paper", not {prompt!r:.60}.')
     embedder = choose_embedder(embeddings)
-    sources = _labelled(models)
+    sources = labelled(models)
     listed = await asyncio.to_thread(_listed, sentences)
-    plan = Plan(models=tuple(sources), repeat=repeat, sentences=listed)
     saved = await asyncio.to_thread(RunFile, None if run is None else Path(run))
-    # With a cache, repeats would measure the cache.
+    plan = Plan(
+        models=tuple(sources), repeat=repeat, sentences=listed, prompt=prompt or saved.prompt
+    )
     make = partial(
-        psi_llm, timeout=timeout, max_attempts=max_attempts, concurrency=concurrency, cache_size=0
+        extractor_for, timeout=timeout, max_attempts=max_attempts, concurrency=concurrency
     )
     askers = [_Asker(label, plan, saved, progress) for label in sources]
     # Every model is set up before any is called, so that a mistyped one costs nothing.
@@ -120,7 +127,7 @@ async def acompare(
 def load_comparison(run: FilePath, *, embeddings: EmbeddingsChoice = None) -> Comparison:
     """The latest comparison in a run file, finished or not. It needs no key and no network."""
     saved = RunFile(Path(run), must_exist=True)
-    if saved.plan is None and saved.calls:
+    if saved.plan is None and any(saved.calls.values()):
         raise InputError(
             f"{run} holds replies, but the line that lists its models and sentences is damaged. "
             "Run the same command again with --model, which reuses the replies."
@@ -135,10 +142,10 @@ class _Asker:
 
     def __init__(self, model: str, plan: Plan, saved: RunFile, progress: Progress | None) -> None:
         self.model = model
-        self._saved, self._progress, self._repeated = saved, progress, plan.repeat > 1
-        keys = plan.keys(model)
-        untried = [key for key in keys if key not in saved.calls]
-        failed = [key for key in keys if key in saved.calls and not saved.calls[key].replied]
+        self._plan, self._saved, self._progress = plan, saved, progress
+        keys, made = plan.keys(model), saved.calls[plan.prompt]
+        untried = [key for key in keys if key not in made]
+        failed = [key for key in keys if key in made and not made[key].replied]
         # Untried calls go first, or a few that always fail could stop every resumed run.
         self._queue = deque(untried + failed)
         self._total, self._done = len(keys), len(keys) - len(self._queue)
@@ -148,7 +155,7 @@ class _Asker:
     def connect(self, source: Any, make: Callable[[Any], Extractor]) -> None:
         try:
             if self._queue:
-                self._extractor = source if isinstance(source, Extractor) else make(source)
+                self._extractor = make(source)
         except (SetupError, MissingPackageError) as error:
             self._extractor = error
 
@@ -168,11 +175,13 @@ class _Asker:
 
     async def _ask(self, key: CallKey) -> Call:
         model, text, repeat = key
-        call = partial(Call, model=model, text=text, repeat=repeat)
+        call = partial(Call, model=model, text=text, repeat=repeat, prompt=self._plan.prompt)
+        in_conversation = self._plan.prompt == "chat"
         try:
             if isinstance(self._extractor, PhiError):
                 raise self._extractor
-            found = await self._extractor.aextract(Request(text, bool(analyse(text)[0])))
+            request = Request(text, bool(analyse(text)[0]), in_conversation=in_conversation)
+            found = await self._extractor.aextract(request)
         except ParseError as error:
             return call(status="unparsed", error=str(error), **_paid_for(error.extraction))
         except PhiError as error:
@@ -184,13 +193,14 @@ class _Asker:
         except Exception as error:
             # The message of an error that is not ours may quote a key.
             return call(status="failed", error=f"The extractor raised {type(error).__name__}.")
-        if found.cached and self._repeated:
+        if found.cached and self._plan.repeat > 1:
             fix = "Build the extractor with cache_size=0."
             return call(status="failed", error=f"A cached answer is no repeat. {fix}")
         call = partial(call, **_paid_for(found))
         if not found.readings:
             return call(status="unparsed", error="The reply holds no reading.")
-        return call(status="ok", readings=found.readings)
+        unclear = found.unclear if in_conversation else None
+        return call(status="ok", readings=found.readings, unclear=unclear)
 
 
 def _paid_for(found: Extraction | None) -> dict[str, Any]:
@@ -200,19 +210,6 @@ def _paid_for(found: Extraction | None) -> dict[str, Any]:
     reply = {"reply": found.reply, "problems": found.problems}
     tokens = {"input_tokens": found.input_tokens, "output_tokens": found.output_tokens}
     return reply if found.cached else {**reply, **tokens, "latency": found.latency or None}
-
-
-def _labelled(models: Models) -> dict[str, Any]:
-    listed = [models] if isinstance(models, str) else models
-    if not isinstance(listed, Mapping | Sequence) or not all(isinstance(m, str) for m in listed):
-        raise InputError(
-            'models must be a list of "provider:model", or a dict such as {"label": chat_model}.'
-        )
-    if not listed:
-        raise InputError("There is no model to compare. Name some, such as openai:MODEL.")
-    if len(set(listed)) < len(listed):
-        raise InputError("A model is named twice. To ask it again, use --repeat.")
-    return dict(listed) if isinstance(listed, Mapping) else {spec: spec for spec in listed}
 
 
 def _listed(sentences: Sentences) -> tuple[Sentence, ...]:
@@ -232,7 +229,8 @@ def _listed(sentences: Sentences) -> tuple[Sentence, ...]:
 
 def _assemble(plan: Plan, saved: RunFile, embedder: EmbeddingsChoice) -> Comparison:
     calls = {
-        key: saved.calls.get(key) or Call(model=model, text=key[1], repeat=key[2], status="not run")
+        key: saved.calls[plan.prompt].get(key)
+        or Call(model=model, text=key[1], repeat=key[2], status="not run", prompt=plan.prompt)
         for model in plan.models
         for key in plan.keys(model)
     }
@@ -241,7 +239,9 @@ def _assemble(plan: Plan, saved: RunFile, embedder: EmbeddingsChoice) -> Compari
         for key, call in calls.items()
         if call.readings
     }
-    return Comparison(plan.models, tuple(numbered(plan.sentences)), plan.repeat, calls, states)
+    return Comparison(
+        plan.models, tuple(numbered(plan.sentences)), plan.repeat, plan.prompt, calls, states
+    )
 
 
 def _wait_for(work: Coroutine[Any, Any, Comparison]) -> Comparison:

@@ -14,6 +14,11 @@ from .document import counted, figure
 from .panels import NOT_A_RANKING, sentence_panels, state_panel
 
 _REASONS_SHOWN = 20
+_PROMPTS = {
+    "paper": "The prompt was the paper's alone, which does not ask whether a sentence is unclear.",
+    "chat": "The prompt was the paper's, followed by the question whether the sentence is unclear. "
+    "To compare figures with the paper's, use --prompt paper.",
+}
 
 
 def comparison_report(result: Comparison, *, readings: bool = True) -> doc.Report:
@@ -37,8 +42,10 @@ def comparison_report(result: Comparison, *, readings: bool = True) -> doc.Repor
             f"{counted(len(result.models), 'model')} on "
             f"{counted(len(result.sentences), 'sentence')}{repeats}. {NOT_A_RANKING}"
         ),
+        doc.Paragraph(_PROMPTS[result.prompt], "muted"),
         doc.Heading("Summary"),
         *_summary(summaries, categories),
+        *(_unclear(summaries) if result.prompt == "chat" else ()),
         *_failures(result),
     ]
     if between:
@@ -58,6 +65,7 @@ def comparison_report(result: Comparison, *, readings: bool = True) -> doc.Repor
     data = {
         "models": result.models,
         "repeat": result.repeat,
+        "prompt": result.prompt,
         "note": NOT_A_RANKING,
         "summary": [
             {"model": model, "category": category, **asdict(summary)}
@@ -124,6 +132,26 @@ def _summary_cells(summary: Summary) -> list[doc.Cell]:
     ]
 
 
+def _unclear(summaries: dict[str, dict[str | None, Summary]]) -> Iterator[doc.Block]:
+    yield doc.Heading("Called unclear")
+    rows = [
+        [
+            model,
+            _name(category),
+            f"{found.judged}/{found.calls}",
+            figure(found.share_unclear, ".0%"),
+        ]
+        for model, by_category in summaries.items()
+        for category, found in by_category.items()
+    ]
+    yield doc.Table(["Model", "Category", "Judged", "Unclear"], "llrr", rows)
+    yield doc.Paragraph(
+        "Judged: replies that said yes or no. Unclear: how often those said yes, which in a "
+        "conversation leads the memory to advise a question.",
+        "muted",
+    )
+
+
 def _reason(call: Call) -> str:
     if call.error is None:
         return "The run stopped first, or gave up on this model. Run it again to resume."
@@ -177,7 +205,10 @@ def _panel(result: Comparison, model: str, text: str) -> doc.Panel:
     spread = f" ({min(bits):.2f}–{max(bits):.2f} in {len(bits)} answers)" if bits[1:] else ""
     left_out = next(call.problems for call in calls if call.status == "ok")
     remark = f"; part of the reply was left out: {' '.join(left_out)}" if left_out else ""
-    return state_panel(model, states[0], spread + remark)
+    verdicts = result.verdicts(model, text)
+    times = f" in {sum(verdicts)} of {len(verdicts)}" if verdicts[1:] else ""
+    unclear = f"; unclear{times}" if any(verdicts) else ""
+    return state_panel(model, states[0], spread + unclear + remark)
 
 
 def _call_data(result: Comparison) -> Iterator[dict[str, Any]]:

@@ -112,3 +112,11 @@ def test_the_example(server, tmp_path, monkeypatch, capsys):
     runpy.run_path(str(ROOT / "examples/compare_providers.py"), run_name="__main__")
     assert capsys.readouterr().out.count("20/20") == 3
     assert "hinting at something else" in Path("comparison.html").read_text("utf-8")
+
+
+def test_how_often_each_model_calls_a_sentence_unclear(nrr_phi, server):
+    server.respond = lambda r: f"{READINGS}\nUNCLEAR: {'yes' if r.model == 'a' else 'no'}"
+    Path("s.txt").write_text("Pass the bat.")
+    words = nrr_phi("compare", "s.txt", *ALL[:2]).words
+    assert "openai:a all 1/1 100% anthropic:b all 1/1 0%" in words
+    assert "Called unclear" not in nrr_phi("compare", "s.txt", ALL[0], "--prompt", "paper").words

@@ -1,6 +1,8 @@
 import json
+import shutil
 import threading
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from langchain_core.language_models import FakeListChatModel
@@ -8,7 +10,7 @@ from langchain_core.language_models import FakeListChatModel
 from nrr_phi_chain import PhiError, ProviderError, psi_llm
 from nrr_phi_chain.evaluation import Sentence, acompare, compare, load_comparison
 from tests.evaluation.samples import MODELS, Scripted
-from tests.loopback import KEY, READINGS, Fault, Reply, in_turn
+from tests.loopback import KEY, READINGS, Fault, Loopback, Reply, in_turn
 
 TEXTS = ["Mind the seal.", "Pass the bat.", "Maybe later."]
 EVEN = {"river": 0.5, "money": 0.5}
@@ -161,6 +163,8 @@ async def test_both_twins_work_inside_an_event_loop():
         ({"models": ["openai:a", "openai:a"]}, "named twice"),
         ({"models": [object()]}, "must be a list"),
         ({"repeat": 0}, "repeat"),
+        ({"prompt": "best"}, "prompt must be"),
+        ({"models": ["openai:a@localhost:8000"]}, "must look like http"),
         ({"sentences": []}, "no sentences"),
         ({"sentences": ["Hi.", " "]}, "Sentence 2"),
         ({"embeddings": "best"}, "embeddings"),
@@ -194,3 +198,32 @@ def test_a_category_in_two_spellings_is_one():
     sentences = [Sentence("One.", "Hedging"), Sentence("Two.", "hedging")]
     result = compare(sentences, models={"m": Scripted(lambda _: EVEN)})
     assert (result.categories, result.summary("m", "hedging").calls) == (["Hedging"], 2)
+
+
+def test_one_model_on_two_servers(server, tmp_path):
+    with Loopback(lambda _: "INTERP: One.\nCONTEXT: c\nCONFIDENCE: 1") as other:
+        address = other.url.replace("://", "://ann:hunter2@")
+        models = [f"openai:a@2025@{server.url}/v1", f"openai:a@2025@{address}/v1"]
+        result = compare(["Hi."], models=models, run=tmp_path / "run")
+    assert result.models == (models[0], f"openai:a@2025@{other.url}/v1")
+    assert [result.summary(model).size for model in result.models] == [2, 1]
+    assert [request.model for request in server.requests + other.requests] == ["a@2025"] * 2
+    assert "hunter2" not in (tmp_path / "run").read_text()
+
+
+def test_a_reply_that_does_not_say_is_neither_clear_nor_unclear(server):
+    server.respond = in_turn(f"{READINGS}\nUNCLEAR: yes", f"{READINGS}\nUNCLEAR: no", READINGS)
+    summary = compare(TEXTS, models=MODELS[:1], concurrency=1).summary("openai:a")
+    assert (summary.answered, summary.judged, summary.share_unclear) == (3, 2, 0.5)
+
+
+def test_a_released_run_resumes_with_the_papers_prompt_alone(server, tmp_path):
+    run = shutil.copy(Path(__file__).with_name("released_run.jsonl"), tmp_path)
+    assert load_comparison(run).summary("openai:a").answered == 2
+    resumed = compare(TEXTS, models=MODELS[:1], run=run)
+    assert (resumed.prompt, resumed.summary("openai:a").share_unclear) == ("paper", None)
+    compare(TEXTS[2:], models=MODELS[:1], run=run, prompt="chat")
+    paper, chat = (request.prompt for request in server.requests)
+    assert ("UNCLEAR" in paper, "UNCLEAR" in chat, chat.startswith(paper)) == (False, True, True)
+    assert compare(TEXTS, models=MODELS[:1], run=run, prompt="paper") == resumed
+    assert len(server.requests) == 2
