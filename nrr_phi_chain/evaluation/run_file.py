@@ -12,6 +12,7 @@ from ..core.errors import InputError
 from ..core.model import Frozen, Text
 from ..core.record import Reading
 from ..files.columns import Sentence
+from ..files.notices import skipped
 from ..files.sizes import MEGABYTE, read_bytes
 
 Status = Literal["ok", "unparsed", "refused", "failed", "not run"]
@@ -68,7 +69,7 @@ class Call(Frozen):
 
 
 _LINE: TypeAdapter[Plan | Call] = TypeAdapter(Annotated[Plan | Call, Field(discriminator="kind")])
-_STARTS = (b'{"kind":"nrr-phicomparison"', b'{"kind":"call"')
+_KIND = b'"kind":"nrr-phicomparison"'
 _LIMIT = 1000 * MEGABYTE
 
 
@@ -113,6 +114,7 @@ class RunFile:
                 f"{self.path} is not a saved comparison, and was left as it is. "
                 "Give --run a new file, or one that `nrr-phi compare` wrote."
             )
+        broken: list[int] = []
         for number, line in enumerate(content.splitlines(), 1):
             if (text := _text(line)) is None:
                 raise InputError(
@@ -122,7 +124,9 @@ class RunFile:
             try:
                 entry = json.loads(text)
             except ValueError:
-                continue  # A killed run leaves half a line, whose call is simply made again.
+                # A killed run leaves half a line, whose call is simply made again.
+                broken += [number] if text.strip() else []
+                continue
             try:
                 yield _LINE.validate_python(entry)
             except (ValidationError, TypeError):
@@ -130,14 +134,15 @@ class RunFile:
                     f"{self.path}, line {number}: this was edited, or written by a newer release. "
                     "Remove the line, or upgrade nrr-phi-chain."
                 ) from None
+        skipped(str(self.path), "line", broken, "cut short or damaged")
 
 
 def _is_run_file(content: bytes) -> bool:
-    """Whether it starts as we write it, or with as much of that as a killed run wrote."""
+    """Whether its first line is of our kind, or as much of one as a killed run wrote."""
     # Spaces, marks and NULs are what saving it again, as UTF-16 too, may have added.
-    start = content[:1000].translate(None, b" \t\x00\xff\xfe").strip()
-    first = start.splitlines()[0] if start else b""
-    return any(line.startswith(first[: len(line)]) for line in _STARTS)
+    first = next(iter(content.translate(None, b" \t\x00\xff\xfe").split(maxsplit=1)), b"")
+    is_ours = first.startswith(b"{") and _KIND in first
+    return is_ours or (b"{" + _KIND).startswith(first)
 
 
 def _text(line: bytes) -> str | None:

@@ -15,7 +15,7 @@ from typing import Any
 from ..core.errors import InputError
 from ..core.model import well_formed
 from .chat_exports import chatgpt_messages, claude_messages
-from .decoding import ZIP, decode, unfenced
+from .decoding import ZIP, decode
 from .json_values import json_values
 from .messages import Fields, Message, as_message, date_of, fields_of, label, written_date
 from .names import fold
@@ -54,7 +54,7 @@ def read_chat_logs(path: str | os.PathLike[str], *, encoding: str | None = None)
     found = [
         log
         for part, data in _parts(read_bytes(file, LIMIT), name)
-        for log in find_chat_logs(json_values(unfenced(decode(data, encoding, part)), part), part)
+        for log in find_chat_logs(json_values(decode(data, encoding, part), part), part)
     ]
     logs = [_spoken(log) for log in found]
     stem = well_formed(file.stem)
@@ -163,7 +163,9 @@ def _spoken(log: ChatLog) -> ChatLog:
 
 def _report_losses(messages: Sequence[Message], name: str) -> None:
     roles = Counter(m.role for m in messages if m.role not in ("user", "assistant", "system"))
-    if unreadable := roles.pop(UNREADABLE, 0):
+    # An assistant's message has no text when it calls a tool, which is no loss.
+    empty = sum(m.role == "user" and not m.text.strip() for m in messages)
+    if unreadable := roles.pop(UNREADABLE, 0) + empty:
         notify(f"{name}: skipped {counted(unreadable, 'item')} with no role or no content.")
     if roles:
         notify(

@@ -172,8 +172,10 @@ def _ambiguous(data: bytes, name: str) -> InputError:
         for number, line in enumerate(data.splitlines(), 1)
         if _attempt(line, "utf-8") is None
     )
-    if _has_utf8(data):
-        return _EncodingError(f"{name}, line {number}: this line is not UTF-8, though others are.")
+    lenient = data.decode("utf-8", "replace")
+    beyond_ascii = len(lenient) - len(lenient.encode("ascii", "ignore"))
+    if _has_utf8(data) or lenient.count("\ufffd") * 2 <= beyond_ascii:
+        return _EncodingError(f"{name}, line {number}: this line is not UTF-8, though the rest is.")
     first = next(at for at, byte in enumerate(line) if byte > 0x7F)
     excerpt = line[max(0, first - 20) : first + 20]
     options = [

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
-from .decoding import read_text
+from .decoding import read_text, unfenced
 
 _BLANK = re.compile(r"[\s\x1e]*")
 
@@ -15,7 +15,7 @@ _BLANK = re.compile(r"[\s\x1e]*")
 def json_values(text: str, name: str) -> list[Any]:
     """Each JSON value of a text: one for JSON, one a line for JSON Lines."""
     decoder = json.JSONDecoder(strict=False, parse_constant=lambda _: math.nan)
-    values, at = [], 0
+    text, values, at = unfenced(text), [], 0
     while (blank := _BLANK.match(text, at)) and blank.end() < len(text):
         try:
             value, at = decoder.raw_decode(text, blank.end())

@@ -54,7 +54,9 @@ def date_of(fields: Fields) -> datetime | None:
     except ValidationError:
         return None
     # A small number is a counter or an offset, and no date.
-    return date.replace(tzinfo=date.tzinfo or UTC) if date.year > 1970 else None
+    if not 1970 < date.year < 3000:
+        return None
+    return date.replace(tzinfo=date.tzinfo or UTC).astimezone(UTC)
 
 
 def as_message(item: Any) -> Message | None:

@@ -176,7 +176,7 @@ def test_bad_arguments_cost_nothing(server, arguments, cause):
     assert server.requests == []
 
 
-def test_a_run_file_that_was_saved_again(tmp_path):
+def test_a_run_file_that_was_saved_again(tmp_path, caplog):
     run, model = tmp_path / "run", Scripted(lambda _: EVEN)
     result = compare(["A café.", "Hi."], models={"m": model}, run=run)
     text = run.read_text("utf-8")
@@ -187,7 +187,9 @@ def test_a_run_file_that_was_saved_again(tmp_path):
     run.write_text(text.replace('"repeat":', '"repeat"', 1), "utf-8")
     with pytest.raises(PhiError, match="is damaged"):
         load_comparison(run)
-    run.write_text(text, "utf-8-sig", newline="\r")
+    assert "skipped 1 line cut short or damaged (line 1)" in caplog.text
+    lines = [json.dumps(json.loads(line), sort_keys=True) for line in text.splitlines()]
+    run.write_text("\n".join(lines), "utf-8-sig", newline="\r")
     assert (
         load_comparison(run) == compare(["A café.", "Hi."], models={"m": model}, run=run) == result
     )

@@ -87,8 +87,8 @@ def test_what_is_left_out_is_counted(logs, caplog):
         {"rol": "user"},
         DATED[0] | {"timestamp": "1/2/24"},
     ]
-    logs([odd, [PLAIN[1]]])
-    for notice in ("1 item with no role", "['critic']", "'1/2/24'", "skipped 1 conversation"):
+    logs([odd, [PLAIN[0] | {"content": None}, PLAIN[1]]])
+    for notice in ("2 items with no role", "['critic']", "'1/2/24'", "skipped 1 conversation"):
         assert notice in caplog.text
 
 

@@ -187,6 +187,7 @@ def test_the_flag_that_a_message_names_settles_it(read, name, content, flag, opt
         ("a.csv", table(), {"sheet": "x"}, "no sheets"),
         ("a.txt", "", {}, "no sentences"),
         ("a.txt", "é\n".encode() + b"\xe9\n", {}, "line 2: this line is not UTF-8"),
+        ("a.txt", "Café".encode() + b"\xe9", {}, "line 1: this line is not UTF-8"),
         ("a.txt", b"ok\n\xff", {"encoding": "utf-8"}, "line 2: this is not valid utf-8"),
         ("a.txt", "Hi.", {"encoding": "base64"}, "Unknown encoding"),
         ("a.txt", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x01\0", {}, "not a text file"),
