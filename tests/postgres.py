@@ -1,4 +1,4 @@
-"""A throw-away PostgreSQL server on loopback, and the fixtures that hand out its databases."""
+"""Throw-away PostgreSQL and PgBouncer servers on loopback, and the fixtures that hand them out."""
 
 import itertools
 import os
@@ -6,7 +6,8 @@ import shutil
 import socket
 import subprocess
 import tempfile
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -128,14 +129,61 @@ def running_server(durable=False):
             server.stop("immediate")
 
 
+@contextmanager
+def running_pgbouncer(server, settings=""):
+    """The port of a PgBouncer in transaction mode, in front of every database of the server."""
+    program = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+    if program is None:
+        _unavailable("PgBouncer is not installed (apt-get install pgbouncer).")
+    port = free_port()
+    with tempfile.TemporaryDirectory(prefix="nrr-phi-pgbouncer-") as name:
+        folder = Path(name)
+        (folder / "users").write_text(f'"phi" "{PASSWORD}"\n')
+        (folder / "pgbouncer.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={server.port}\n[pgbouncer]\n"
+            f"listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+            "auth_type = scram-sha-256\nauth_file = users\nlogfile = log\n"
+            f"pool_mode = transaction\ndefault_pool_size = 3\nserver_round_robin = 1\n{settings}\n"
+        )
+        if owner := unprivileged():
+            for path in (folder, *folder.iterdir()):
+                os.chown(path, owner["user"], owner["group"])
+        with subprocess.Popen([program, "-q", "pgbouncer.ini"], cwd=folder, **owner) as process:
+            try:
+                _wait_until_listening(process, port, folder / "log")
+                yield port
+            finally:
+                process.kill()
+
+
+def _wait_until_listening(process, port, log):
+    deadline = time.monotonic() + 30
+    while process.poll() is None and time.monotonic() < deadline:
+        with suppress(ConnectionRefusedError), socket.create_connection(("127.0.0.1", port)):
+            return
+        time.sleep(0.01)
+    raise RuntimeError(f"pgbouncer did not start: {log.read_text() if log.exists() else ''}")
+
+
+def _unavailable(reason):
+    required = os.environ.get("NRR_PHI_REQUIRE_POSTGRES") == "1"
+    (pytest.fail if required else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session")
 def postgres_server():
     try:
         with running_server() as server:
             yield server
     except PostgresUnavailable as reason:
-        required = os.environ.get("NRR_PHI_REQUIRE_POSTGRES") == "1"
-        (pytest.fail if required else pytest.skip)(str(reason))
+        _unavailable(str(reason))
+
+
+@pytest.fixture
+def pgbouncer_url(postgres_server, postgres_url):
+    """The database of `postgres_url`, through PgBouncer."""
+    with running_pgbouncer(postgres_server) as port:
+        yield postgres_url.replace(f":{postgres_server.port}/", f":{port}/")
 
 
 @pytest.fixture

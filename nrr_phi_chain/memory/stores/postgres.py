@@ -1,36 +1,72 @@
 """The store in PostgreSQL, shared by many machines. A read or an append is one statement."""
 
-import hashlib
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import psycopg
 
 from ...core.errors import StoreError
+from . import postgres_cache
 from .pool import Pool, Result
-from .postgres_database import Connection, Database, is_transient
-from .protocol import START, Cursor, Event, ThreadInfo
-from .rows import count_turns, event_rows, events_after, thread_infos, to_bytes
+from .postgres_database import Database, is_transient
+from .postgres_schema import UPGRADE_ADVICE, Session
+from .protocol import START, CacheId, Cursor, Event, ThreadInfo, UserEvent
+from .rows import (
+    Row,
+    count_turns,
+    event_rows,
+    events_after,
+    hashed,
+    last_read,
+    named_user,
+    thread_infos,
+    to_bytes,
+    user_events,
+)
 
 PATIENCE_SECONDS = 30.0
 
 _READ = """
     SELECT length, last_id, id, checksum, CASE WHEN position > %(length)s THEN body END
-    FROM nrr_phi_threads LEFT JOIN nrr_phi_events ON thread = number AND position >= %(length)s
+    FROM nrr_phi_threads LEFT JOIN nrr_phi_events
+        ON thread = number AND position >= %(length)s {}
     WHERE key = %(key)s ORDER BY position
+"""
+_READ_ALL, _READ_SOME = _READ.format(""), _READ.format("AND position <= %(last)s")
+# Each LIMIT holds the planner to index probes, whatever it believes of the tables' sizes.
+_READ_USER = """
+    SELECT users.length, epoch,
+        place, (SELECT name FROM nrr_phi_threads WHERE number = thread), position, checksum, body
+    FROM nrr_phi_users AS users
+    LEFT JOIN LATERAL (
+        SELECT * FROM nrr_phi_places
+        WHERE owner = users.number AND place > %(length)s AND users.length > %(length)s
+        ORDER BY place LIMIT %(limit)s
+    ) AS places ON true
+    LEFT JOIN LATERAL (
+        SELECT checksum, body FROM nrr_phi_events
+        WHERE thread = places.thread AND position = places.position LIMIT 1
+    ) AS events ON true
+    WHERE key = %(key)s ORDER BY place
 """
 # The thread's row is the lock: of two writers at one cursor, the second finds it already moved.
 _START_THREAD = """
-    INSERT INTO nrr_phi_threads (key, name, length, last_id, turns, updated)
-    VALUES (%(key)s, %(name)s, %(new_length)s, %(new_last_id)s, %(turns)s, %(at)s)
+    INSERT INTO nrr_phi_threads (key, name, length, last_id, turns, updated{column})
+    VALUES (%(key)s, %(name)s, %(new_length)s, %(new_last_id)s, %(turns)s, %(at)s{value})
     ON CONFLICT (key) DO NOTHING
 """
 _MOVE_END = """
     UPDATE nrr_phi_threads
     SET length = %(new_length)s, last_id = %(new_last_id)s, turns = turns + %(turns)s,
-        updated = %(at)s
+        updated = %(at)s{change}
     WHERE key = %(key)s AND length = %(length)s AND last_id = %(last_id)s
 """
+_CLAIM = {
+    "column": ", owner",
+    "value": ", %(user)s",
+    "change": ", owner = coalesce(owner, %(user)s)",
+}
+_NO_CLAIM = dict.fromkeys(_CLAIM, "")
 _APPEND = """
     WITH moved AS ({} RETURNING number)
     INSERT INTO nrr_phi_events SELECT number, new.* FROM moved, unnest(
@@ -46,7 +82,8 @@ _DELETE = """
     DELETE FROM nrr_phi_threads
     WHERE number = %(number)s AND (%(anywhere)s OR (length = %(length)s AND last_id = %(last_id)s))
 """
-_LIST = "SELECT name, turns, updated, length, last_id, NULL FROM nrr_phi_threads"
+_LIST = "SELECT name, turns, updated, length, last_id, {} FROM nrr_phi_threads"
+_LIST_OF_USER = _LIST.format("owner") + " WHERE owner IS NOT NULL AND sha256(owner) = %(key)s"
 
 
 class PostgresStore:
@@ -61,16 +98,24 @@ class PostgresStore:
 
     def read(self, thread: str, after: Cursor = START) -> list[Event] | None:
         place = _place(thread, after)
-        rows = self._run(lambda db: db.execute(_READ, place, binary=True).fetchall())
+        rows = self._run(lambda db: db.execute(_READ_ALL, place).fetchall())
         return events_after(after, rows, self._database.name)
+
+    def read_some(self, thread: str, after: Cursor, limit: int) -> list[Event] | None:
+        span = _place(thread, after) | {"last": last_read(after, limit)}
+        rows = self._run(lambda db: db.execute(_READ_SOME, span).fetchall())
+        return events_after(after, rows, self._database.name, limit)
 
     def append(self, thread: str, events: Sequence[Event], after: Cursor) -> bool:
         if not events:
             return self.read(thread, after) == []
         positions, ids, checksums, bodies = map(list, zip(*event_rows(events, after), strict=True))
-        statement = _APPEND.format(_START_THREAD if after == START else _MOVE_END)
+        user = named_user(events)
+        move = _START_THREAD if after == START else _MOVE_END
+        statement = _APPEND.format(move.format_map(_NO_CLAIM if user is None else _CLAIM))
         values = _place(thread, after) | {
             "name": to_bytes(thread),
+            "user": None if user is None else to_bytes(user),
             "new_length": positions[-1],
             "new_last_id": ids[-1],
             "turns": count_turns(events),
@@ -82,8 +127,13 @@ class PostgresStore:
         }
         sent = 0
 
-        def insert(db: Connection) -> bool:
+        def insert(db: Session) -> bool:
             nonlocal sent
+            if user is not None and not db.is_upgraded():
+                raise StoreError(
+                    f"{self._database.name} has format version 1, which keeps no users, and this "
+                    f"worker could not upgrade it. {UPGRADE_ADVICE}"
+                )
             sent += 1
             if db.execute(statement, values).rowcount:
                 return True
@@ -93,8 +143,40 @@ class PostgresStore:
         return self._run(insert)
 
     def threads(self) -> list[ThreadInfo]:
-        rows = self._run(lambda db: db.execute(_LIST, binary=True).fetchall())
+        def select(db: Session) -> list[Row]:
+            return db.execute(_LIST.format("owner" if db.is_upgraded() else "NULL")).fetchall()
+
+        return thread_infos(self._run(select), self._database.name)
+
+    def threads_of(self, user: str) -> list[ThreadInfo]:
+        rows = self._of_user(_LIST_OF_USER, _place(user, START))
         return thread_infos(rows, self._database.name)
+
+    def read_user(
+        self, user: str, after: Cursor = START, limit: int | None = None
+    ) -> list[UserEvent] | None:
+        limit = limit and max(limit, 0)
+        rows = self._of_user(_READ_USER, _place(user, after) | {"limit": limit})
+        end = Cursor(*rows[0][:2]) if rows else START
+        places = [row[2:] for row in rows if row[2] is not None]
+        return user_events(after, end, places, self._database.name, limit)
+
+    def cache_version(self, cache: CacheId) -> str | None:
+        return self._run(lambda db: postgres_cache.get(db, cache, ()))[0]
+
+    def cache_get(
+        self, cache: CacheId, version: str, keys: Sequence[bytes]
+    ) -> dict[bytes, bytes] | None:
+        found, values = self._run(lambda db: postgres_cache.get(db, cache, keys))
+        return values if found == version else None
+
+    def cache_put(
+        self, cache: CacheId, old: str | None, new: str, rows: Mapping[bytes, bytes], at: Cursor
+    ) -> bool:
+        return self._run(lambda db: postgres_cache.put(db, cache, old, new, rows, at))
+
+    def cache_drop(self, cache: CacheId) -> None:
+        self._run(lambda db: postgres_cache.drop(db, cache))
 
     def forget(self, thread: str, end: Cursor | None = None) -> bool:
         place = _place(thread, end or START)
@@ -105,7 +187,7 @@ class PostgresStore:
         values = place | {"number": found[0], "anywhere": end is None}
         sent = 0
 
-        def delete(db: Connection) -> bool:
+        def delete(db: Session) -> bool:
             nonlocal sent
             sent += 1
             if db.execute(_DELETE, values).rowcount:
@@ -117,7 +199,12 @@ class PostgresStore:
     def close(self) -> None:
         self._pool.close()
 
-    def _run(self, work: Callable[[Connection], Result], patient: bool = True) -> Result:
+    def _of_user(self, statement: str, values: Mapping[str, object]) -> list[Row]:
+        return self._run(
+            lambda db: db.execute(statement, values).fetchall() if db.is_upgraded() else []
+        )
+
+    def _run(self, work: Callable[[Session], Result], patient: bool = True) -> Result:
         deadline = None
         pause = 0.01
         while True:
@@ -137,9 +224,9 @@ class PostgresStore:
         raise StoreError(message)
 
 
-def _place(thread: str, cursor: Cursor) -> dict[str, object]:
+def _place(name: str, cursor: Cursor) -> dict[str, object]:
     return {
-        "key": hashlib.sha256(to_bytes(thread)).digest(),
+        "key": hashed(name),
         "length": cursor.length,
         "last_id": to_bytes(cursor.last_id),
     }

@@ -1,4 +1,4 @@
-"""Reaching a PostgreSQL database: its URL, our tables in it, and what its errors mean."""
+"""Reaching a PostgreSQL database: its URL, a pooler in front of it, and what its errors mean."""
 
 import os
 import re
@@ -8,35 +8,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
 from ...core.errors import InputError, StoreError
-from .migrations import Migrations, pending
-
-Connection = psycopg.Connection[tuple[Any, ...]]
-
-MIGRATIONS: Migrations = {
-    "create_turn_log": (
-        "CREATE TABLE nrr_phi_migrations (version integer PRIMARY KEY, name text NOT NULL)",
-        # The key is a hash, because an index entry cannot hold a long thread id.
-        """CREATE TABLE nrr_phi_threads (
-            number bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-            key bytea NOT NULL UNIQUE,
-            name bytea NOT NULL,
-            length bigint NOT NULL,
-            last_id bytea NOT NULL,
-            turns bigint NOT NULL,
-            updated double precision NOT NULL
-        ) WITH (fillfactor = 70)""",
-        """CREATE TABLE nrr_phi_events (
-            thread bigint NOT NULL REFERENCES nrr_phi_threads ON DELETE CASCADE,
-            position bigint NOT NULL,
-            id bytea NOT NULL,
-            checksum bigint NOT NULL,
-            body bytea NOT NULL,
-            PRIMARY KEY (thread, position)
-        )""",
-    ),
-}
-
-_MIGRATION_LOCK = int.from_bytes(b"nrr_phi")
+from .postgres_schema import UPGRADE_ADVICE, Connection, Session, locate, logger, upgrade
 
 # Without these, a server that vanishes would hold a call for many minutes.
 _DEFAULTS = {
@@ -50,6 +22,12 @@ _DEFAULTS = {
 # A stray @ or / makes libpq read part of a password as a host or database, which errors quote.
 _UNAMBIGUOUS_URL = re.compile(r"\w+://(?![^@]*[?&]password=[^@]*@)(?:[^@/\0]*@)?[^@\0]*")
 
+_SEARCH_PATH_OPTION = re.compile(r"search[_-]path=((?:\\.|\S)*)")
+
+_POOLER_ADVICE = (
+    "The pooler does not pass on the URL's options. Remove them, and set them on the server, as "
+    "with ALTER ROLE NAME SET search_path = SCHEMA."
+)
 _ADVICE = {
     "23": "Its nrr_phi_* tables were changed by something else. Restore them from a backup.",
     "25006": "The database is read-only. Connect to the primary server.",
@@ -72,47 +50,55 @@ class Database:
         if "connect_timeout" not in given and "PGCONNECT_TIMEOUT" in os.environ:
             del self._settings["connect_timeout"]
         self._create = create
+        self._schema: str | None = None
         port = f":{given['port']}" if "port" in given else ""
         self.name = f"postgresql://{given.get('host', '')}{port}/{given.get('dbname', '')}"
 
-    def connect(self) -> Connection:
+    def connect(self) -> Session:
         db = psycopg.connect(autocommit=True, **self._settings)
         try:
-            if self._pending(db):
-                self._migrate(db)
+            db.isolation_level = psycopg.IsolationLevel.READ_COMMITTED
+            self._allow_for_pooler(db)
+            return self._open(db)
         except BaseException:
             db.close()
             raise
-        return db
 
     def explain(self, error: psycopg.Error) -> str:
         """PostgreSQL's error as a cause and a fix, without the details that quote a row."""
         cause = error.diag.message_primary or str(error).partition("\n")[0]
         state = error.sqlstate or ""
         advice = _ADVICE.get(state) or _ADVICE.get(state[:2])
+        if "unsupported startup parameter" in cause:
+            advice = _POOLER_ADVICE
         advice = advice or "Check the URL, and that the server is running and accepts this user."
         return f"Cannot use {self.name}: {cause.rstrip('.')}. {advice}"
 
-    def _pending(self, db: Connection) -> list[tuple[int, str]]:
-        # Not to_regclass(), whose cache can miss a table made while we waited for the lock.
-        if db.execute(
-            "SELECT FROM pg_class WHERE relname = 'nrr_phi_migrations' AND pg_table_is_visible(oid)"
-        ).rowcount:
-            [(version,)] = db.execute("SELECT max(version) FROM nrr_phi_migrations")
-            return pending(MIGRATIONS, version or 0, self.name)
-        if not self._create:
-            raise StoreError(f"There is no store in {self.name}. Check the URL.")
-        return pending(MIGRATIONS, 0, self.name)
+    def _allow_for_pooler(self, db: Connection) -> None:
+        [(process, path)] = db.execute("SELECT pg_backend_pid(), current_setting('search_path')")
+        # A pooler greets its client with a process id of its own making.
+        if process == db.info.backend_pid:
+            return
+        # Each transaction may get another server connection, where nothing is prepared.
+        db.prepare_threshold = None
+        asked = _SEARCH_PATH_OPTION.findall(self._settings.get("options", ""))
+        if asked and _schema_names(asked[-1]) != _schema_names(path):
+            raise StoreError(f"Cannot use {self.name}: its search_path was lost. {_POOLER_ADVICE}")
 
-    def _migrate(self, db: Connection) -> None:
-        with db.transaction():
-            db.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
-            db.execute("SELECT pg_advisory_xact_lock(%s)", (_MIGRATION_LOCK,))
-            # Asked again under the lock, since another worker may have got here first.
-            for version, name in self._pending(db):
-                for statement in MIGRATIONS[name]:
-                    db.execute(statement)
-                db.execute("INSERT INTO nrr_phi_migrations VALUES (%s, %s)", (version, name))
+    def _open(self, db: Connection) -> Session:
+        if self._schema is not None:
+            # A schema that appears earlier on the search path must not move a store in use.
+            session = Session(db, self._schema)
+            upgrade(session, self.name, self._create)
+            return session
+        session = locate(db, self.name, self._create)
+        self._schema = session.schema
+        if session.version == 1:
+            logger.warning(
+                "%s stays at format version 1, without users or caches. %s",
+                *(self.name, UPGRADE_ADVICE),
+            )
+        return session
 
 
 def is_transient(error: psycopg.Error) -> bool:
@@ -121,6 +107,10 @@ def is_transient(error: psycopg.Error) -> bool:
         return isinstance(error, psycopg.OperationalError)
     # A lost connection, a clash between transactions, or a server that is stopping or starting.
     return error.sqlstate.startswith(("08", "40", "57P"))
+
+
+def _schema_names(search_path: str) -> list[str]:
+    return re.findall(r"[\w$]+", search_path.lower())
 
 
 def _parse(url: str) -> dict[str, Any]:

@@ -107,6 +107,11 @@ def user_events(
     ]
 
 
+def hashed(name: str) -> bytes:
+    """The key of a thread or user in PostgreSQL, where an index cannot hold a long id."""
+    return hashlib.sha256(to_bytes(name)).digest()
+
+
 def cache_name(cache: CacheId) -> bytes:
     return hashlib.blake2b(to_bytes(cache.name), digest_size=8).digest()
 
