@@ -23,9 +23,10 @@ from ..core.model import well_formed
 from ..extraction.types import Extraction, Extractor, Request
 from ..files.columns import Sentence
 from ..files.sentences import numbered, read_sentences
+from ..languages import DEFAULT_LANGUAGES
 from ..mapping.embeddings import EmbeddingsChoice, choose_embedder
-from ..mapping.phi import phi
-from ..mapping.rules import analyse
+from ..mapping.phi import analyse, phi
+from ..text.lexicon import lexicon_for
 from .comparison import Comparison
 from .models import Models, extractor_for, labelled
 from .run_file import PROMPTS, Call, CallKey, Plan, Prompt, RunFile
@@ -180,7 +181,8 @@ class _Asker:
         try:
             if isinstance(self._extractor, PhiError):
                 raise self._extractor
-            request = Request(text, bool(analyse(text)[0]), in_conversation=in_conversation)
+            markers = analyse(lexicon_for(DEFAULT_LANGUAGES).read(text)).markers
+            request = Request(text, bool(markers), in_conversation=in_conversation)
             found = await self._extractor.aextract(request)
         except ParseError as error:
             return call(status="unparsed", error=str(error), **_paid_for(error.extraction))

@@ -11,8 +11,11 @@ from typing import Any, Literal, Protocol, TypeAlias
 
 from ..core.errors import InputError, MissingPackageError, ProviderError, install_hint
 from ..core.steps import Steps, wait
-from .terms import PerToken, terms_of_token
-from .tokens import PAUSES, is_japanese, tokenize
+from ..languages import DEFAULT_LANGUAGES, ENGLISH, JAPANESE
+from ..languages.punctuation import PAUSES
+from ..languages.scripts import is_unspaced
+from ..text.caches import PerToken
+from ..text.lexicon import Lexicon, lexicon_for
 
 DIMENSIONS = 256
 Vector: TypeAlias = Sequence[float]
@@ -27,11 +30,18 @@ class Embedder(Protocol):
 EmbeddingsChoice: TypeAlias = Embedder | Literal["lexical", "local"] | None
 
 
+@cache
+def _lexicon() -> Lexicon:
+    """A text has one vector, whichever languages are configured."""
+    return lexicon_for(DEFAULT_LANGUAGES)
+
+
 def _features(token: str) -> tuple[tuple[int, float], ...]:
     if token in PAUSES:
         return ()
+    terms = _lexicon().vocabulary(ENGLISH, JAPANESE).terms_of(token)
     # Function words count a little, so that "not" leaves a mark.
-    weighted = [(token, 0.3), *((term, 1.0) for term in terms_of_token(token))]
+    weighted = [(token, 0.3), *((term, 1.0) for term in terms)]
     codes = [(zlib.crc32(name.encode(errors="replace")), weight) for name, weight in weighted]
     return tuple(
         (code % DIMENSIONS, weight if code & 0x10000 else -weight) for code, weight in codes
@@ -44,7 +54,8 @@ _known_features = PerToken(_features)
 def lexical_vector(text: str) -> list[float]:
     """Hashed words as a unit vector. It knows spelling, and nothing of meaning."""
     counts: dict[int, float] = {}
-    for slot, weight in chain.from_iterable(map(_known_features.__getitem__, tokenize(text))):
+    tokens = _lexicon().tokenize(text)
+    for slot, weight in chain.from_iterable(map(_known_features.__getitem__, tokens)):
         counts[slot] = counts.get(slot, 0.0) + weight
     length = math.hypot(*counts.values()) or 1.0
     vector = [0.0] * DIMENSIONS
@@ -64,8 +75,8 @@ class LocalEmbeddings:
 
     def _embed(self, text: str) -> list[float]:
         # The table is at chance on Japanese, where shared spelling says more.
-        words = [token for token in tokenize(text) if token[0].isalnum()]
-        if not words or any(map(is_japanese, words)):
+        words = [token for token in _lexicon().tokenize(text) if token[0].isalnum()]
+        if not words or any(map(is_unspaced, words)):
             return lexical_vector(text)
         ids = self._tokenizer.encode(" ".join(words), add_special_tokens=False).ids
         total = self._table[ids].sum(axis=0, dtype="float64")

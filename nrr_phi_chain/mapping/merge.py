@@ -1,44 +1,69 @@
-"""When two texts are one statement.
+"""The rules' drafts and the readings, united and weighted."""
 
-Vectors cannot decide this: they put "he is here" next to "he is not here". Two texts merge only
-when they have the same words in the same order, apart from case, punctuation, contractions and
-articles. Whatever an embedder would nominate beyond that differs in a word, so both are kept.
-"""
+from collections.abc import Mapping, Sequence
 
-from collections.abc import Sequence
-from itertools import filterfalse
-
-from .tokens import PAUSES, is_japanese
-from .vocabulary import AUXILIARIES, CONNECTIVES, PRONOUNS
-
-_IGNORED = PAUSES | {"the", "an", "a"}
-_TRICKY = frozenset({"a", "no", "not", "never"})
-# "Plan A is best" has no article, and "a few" is not "few".
-_NOT_AFTER_AN_ARTICLE = AUXILIARIES | CONNECTIVES | PAUSES | {"few", "little", "not", ""}
-_HARMLESS_AFTER_NO = PRONOUNS | {"thanks", "thank", "that", "the", "not"}
+from ..core.record import DOUBT, Kind, Reading, Source
+from .drafts import BETA, RULE_SCORE, Analysis, Draft
 
 
-def statement_key(tokens: Sequence[str]) -> str:
-    """A string that is equal for restatements and for nothing else."""
-    if not _TRICKY.isdisjoint(tokens):
-        kept = [t for i, t in enumerate(tokens) if t not in _IGNORED or _carries_meaning(tokens, i)]
-    else:
-        kept = list(filterfalse(_IGNORED.__contains__, tokens))
-    key = " ".join(kept or tokens)
-    if key.isascii():
-        return key
-    # Japanese has no spaces, so where a comma broke a run makes no difference.
-    return "".join(token if is_japanese(token) else f" {token} " for token in kept or tokens)
+def merge(
+    analysis: Analysis,
+    readings: Mapping[Source, Sequence[Reading]],
+    rule_score: float = RULE_SCORE,
+    beta: float = BETA,
+) -> list[Draft]:
+    """One draft for each distinct statement, with w = conf · (1 + β · conflict)."""
+    boost = 1 + beta * bool(analysis.markers)
+    count = sum(map(len, readings.values()))
+    merged = _distinct(analysis, rule_score * boost, has_readings=count > 0)
+    if not count:
+        return list(merged.values())
+    doubtful = any(marker.category in DOUBT for marker in analysis.markers)
+    kind: Kind = "epistemic-alternative" if doubtful else "candidate-reading"
+    for source, given in readings.items():
+        for reading in given:
+            wording = analysis.message.lexicon.read(reading.text)
+            weight = reading.confidence * boost
+            if same := merged.get(wording.key):
+                merged[wording.key] = _absorbed(same, source, weight, count > 1)
+            else:
+                merged[wording.key] = Draft(
+                    wording,
+                    reading.context,
+                    kind,
+                    role="rival",
+                    hedged=doubtful,
+                    weight=weight,
+                    sources=(source,),
+                )
+    return list(merged.values())
 
 
-def _carries_meaning(tokens: Sequence[str], i: int) -> bool:
-    following = tokens[i + 1] if i + 1 < len(tokens) else ""
-    if tokens[i] == "a":
-        return following in _NOT_AFTER_AN_ARTICLE or is_japanese(following)
-    # "No, more sugar" is the opposite of "No more sugar", and "Don't. Stop" of "Don't stop".
-    before = tuple(tokens[max(0, i - 2) : i])
-    if tokens[i] not in PAUSES or not before or not following or following in PAUSES:
-        return False
-    if before[-1] == "no":
-        return following not in _HARMLESS_AFTER_NO
-    return before[-1] in ("not", "never") or before == ("not", "sure")
+def _distinct(analysis: Analysis, weight: float, has_readings: bool) -> dict[str, Draft]:
+    """The rules' drafts by statement."""
+    # A message has one set of rivals: its readings, or else its first "either X or Y".
+    links = (draft.link for draft in analysis.drafts if draft.role == "rival")
+    rival_link = None if has_readings else next(links, None)
+    merged: dict[str, Draft] = {}
+    for index, draft in enumerate(analysis.drafts):
+        role = "plain" if draft.role == "rival" and draft.link != rival_link else draft.role
+        torn = index in analysis.torn
+        if same := merged.get(draft.wording.key):
+            draft, torn = same, torn or same.torn
+            role = role if same.role == "plain" else same.role
+        if (draft.role, draft.weight, draft.torn) != (role, weight, torn):
+            draft = draft._replace(role=role, weight=weight, torn=torn)
+        merged[draft.wording.key] = draft
+    return merged
+
+
+def _absorbed(draft: Draft, source: Source, weight: float, has_rivals: bool) -> Draft:
+    """A draft after a reading has said the same."""
+    if source not in draft.sources:
+        draft = draft._replace(sources=(*draft.sources, source))
+    if draft.role == "rival":
+        return draft._replace(weight=max(draft.weight, weight))
+    if draft.role == "plain" and has_rivals:
+        # The rule score would give this reading a lead over its rivals that nobody stated.
+        return draft._replace(role="rival", weight=weight)
+    return draft

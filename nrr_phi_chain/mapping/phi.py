@@ -2,22 +2,24 @@
 
 from collections.abc import Sequence
 
-from ..core.bulk import bulk
 from ..core.checks import check_range, check_text
 from ..core.errors import InputError
 from ..core.groups import Membership
 from ..core.model import well_formed
-from ..core.record import Marker, Reading, Record, Source, stable_id
+from ..core.record import Reading, Record, Source, stable_id
 from ..core.state import State
 from ..core.steps import Steps, arun, run, wait
 from ..extraction.types import Extraction, Extractor, Request
+from ..languages import DEFAULT_LANGUAGES, Language
+from ..text.lexicon import lexicon_for
+from .drafts import BETA, RULE_SCORE, Analysis, ReadingsChoice, as_readings, categories_of
 from .embeddings import EmbeddingsChoice, choose_embedder, embed
-from .items import BETA, RULE_SCORE, ReadingsChoice, as_readings, build_items, categories_of
-from .rules import DEFAULT_LANGUAGES, Language, analyse
-from .rules.segment import Segment
+from .merge import merge
+from .rules.analysis import analyse
+
+__all__ = ["Analysis", "analyse", "aphi", "check_extractor", "extract", "merge", "phi"]
 
 MAX_CHARACTERS = 1_000_000
-_CHARACTERS_PER_OBJECT = 50
 
 
 def phi(
@@ -67,11 +69,6 @@ def extract(extractor: Extractor, request: Request) -> Steps[Extraction]:
     return wait(lambda: extractor.extract(request), lambda: extractor.aextract(request))
 
 
-def _analysed(text: str, languages: Sequence[Language]) -> tuple[list[Marker], list[Segment]]:
-    with bulk(len(text) // _CHARACTERS_PER_OBJECT):
-        return analyse(text, languages)
-
-
 def _phi(
     text: str,
     extractor: Extractor | None,
@@ -95,28 +92,31 @@ def _phi(
     found: dict[Source, Sequence[Reading]] = {"caller": as_readings(readings)}
 
     text = well_formed(text)
-    markers, segments = yield from wait(lambda: _analysed(text, languages))
+    analysis = yield from wait(lambda: analyse(lexicon_for(languages).read(text)))
+    markers = analysis.markers
     if extractor is not None and text.strip():
         found["llm"] = (yield from extract(extractor, Request(text, bool(markers)))).readings
-    items = build_items(markers, segments if rules else (), found, rule_score, beta)
-    vectors = yield from embed(embedder, [item.text for item in items])
+    drafts = merge(
+        analysis if rules else Analysis(analysis.message, markers), found, rule_score, beta
+    )
+    vectors = yield from embed(embedder, [draft.text for draft in drafts])
 
     categories = categories_of(markers)
     origin = stable_id(text)
     records = tuple(
         Record(
-            id=stable_id(origin, item.key),
-            text=item.text,
-            context=item.context,
-            weight=item.weight,
+            id=stable_id(origin, draft.wording.key),
+            text=draft.text,
+            context=draft.context,
+            weight=draft.weight,
             vector=tuple(vector),
-            source=item.sources[0],
-            kind=item.kind,
-            metadata=item.metadata(categories),
+            source=draft.sources[0],
+            kind=draft.kind,
+            metadata=draft.metadata(categories),
         )
-        for item, vector in zip(items, vectors, strict=True)
+        for draft, vector in zip(drafts, vectors, strict=True)
     )
-    roles = [(record.id, item.role) for record, item in zip(records, items, strict=True)]
+    roles = [(record.id, draft.role) for record, draft in zip(records, drafts, strict=True)]
     members = Membership(
         text=text,
         ids=tuple(id_ for id_, _ in roles),

@@ -4,10 +4,15 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
-from ..mapping.terms import PerToken, terms_of_token
-from ..mapping.tokens import PAUSES, SENTENCE_ENDS, is_japanese
-from ..mapping.vocabulary import OPPOSITES
-from .polarity import JAPANESE_NEGATION
+from ..languages import DEFAULT_LANGUAGES, ENGLISH, JAPANESE
+from ..languages.english.vocabulary import OPPOSITES
+from ..languages.japanese.writing import NEGATION as JAPANESE_NEGATION
+from ..languages.punctuation import PAUSES, SENTENCE_ENDS
+from ..languages.scripts import is_japanese
+from ..text.caches import PerToken
+from ..text.lexicon import lexicon_for
+
+terms_of_token = lexicon_for(DEFAULT_LANGUAGES).vocabulary(ENGLISH, JAPANESE).terms_of
 
 _BREAKS = PAUSES | {"and", "because", "but"}
 _FILLER = frozenset(

@@ -10,7 +10,6 @@ from itertools import islice
 from typing import TypeVar
 from weakref import WeakSet
 
-from ..core.bulk import bulk
 from ..core.checks import check_text
 from ..core.errors import PhiError, StoreError
 from .index import Index
@@ -103,8 +102,7 @@ class Journal:
             self._reset()
             events = self.store.read(self.name, START)
         if events:
-            with bulk(len(events)):
-                self._take(events)
+            self._take(events)
 
     def _take(self, events: Sequence[Event], marks: Marks | None = None) -> None:
         try:

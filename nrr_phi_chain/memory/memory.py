@@ -13,11 +13,11 @@ from ..core.state import State
 from ..core.steps import Steps, arun, run, wait
 from ..core.weights import DAMPENING, DECAY, EPSILON
 from ..extraction.types import Extractor
+from ..mapping.drafts import BETA, RULE_SCORE, ReadingsChoice, as_readings
 from ..mapping.embeddings import EmbeddingsChoice, choose_embedder
-from ..mapping.items import BETA, RULE_SCORE, ReadingsChoice, as_readings
 from ..mapping.phi import check_extractor
 from ..mapping.rules import DEFAULT_LANGUAGES, Language
-from ..mapping.terms import forget_words
+from ..text.lexicon import forget_words
 from . import views
 from .journal import Journals
 from .note import DEFAULT_TEMPLATE

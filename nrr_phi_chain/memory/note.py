@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ..core.errors import InputError
 from ..core.weights import shares
-from .polarity import JAPANESE_NEGATION, NEGATORS
+from ..languages.english.negation import NEGATION as NEGATORS
+from ..languages.japanese.writing import NEGATION as JAPANESE_NEGATION
 from .settings import Settings
 from .snapshot import Cluster, Entry
 from .stores import Event

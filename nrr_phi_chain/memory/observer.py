@@ -13,14 +13,12 @@ from ..core.record import Marker, Reading, Source
 from ..core.state import State
 from ..core.steps import Steps, run, wait
 from ..extraction.types import Extraction, Extractor, Request
+from ..mapping.drafts import categories_of
 from ..mapping.embeddings import Embedder, lexical_vector
-from ..mapping.items import build_items, categories_of
-from ..mapping.phi import extract
-from ..mapping.rules import analyse
-from ..mapping.rules.segment import Segment
+from ..mapping.phi import Analysis, analyse, extract, merge
+from ..text.lexicon import lexicon_for
+from ..text.wording import Filler
 from .events import new_event
-from .evidence import Message
-from .fillers import Filler, filler_kind
 from .journal import Journal
 from .note import without_notes
 from .pipeline import Findings, plan
@@ -43,7 +41,7 @@ class _Work:
 
     text: str
     markers: Sequence[Marker]
-    segments: Sequence[Segment]
+    analysis: Analysis
     filler: Filler | None
     readings: dict[Source, Sequence[Reading]]
     findings: Findings
@@ -118,12 +116,15 @@ class Observer:
         journal.wait()
         journal.raise_failure()
         text = without_notes(well_formed(text))
-        message = Message(_beginning(text, self.settings.max_characters))
-        filler = filler_kind(message.tokens)
+        message = lexicon_for(self.settings.languages).read(
+            _beginning(text, self.settings.max_characters)
+        )
+        filler = message.filler
         bare = filler and not readings
-        markers, segments = ((), ()) if bare else analyse(message.text, self.settings.languages)
+        analysis = Analysis(message) if bare else analyse(message)
+        markers = analysis.markers
         findings = Findings(message, categories=categories_of(markers))
-        return _Work(text, markers, segments, filler, {"caller": readings}, findings)
+        return _Work(text, markers, analysis, filler, {"caller": readings}, findings)
 
     def _consult(self, journal: Journal, work: _Work, request: Request | None) -> Steps[None]:
         """Ask the extractor, merge its readings, then ask the embedder."""
@@ -137,10 +138,7 @@ class Observer:
                 findings.extraction, findings.offered = answer, dict(request.open_readings)
                 work.outcome["extraction"] = _cost(answer)
                 work.readings["llm"] = () if work.filler else answer.readings
-        known = {findings.message.text: findings.message.tokens}
-        findings.items = build_items(
-            work.markers, work.segments, work.readings, settings.rule_score, settings.beta, known
-        )
+        findings.items = merge(work.analysis, work.readings, settings.rule_score, settings.beta)
         if self.embedder and findings.items:
             active = yield from wait(lambda: journal.read(Thread.snapshot))
             texts = [i.text for i in findings.items] + [e.text for e in active.entries.values()]

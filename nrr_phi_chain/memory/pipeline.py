@@ -8,10 +8,11 @@ from typing import Any
 from ..core.errors import InputError
 from ..core.record import DOUBT
 from ..extraction.types import Extraction
+from ..mapping.drafts import Draft as Item
 from ..mapping.embeddings import Vector
-from ..mapping.items import Item
+from ..text.overlap import Verdict
+from ..text.wording import Wording
 from .events import new_event
-from .evidence import Message, Verdict
 from .index import Index
 from .note import write_note
 from .placement import place
@@ -31,7 +32,7 @@ _MOST_ANSWERED = 3
 class Findings:
     """All that was learnt about a message before the thread was locked."""
 
-    message: Message
+    message: Wording
     items: Sequence[Item] = ()
     categories: Sequence[str] = ()
     vector: Vector = ()

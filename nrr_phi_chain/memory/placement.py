@@ -5,10 +5,9 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from ..core.weights import dampened
-from ..mapping.items import Item
-from ..mapping.merge import statement_key
-from ..mapping.tokens import tokenize
+from ..mapping.drafts import Draft as Item
 from .index import Index
+from .search import LEXICON
 from .settings import Settings
 from .snapshot import Cluster, Entry
 
@@ -37,7 +36,7 @@ def place(
     """Place the items of a turn. `late` items were placed once already, without their readings."""
     thread = index.thread
     earlier = [index.said_before(item) for item in items]
-    rival_keys = {item.key for item in items if item.role == "rival"}
+    rival_keys = {item.wording.key for item in items if item.role == "rival"}
     home = thread.clusters.get(turn) if late else None
     home = home or _repeated(index, items, earlier, rival_keys)
     by_key = _by_key(index, home.ids) if home else {}
@@ -48,7 +47,7 @@ def place(
     new_ids = (id_ for n in count(1) if (id_ := f"t{turn}.{n}") not in thread.entries)
     weights = dampened([item.weight for item in items], settings.lam)
     for item, said, weight in zip(items, earlier, weights, strict=True):
-        entry = by_key.get(item.key) or _shareable(index, item, said)
+        entry = by_key.get(item.wording.key) or _shareable(index, item, said)
         # Evidence would wear down an older statement that was made a rival.
         if (
             entry
@@ -119,7 +118,7 @@ def _repeated(
 
 def _by_key(index: Index, ids: Sequence[str]) -> dict[str, Entry]:
     entries = [index.thread.entries[id_] for id_ in ids]
-    return {statement_key(tokenize(entry.text)): entry for entry in entries}
+    return {LEXICON.read(entry.text).key: entry for entry in entries}
 
 
 def _shareable(index: Index, item: Item, said: str | None) -> Entry | None:

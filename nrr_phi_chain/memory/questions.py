@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from ..extraction.types import Request
-from .evidence import Message
-from .fillers import Filler
+from ..text.wording import Filler, Wording
 from .index import Index
 from .returning import returning
 from .thread import Thread
@@ -20,7 +19,7 @@ Said = tuple[str, str | None]
 
 def request_for(
     index: Index,
-    message: Message,
+    message: Wording,
     has_markers: bool,
     filler: Filler | None,
     recent: Sequence[Said],

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from ..mapping.terms import terms_of
-from ..mapping.tokens import tokenize
-from .evidence import Message
+from ..text.wording import Wording
 from .index import Index
+from .search import LEXICON
 from .snapshot import Entry
 
 # The overlap that brings a group back. One that holds alternatives needs less.
@@ -22,7 +21,7 @@ _LEAST_COSINE = 0.2
 _SHORTLIST = 5
 
 
-def returning(index: Index, message: Message) -> list[int]:
+def returning(index: Index, message: Wording) -> list[int]:
     """The dormant groups that a message is about, the best last."""
     thread = index.thread
     found = []
@@ -43,7 +42,7 @@ def search(index: Index, query: str, k: int, cosines: Sequence[float] | None) ->
     import numpy as np
 
     thread = index.thread
-    rarity = index.terms.rarities(dict.fromkeys(terms_of(tokenize(query))))
+    rarity = index.terms.rarities(LEXICON.read(query).terms)
     scores = index.terms.scores(rarity)
     closeness = dict(zip(thread.arrivals, cosines or (), strict=False))
     if closeness:

@@ -6,11 +6,15 @@ from collections import defaultdict
 from collections.abc import Collection, Container, Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from ..mapping.terms import COMMON, specificity
+from ..languages import DEFAULT_LANGUAGES
+from ..text.lexicon import COMMON, lexicon_for
 
 if TYPE_CHECKING:
     from numpy import float32
     from numpy.typing import NDArray
+
+LEXICON = lexicon_for(DEFAULT_LANGUAGES)
+specificity = LEXICON.specificity
 
 # An answer often lacks words that the turns around it have. Each turn gets this share of a word's
 # score from a turn so many places before (positive) or after (negative) it.

@@ -1,24 +1,34 @@
-from nrr_phi_chain.mapping.rules import DEFAULT_LANGUAGES, analyse
+from nrr_phi_chain.languages import DEFAULT_LANGUAGES
+from nrr_phi_chain.mapping.phi import analyse
+from nrr_phi_chain.text.lexicon import lexicon_for
 
 
-def segments(text, languages=DEFAULT_LANGUAGES):
-    return analyse(text, languages)[1]
+def read(text, languages=DEFAULT_LANGUAGES):
+    return lexicon_for(languages).read(text)
+
+
+def analysed(text, languages=DEFAULT_LANGUAGES):
+    return analyse(read(text, languages))
+
+
+def drafts(text, languages=DEFAULT_LANGUAGES):
+    return analysed(text, languages).drafts
 
 
 def texts(text, languages=DEFAULT_LANGUAGES):
-    return [segment.text for segment in segments(text, languages)]
+    return [draft.text for draft in drafts(text, languages)]
 
 
 def contexts(text, languages=DEFAULT_LANGUAGES):
-    return [segment.context for segment in segments(text, languages)]
+    return [draft.context for draft in drafts(text, languages)]
 
 
 def markers(text, languages=DEFAULT_LANGUAGES):
-    return [(marker.text, marker.category) for marker in analyse(text, languages)[0]]
+    return [(marker.text, marker.category) for marker in analysed(text, languages).markers]
 
 
 def cases(table):
-    """Each line of "text => segment | segment" as a text and its segments."""
+    """Each line of "text => draft | segment" as a text and its drafts."""
     lines = (line.strip().split(" => ") for line in table.strip().splitlines())
     return [(text, expected.split(" | ")) for text, expected in lines]
 

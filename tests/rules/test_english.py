@@ -1,6 +1,6 @@
 import pytest
 
-from tests.rules.helpers import cases, contexts, lines, markers, segments, texts
+from tests.rules.helpers import cases, contexts, drafts, lines, markers, texts
 
 SIDES = cases("""
     I love them, but being with them hurts => I love them | being with them hurts
@@ -170,8 +170,8 @@ EITHER = cases("""
 
 @pytest.mark.parametrize(("text", "expected"), SIDES + SHARED_SUBJECTS + NO_SUBJECT_ADDED)
 def test_an_adversative_gives_readable_sides(text, expected):
-    found = segments(text)
-    assert [segment.text for segment in found] == expected
+    found = drafts(text)
+    assert [draft.text for draft in found] == expected
     assert contexts(text) == ["pre-adv"] + ["post-adv"] * (len(expected) - 1)
     assert {(s.role, s.kind, s.link, s.hedged) for s in found} == {("side", "attitude", 0, False)}
 
@@ -196,7 +196,7 @@ def test_an_adversative_gives_readable_sides(text, expected):
     ],
 )
 def test_contrast_and_concession_label_each_side(text, expected):
-    assert {segment.context: segment.text for segment in segments(text)} == expected
+    assert {draft.context: draft.text for draft in drafts(text)} == expected
 
 
 @pytest.mark.parametrize("text", NO_MARKER)
@@ -215,7 +215,7 @@ def test_a_marker_with_no_second_clause_is_reported_and_splits_nothing(text):
 def test_a_hedge_gives_the_sentence_and_its_scope(text, scopes):
     assert texts(text) == [text, *scopes]
     assert contexts(text)[1:] == ["hedge-scope"] * len(scopes)
-    assert {(s.hedged, s.role, s.link) for s in segments(text)} == {(True, "plain", 0)}
+    assert {(s.hedged, s.role, s.link) for s in drafts(text)} == {(True, "plain", 0)}
 
 
 @pytest.mark.parametrize(
@@ -230,7 +230,7 @@ def test_a_hedge_gives_the_sentence_and_its_scope(text, scopes):
     ],
 )
 def test_a_stance_or_modal_labels_without_splitting(text, context, hedged):
-    assert [(s.text, s.context, s.hedged) for s in segments(text)] == [(text, context, hedged)]
+    assert [(s.text, s.context, s.hedged) for s in drafts(text)] == [(text, context, hedged)]
 
 
 @pytest.mark.parametrize(
@@ -239,7 +239,7 @@ def test_a_stance_or_modal_labels_without_splitting(text, context, hedged):
 def test_coordination_gives_each_conjunct_the_shared_words(text, expected, role):
     assert texts(text) == expected
     assert contexts(text) == ["coord-A", "coord-B"]
-    assert {segment.role for segment in segments(text)} == {role}
+    assert {draft.role for draft in drafts(text)} == {role}
 
 
 @pytest.mark.parametrize(
@@ -252,7 +252,7 @@ def test_coordination_gives_each_conjunct_the_shared_words(text, expected, role)
     ],
 )
 def test_quantifier_scope_gives_two_rival_readings(text, wide, narrow):
-    assert [(s.text, s.context, s.role) for s in segments(text)] == [
+    assert [(s.text, s.context, s.role) for s in drafts(text)] == [
         (f"{text} ({wide})", "wide-scope", "rival"),
         (f"{text} ({narrow})", "narrow-scope", "rival"),
     ]

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.rules.helpers import cases, contexts, lines, markers, segments, texts
+from tests.rules.helpers import cases, contexts, drafts, lines, markers, texts
 
 ADVERSATIVES = cases("""
     行きたいけどお金がない => 行きたい | お金がない
@@ -116,9 +116,9 @@ EITHER = cases("""
         *[(*case, ["coord-A", "coord-B"], "rival") for case in EITHER],
     ],
 )
-def test_a_construction_gives_its_two_segments(text, expected, labels, role):
+def test_a_construction_gives_its_two_drafts(text, expected, labels, role):
     assert (texts(text), contexts(text)) == (expected, labels)
-    assert {segment.role for segment in segments(text)} == {role}
+    assert {draft.role for draft in drafts(text)} == {role}
 
 
 @pytest.mark.parametrize("text", NO_MARKER)
@@ -144,7 +144,7 @@ def test_a_marker_with_no_second_clause_is_reported_and_splits_nothing(text):
 @pytest.mark.parametrize(("text", "scopes"), SCOPES)
 def test_a_hedge_gives_the_sentence_and_its_scope(text, scopes):
     assert texts(text) == [text, *scopes]
-    assert all(segment.hedged for segment in segments(text))
+    assert all(draft.hedged for draft in drafts(text))
 
 
 @pytest.mark.parametrize(

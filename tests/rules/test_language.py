@@ -3,8 +3,8 @@ import pickle
 import pytest
 
 from nrr_phi_chain.core.errors import InputError
-from nrr_phi_chain.mapping.rules import DEFAULT_LANGUAGES, ENGLISH, JAPANESE, Language, analyse
-from tests.rules.helpers import cases, contexts, markers, segments, texts
+from nrr_phi_chain.mapping.rules import DEFAULT_LANGUAGES, ENGLISH, JAPANESE, Language
+from tests.rules.helpers import analysed, cases, contexts, drafts, markers, texts
 
 SPANISH = Language(
     "Spanish",
@@ -46,7 +46,7 @@ def test_its_phrases_get_the_labels_of_their_list():
     assert contexts("Salgo aunque llueve", ALL) == ["main", "concede"]
     assert contexts("Creo que llueve", ALL) == ["epistemic-stance"]
     assert markers("Todos ellos no vinieron", ALL) == [("Todos", "scope")]
-    assert {segment.role for segment in segments("O vienes o te quedas", ALL)} == {"rival"}
+    assert {draft.role for draft in drafts("O vienes o te quedas", ALL)} == {"rival"}
 
 
 @pytest.mark.parametrize(
@@ -98,4 +98,4 @@ def test_a_bad_list_is_refused_with_the_reason(phrases, message):
 @pytest.mark.parametrize("languages", ["en", ["en"], SPANISH, None])
 def test_languages_must_be_a_list_of_languages(languages):
     with pytest.raises(InputError, match="list of Language objects"):
-        analyse("hola", languages)
+        analysed("hola", languages)

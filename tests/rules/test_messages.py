@@ -8,31 +8,32 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from nrr_phi_chain import phi
 from nrr_phi_chain.core.errors import InputError
 from nrr_phi_chain.core.record import CATEGORIES
-from nrr_phi_chain.mapping.rules import analyse
-from tests.rules.helpers import contexts, markers, segments, texts
+from tests.rules.helpers import analysed, contexts, drafts, markers, texts
 
 
 @pytest.mark.parametrize("text", ["", " ", "\n\t\u3000"])
-def test_blank_text_has_no_segment(text):
-    assert analyse(text) == ([], [])
+def test_blank_text_has_no_draft(text):
+    assert (markers(text), drafts(text)) == ([], [])
 
 
 @pytest.mark.parametrize("text", ["Hi. I slept well. Did you?", "...", "😊", "a\0b", "\ud800"])
-def test_text_with_nothing_to_split_is_one_segment(text):
-    [segment] = segments(f" {text}\n")
-    assert segment[:5] == (text, "literal", "segment", 1, len(text) + 1)
+def test_text_with_nothing_to_split_is_one_draft(text):
+    [draft] = drafts(f" {text}\n")
+    assert (draft.text, draft.context, draft.kind) == (text, "literal", "segment")
+    assert draft.span == (1, len(text) + 1)
 
 
 def test_anything_but_a_string_is_refused():
     with pytest.raises(InputError, match="must be a str, not bytes"):
-        analyse(b"but")
+        phi(b"but")
 
 
 def test_a_split_stays_within_its_sentences_and_the_others_are_kept():
     text = "Hi, Dr. Lee! I like it. But it costs $3.50. We went, but it was shut. What now?"
-    assert [(s.text, s.context, s.link) for s in segments(text)] == [
+    assert [(s.text, s.context, s.link) for s in drafts(text)] == [
         ("Hi, Dr. Lee!", "literal", -1),
         ("I like it", "pre-adv", 0),
         ("it costs $3.50", "post-adv", 0),
@@ -40,7 +41,7 @@ def test_a_split_stays_within_its_sentences_and_the_others_are_kept():
         ("it was shut", "post-adv", 1),
         ("What now?", "literal", -1),
     ]
-    assert all(text[s.start : s.end] == s.text for s in segments(text))
+    assert all(text[slice(*s.span)] == s.text for s in drafts(text))
 
 
 def test_japanese_sentences_are_kept_too():
@@ -54,7 +55,7 @@ def test_japanese_sentences_are_kept_too():
 
 def test_a_restored_subject_is_outside_the_span():
     text = "I like it but don't love it"
-    assert [text[s.start : s.end] for s in segments(text)] == ["I like it", "don't love it"]
+    assert [text[slice(*s.span)] for s in drafts(text)] == ["I like it", "don't love it"]
 
 
 @pytest.mark.parametrize(
@@ -72,12 +73,12 @@ def test_a_restored_subject_is_outside_the_span():
         ("雨かもしれないけど行く", ["雨かもしれない?", "雨だ?", "行く"]),
     ],
 )
-def test_doubt_marks_exactly_the_segments_under_it(text, expected):
-    assert [s.text + "?" * s.hedged for s in segments(text)] == expected
+def test_doubt_marks_exactly_the_drafts_under_it(text, expected):
+    assert [s.text + "?" * s.hedged for s in drafts(text)] == expected
 
 
 def test_a_fork_inside_a_side_has_a_link_of_its_own():
-    found = segments("I want either tea or coffee but I'm broke")
+    found = drafts("I want either tea or coffee but I'm broke")
     assert [(s.text, s.role, s.link) for s in found] == [
         ("I want either tea or coffee", "side", 0),
         ("I want tea", "rival", 1),
@@ -146,7 +147,7 @@ def test_code_urls_and_names_are_not_searched(text):
         ("```\na. b\n```\nI ran it but it fails", ["```\na. b\n```", "I ran it", "it fails"]),
     ],
 )
-def test_code_and_urls_stay_whole_inside_segments(text, expected):
+def test_code_and_urls_stay_whole_inside_drafts(text, expected):
     assert texts(text) == expected
 
 
@@ -165,10 +166,10 @@ PIECES = (
 def test_no_word_is_lost_and_every_span_is_true(pieces):
     named = (f"zq{index}x" if piece == "NAME" else piece for index, piece in enumerate(pieces))
     text = "".join(piece + " " * piece.isascii() for piece in named)
-    found_markers, found = analyse(text)
+    found_markers, found = analysed(text)[1:3]
     assert all(marker.text == text[marker.start : marker.end] for marker in found_markers)
-    assert all(s.text.strip() and 0 <= s.start < s.end <= len(text) for s in found)
-    kept = " ".join(segment.text for segment in found)
+    assert all(s.text.strip() and 0 <= s.span[0] < s.span[1] <= len(text) for s in found)
+    kept = " ".join(draft.text for draft in found)
     assert [name for name in re.findall(r"zq\d+x", text) if name not in kept] == []
 
 
@@ -178,7 +179,7 @@ def test_a_coordination_cut_short_by_a_connective_stays_whole():
 
 @given(st.text(st.characters(exclude_categories=())))
 def test_any_text_is_analysed(text):
-    assert bool(segments(text)) == bool(text.strip())
+    assert bool(drafts(text)) == bool(text.strip())
 
 
 @pytest.mark.parametrize(
@@ -194,9 +195,9 @@ def test_any_text_is_analysed(text):
 )
 def test_thousands_of_markers_do_not_multiply_the_text(unit):
     text = unit * 1500
-    found_markers, found = analyse(text)
+    found_markers, found = analysed(text)[1:3]
     assert len(found_markers) >= 1499
-    assert sum(len(segment.text) for segment in found) < 8 * len(text)
+    assert sum(len(draft.text) for draft in found) < 8 * len(text)
 
 
 @pytest.mark.parametrize("filler", [" ", "`", ".", ",", "(", "a", "あ"])

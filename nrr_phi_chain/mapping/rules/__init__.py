@@ -1,8 +1,5 @@
-"""Markers and the rule segments that they license."""
+"""The marker engine: it finds the languages' markers, and cuts a text at them."""
 
-from .analysis import DEFAULT_LANGUAGES, analyse
-from .english import ENGLISH
-from .japanese import JAPANESE
-from .language import Language
+from ...languages import DEFAULT_LANGUAGES, ENGLISH, JAPANESE, Language
 
-__all__ = ["DEFAULT_LANGUAGES", "ENGLISH", "JAPANESE", "Language", "analyse"]
+__all__ = ["DEFAULT_LANGUAGES", "ENGLISH", "JAPANESE", "Language"]

@@ -1,22 +1,17 @@
-"""From a text to its markers and rule segments."""
+"""From a message to its markers, and the drafts that they cut it into."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import count
 
-from ...core.checks import check_text
 from ...core.record import DOUBT, Kind, Marker
+from ...languages.effects import Edit, Finding, Flag, Fork, Hedge
+from ...languages.folding import fold, has_words, mask_verbatim
+from ...text.wording import Wording
+from ..drafts import Analysis, Draft
 from .clauses import Clause, cut_clauses
-from .effects import Edit, Finding, Flag, Fork, Hedge
-from .english import ENGLISH
-from .folding import fold, has_words, mask_verbatim
-from .japanese import JAPANESE
-from .language import Language, check_languages
+from .rewriting import drop_lone_brackets, join, rewrite, strip, trim
 from .scan import scanner_for
-from .segment import Segment
-from .wording import drop_lone_brackets, join, rewrite, strip, trim
-
-DEFAULT_LANGUAGES: tuple[Language, ...] = (ENGLISH, JAPANESE)
 
 # The paper's fixed lookup from a context label to an item type.
 _KINDS: dict[str, Kind] = {
@@ -31,18 +26,13 @@ _FORK_LABELS = {"coordination": ("coord-A", "coord-B"), "scope": ("wide-scope", 
 _PARTNER_CHARS = 240
 
 
-def analyse(
-    text: str, languages: Sequence[Language] = DEFAULT_LANGUAGES
-) -> tuple[list[Marker], list[Segment]]:
-    """The markers of a text, and the segments that they cut it into.
-
-    A blank text has no segment, and a text with nothing to split is one.
-    """
-    check_text("text", text)
-    if languages is not DEFAULT_LANGUAGES:
-        check_languages(languages)
+def analyse(message: Wording) -> Analysis:
+    """A blank message has no draft, and a message with nothing to split is one."""
+    text = message.text
     folded = mask_verbatim(fold(text))
-    findings = scanner_for(tuple(languages)).find(folded)
+    findings = scanner_for(message.lexicon.languages).find(folded)
+    if findings and (possible := message.recognition.possible) != message.lexicon.languages:
+        findings = scanner_for(possible).find(folded)
     markers = [
         Marker(text=text[start:end], category=category, start=start, end=end)
         for start, end, category, _ in findings
@@ -50,37 +40,41 @@ def analyse(
     if not all(isinstance(finding.effect, Flag) for finding in findings):
         links = count()
         clauses = cut_clauses(folded, findings, links)
-        writer = _Writer(text, findings, links)
-        segments = [segment for clause in clauses for segment in writer.segments(clause)]
-        if any(segment.link >= 0 for segment in segments):
-            return markers, segments
-    whole = _as_said(text, 0, len(text), findings)
-    return markers, [whole] if whole.text else []
+        writer = _Writer(message, findings, links)
+        drafts = [draft for clause in clauses for draft in writer.drafts(clause)]
+        if any(draft.link >= 0 for draft in drafts):
+            return Analysis(message, markers, drafts)
+    whole = _as_said(message, 0, len(text), findings)
+    return Analysis(message, markers, [whole] if whole.text else [])
 
 
-def _as_said(text: str, start: int, end: int, findings: list[Finding]) -> Segment:
+def _as_said(message: Wording, start: int, end: int, findings: list[Finding]) -> Draft:
     """Unsplit words, labelled by the stance that they are said with."""
-    start, end = strip(text, start, end)
+    start, end = strip(message.text, start, end)
     found = {finding.category for finding in findings}
     context = (
         "epistemic-stance" if "epistemic" in found else "modal-world" if "modal" in found else ""
     ) or "literal"
     hedged = not found.isdisjoint(DOUBT)
-    return Segment(text[start:end], context, _KINDS[context], start, end, "plain", hedged)
+    words = message.text[start:end]
+    wording = message if words == message.text else message.lexicon.read(words)
+    return Draft(wording, context, _KINDS[context], (start, end), "plain", hedged)
 
 
 class _Writer:
-    """Writes the segments of each clause in turn."""
+    """Writes the drafts of each clause in turn."""
 
-    def __init__(self, text: str, findings: list[Finding], links: Iterator[int]) -> None:
-        self.text = text
+    def __init__(self, message: Wording, findings: list[Finding], links: Iterator[int]) -> None:
+        self.message = message
+        self.text = message.text
+        self.read = message.lexicon.read
         self.findings = findings
         self.starts = [finding.start for finding in findings]
         self.doubts = [finding.start for finding in findings if finding.category in DOUBT]
         self.links = links
-        self.last_side: Segment | None = None
+        self.last_side: Draft | None = None
 
-    def segments(self, clause: Clause) -> list[Segment]:
+    def drafts(self, clause: Clause) -> list[Draft]:
         """The clause itself, its two versions if it forks, and the scope of each hedge."""
         inside = self.findings[
             bisect_left(self.starts, clause.start) : bisect_left(self.starts, clause.end)
@@ -88,16 +82,16 @@ class _Writer:
         if clause.context:
             said, front = self._side(clause)
         else:
-            said, front = _as_said(self.text, clause.start, clause.end, inside), ""
+            said, front = _as_said(self.message, clause.start, clause.end, inside), ""
         if not inside:
             return [said]
         versions = self._versions(clause, inside, front, said)
         if scopes := self._scopes(clause, inside, front):
             link = said.link if clause.context else next(self.links)
-            return [segment._replace(link=link) for segment in (said, *scopes)] + versions
+            return [draft._replace(link=link) for draft in (said, *scopes)] + versions
         return versions if versions and not clause.context else [said, *versions]
 
-    def _side(self, clause: Clause) -> tuple[Segment, str]:
+    def _side(self, clause: Clause) -> tuple[Draft, str]:
         """One side of a connective, and the words put in front of it to make it whole."""
         text = self.text
         start, end = trim(text, clause.start, clause.end)
@@ -116,8 +110,14 @@ class _Writer:
                 front = borrowed + front
                 hedged = hedged or doubted
         context = clause.context
-        self.last_side = Segment(
-            front + words, context, _KINDS[context], start, end, "side", hedged, clause.link
+        self.last_side = Draft(
+            self.read(front + words),
+            context,
+            _KINDS[context],
+            (start, end),
+            "side",
+            hedged,
+            clause.link,
         )
         return self.last_side, front
 
@@ -133,8 +133,8 @@ class _Writer:
         return bisect_left(self.doubts, start) < bisect_left(self.doubts, end)
 
     def _versions(
-        self, clause: Clause, inside: list[Finding], front: str, said: Segment
-    ) -> list[Segment]:
+        self, clause: Clause, inside: list[Finding], front: str, said: Draft
+    ) -> list[Draft]:
         """The two versions of the clause's first fork. Later ones would multiply the text."""
         for _, _, category, fork in inside:
             if isinstance(fork, Fork) and all(edit.start < clause.end for edit in fork.first):
@@ -146,14 +146,16 @@ class _Writer:
                     break
                 shared = said._replace(role=fork.role, link=next(self.links))
                 return [
-                    shared._replace(text=front + words + gloss, context=label, kind=_KINDS[label])
+                    shared._replace(
+                        wording=self.read(front + words + gloss), context=label, kind=_KINDS[label]
+                    )
                     for words, gloss, label in zip(
                         versions, fork.glosses, _FORK_LABELS[category], strict=True
                     )
                 ]
         return []
 
-    def _scopes(self, clause: Clause, inside: list[Finding], front: str) -> list[Segment]:
+    def _scopes(self, clause: Clause, inside: list[Finding], front: str) -> list[Draft]:
         """What each hedge is about. Hedges on the same statement share one scope."""
         starts: list[int] = []
         ends: list[int] = []
@@ -172,5 +174,7 @@ class _Writer:
                 words = front + words if start == clause.start else words
                 start, end = trim(self.text, start, end)
                 kind = _KINDS["hedge-scope"]
-                scopes.append(Segment(words, "hedge-scope", kind, start, end, "plain", True))
+                scopes.append(
+                    Draft(self.read(words), "hedge-scope", kind, (start, end), "plain", True)
+                )
         return scopes

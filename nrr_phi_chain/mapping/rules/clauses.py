@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from ...core.record import Category
-from .effects import Edit, Finding, Joint
-from .folding import has_words
-from .sentences import sentence_spans
+from ...languages.effects import Edit, Finding, Joint
+from ...languages.folding import has_words
+from ...text.sentences import sentence_spans
 
 _LABELS: dict[Category, tuple[str, str]] = {
     "adversative": ("pre-adv", "post-adv"),

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from .effects import Cue, Finding
-from .folding import is_spaced_letter
-from .language import Language
+from ...languages.effects import Cue, Finding
+from ...languages.folding import is_spaced_letter
+from ...languages.language import Language
 
 # Next to these a word is part of a name, a path or a compound: maybe_none, but.py, yet-unseen.
 _GLUED_BEFORE = frozenset("_@#$\\")
@@ -20,7 +20,7 @@ class Scanner:
     def __init__(self, languages: Iterable[Language]) -> None:
         self._cues: dict[str, list[Cue]] = {}
         for language in languages:
-            for cue in language._cues:
+            for cue in language.cues:
                 # The latest cue for a phrase is asked first, so users can overrule ours.
                 self._cues.setdefault(cue.phrase, []).insert(0, cue)
         words = [phrase for phrase in self._cues if _is_ascii_word(phrase[0])]

@@ -1,0 +1,1 @@
+"""Tokens, terms, sentences and negation. The words come from the languages."""

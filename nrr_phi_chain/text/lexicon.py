@@ -1,0 +1,125 @@
+"""The configured languages, compiled for reading texts."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
+
+from ..core.record import stable_id
+from ..languages import Language
+from ..languages.foreign import FOREIGN_WORDS
+from ..languages.language import check_languages
+from .caches import PerToken, forget_words
+from .negation import Negation
+from .phrases import phrase_pattern
+from .recognition import Recogniser
+from .statements import StatementKey
+from .terms import FRAGMENT, Stemmer, token_terms
+from .tokens import Tokenizer
+from .wording import Wording
+
+__all__ = ["COMMON", "FRAME", "Lexicon", "forget_words", "lexicon_for"]
+
+COMMON = 0.3
+"""The specificity of a word that is frequent in any talk."""
+FRAME = 0.1
+"""The specificity of a word that only frames a request."""
+
+# Raise it when a change to the code, and not to a list, gives some text other terms.
+_TERMS_VERSION = 1
+
+
+class Vocabulary(NamedTuple):
+    """How the tokens of a text are read, once its languages are known."""
+
+    terms_of: Callable[[str], tuple[str, ...]]
+    negation: Negation
+
+
+class Lexicon:
+    def __init__(self, languages: Sequence[Language]) -> None:
+        self.languages = tuple(languages)
+        self.tokenize = Tokenizer(languages)
+        self.recognise = Recogniser(languages, self.tokenize)
+        self.statement_key = StatementKey(languages)
+        self.question_endings = tuple(e for one in languages for e in one.grammar.question_endings)
+        self.specificity: Callable[[str], float] = PerToken(self._specificity).__getitem__
+        """How much sharing a term says about sharing a topic, from 0 to 1."""
+        self._stem = Stemmer(languages)
+        self._vocabularies: dict[tuple[Language | None, Language | None], Vocabulary] = {}
+        self._patterns: dict[tuple[str, ...], re.Pattern[str]] = {}
+        self._words: dict[str, frozenset[str]] = {}
+
+    def read(self, text: str) -> Wording:
+        return Wording(text, self)
+
+    def words(self, key: str) -> frozenset[str]:
+        """The phrases that any language lists under a keyword, as tokens joined by spaces."""
+        if key not in self._words:
+            self._words[key] = self._listed(key, self.languages)
+        return self._words[key]
+
+    def pattern(self, *keys: str) -> re.Pattern[str]:
+        """Finds the phrases of these lists in `Wording.joined`."""
+        if keys not in self._patterns:
+            phrases = [p for one in self.languages for key in keys for p in one.phrases(key)]
+            self._patterns[keys] = phrase_pattern(phrases, self.tokenize)
+        return self._patterns[keys]
+
+    def vocabulary(self, spaced: Language | None, unspaced: Language | None) -> Vocabulary:
+        """For a text whose words are in one language, and whose unspaced runs are in another."""
+        if (spaced, unspaced) not in self._vocabularies:
+            has_list = spaced and spaced.phrases("stop_words")
+            own = [one for one in (spaced, unspaced) if one] if has_list else self.languages
+            script = unspaced.grammar.script if unspaced else None
+            terms = partial(token_terms, self._listed("stop_words", own), self._stem, script)
+            terms_of = PerToken(terms).__getitem__
+            negation = Negation(spaced, script, self.tokenize, terms_of)
+            self._vocabularies[spaced, unspaced] = Vocabulary(terms_of, negation)
+        return self._vocabularies[spaced, unspaced]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same in every process, until some text would get other terms."""
+        from importlib.metadata import version
+
+        languages = [
+            (
+                one.stemmer,
+                bool(one.grammar.script),
+                sorted(self.recognise.known_words.get(one, ())),
+                sorted(one.grammar.homographs),
+                sorted(one.grammar.base_forms.items()),
+                [sorted(one.phrases(key)) for key in ("stop_words", "negation")],
+            )
+            for one in self.languages
+        ]
+        foreign = [sorted(words) for words in FOREIGN_WORDS.values()]
+        versions = _TERMS_VERSION, version("snowballstemmer"), unicodedata.unidata_version
+        return stable_id(versions, languages, foreign)
+
+    def _listed(self, key: str, languages: Sequence[Language]) -> frozenset[str]:
+        return frozenset(" ".join(self.tokenize(p)) for one in languages for p in one.phrases(key))
+
+    @cached_property
+    def _weak_terms(self) -> dict[str, float]:
+        return {
+            **dict.fromkeys(frozenset().union(*FOREIGN_WORDS.values()), COMMON),
+            **dict.fromkeys(map(self._stem, self.words("common_words")), COMMON),
+            **dict.fromkeys(map(self._stem, self.words("request_words")), FRAME),
+        }
+
+    def _specificity(self, term: str) -> float:
+        if term.endswith(FRAGMENT):
+            return FRAME
+        return self._weak_terms.get(term) or (COMMON if len(term) < 3 and term.isascii() else 1.0)
+
+
+_compiled = lru_cache(maxsize=32)(Lexicon)
+
+
+def lexicon_for(languages: Sequence[Language]) -> Lexicon:
+    """The lexicon of some languages, compiled on first use."""
+    check_languages(languages)
+    return _compiled(tuple(languages))

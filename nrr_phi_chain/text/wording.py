@@ -1,0 +1,124 @@
+"""One text, and what its words show. Each part is worked out when it is first asked for."""
+
+from collections.abc import Callable, Collection
+from itertools import chain
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+
+from ..languages import Language
+from .recognition import Recognition
+
+if TYPE_CHECKING:
+    from .lexicon import Lexicon, Vocabulary
+
+Filler = Literal["answer", "pleasantry"]
+
+_LONGEST_FILLER = 12
+_LONGEST_QUOTE = 120
+
+T = TypeVar("T")
+
+
+class lazy(Generic[T]):
+    """`functools.cached_property` without the lock that it takes on Python 3.11."""
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute, self._name = compute, compute.__name__
+        self.__doc__ = compute.__doc__
+
+    def __get__(self, instance: object, owner: type | None = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = instance.__dict__[self._name] = self._compute(instance)
+        return value
+
+
+class Wording:
+    def __init__(self, text: str, lexicon: "Lexicon") -> None:
+        self.text = text
+        self.lexicon = lexicon
+
+    def __repr__(self) -> str:
+        return f"<Wording {self.text!r:.80}>"
+
+    @lazy
+    def tokens(self) -> list[str]:
+        return self.lexicon.tokenize(self.text)
+
+    @lazy
+    def joined(self) -> str:
+        """The tokens with a space between them, in which `Lexicon.pattern` finds phrases."""
+        return " ".join(self.tokens)
+
+    @lazy
+    def recognition(self) -> Recognition:
+        return self.lexicon.recognise(self.text, self.tokens)
+
+    @property
+    def language(self) -> Language | None:
+        """The configured language that it is in, or None if it is plainly in none."""
+        return self.recognition.language
+
+    @property
+    def understood(self) -> bool:
+        """Whether it is surely in a language whose negation is known, so `signs` can be trusted."""
+        language, sure = self.recognition[:2]
+        return bool(sure and language and (language.grammar.script or language.phrases("negation")))
+
+    @lazy
+    def vocabulary(self) -> "Vocabulary":
+        return self.lexicon.vocabulary(self.recognition.spaced, self.recognition.unspaced)
+
+    @lazy
+    def terms(self) -> tuple[str, ...]:
+        """Its topic terms, each once and in order."""
+        return tuple(dict.fromkeys(chain.from_iterable(map(self.vocabulary.terms_of, self.tokens))))
+
+    @lazy
+    def signs(self) -> dict[str, int]:
+        """Each term with 1 if it is affirmed, -1 if it is denied, and 0 if both or neither."""
+        return self.vocabulary.negation.signs(self.tokens)
+
+    @lazy
+    def key(self) -> str:
+        """A string that is equal for restatements and for nothing else."""
+        return self.lexicon.statement_key(self.tokens)
+
+    @lazy
+    def filler(self) -> Filler | None:
+        """Whether it is a bare answer ("yes"), a bare pleasantry ("thanks") or neither."""
+        if len(self.tokens) > _LONGEST_FILLER:
+            return None
+        lexicon, joined = self.lexicon, self.joined
+        pattern = lexicon.pattern("yes", "no", "fillers")
+        kind: Filler = "pleasantry"
+        position = 0
+        while position < len(joined):
+            if found := pattern.match(joined, position):
+                if found[0] in lexicon.words("yes") or found[0] in lexicon.words("no"):
+                    kind = "answer"
+                position = found.end()
+            elif joined[position].isalnum():
+                return None
+            else:
+                position += 1
+        return kind
+
+    @lazy
+    def corrects(self) -> bool:
+        """Whether it sounds like "no, actually I meant…"."""
+        return self.has("corrections")
+
+    @property
+    def asks(self) -> bool:
+        ending = self.text.rstrip(' !！)）"”」\n')
+        return ending.endswith(("?", "？", "؟", *self.lexicon.question_endings))
+
+    def has(self, key: str) -> bool:
+        """Whether it holds a phrase that some language lists under this keyword."""
+        return self.lexicon.pattern(key).search(self.joined) is not None
+
+    def words_for(self, terms: Collection[str]) -> str:
+        """Its own words behind some terms, or its beginning if there are none."""
+        wanted, terms_of = set(terms), self.vocabulary.terms_of
+        words = [word for word in dict.fromkeys(self.tokens) if wanted.intersection(terms_of(word))]
+        return (" ".join(words) or self.text)[:_LONGEST_QUOTE]
