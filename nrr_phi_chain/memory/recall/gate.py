@@ -1,0 +1,92 @@
+"""How strongly earlier words bear on a message. A note is paid for on every later request too.
+
+Words are weighed by how specific they are in their language, which means the same in a memory of
+three messages as in one of a million.
+"""
+
+from collections.abc import Collection
+from enum import IntEnum
+
+from ...text.lexicon import COMMON
+from ...text.wording import Wording
+from .ranking import Ranking
+
+# What a word counts for when only a neighbouring message has it.
+_NEARBY = 0.6
+# In a memory of up to so many terms, a word is seldom shared by chance.
+_SMALL = 1500
+
+# Amounts of wording, where a specific word is 1.
+_ONE_WORD = 0.9
+_OVER_ONE_WORD = 1.25
+_SEVERAL_WORDS = 1.5
+
+# Shares of a question or a statement.
+_SOME = 0.3
+_HALF = 0.5
+_ALL = 0.9
+
+
+class Bearing(IntEnum):
+    NONE = 0
+    SLIGHT = 1
+    """A statement returns to the subject, or a question touches on it."""
+    FULL = 2
+    """The message is a question about it."""
+
+
+def bearing(
+    query: Wording, ranking: Ranking, own: Collection[str], near: Collection[str], cut: bool = False
+) -> Bearing:
+    """For earlier words that have the terms `own`, and `near` in the messages around them.
+
+    Words `cut` from a long message were picked from many, so one rare term among them is chance.
+    """
+    specificity = query.lexicon.specificity
+    rare = sum(specificity(term) >= _ONE_WORD for term in ranking.rare.intersection(own))
+    if cut and rare == 1:
+        rare = 0
+    asked = {term for question in ranking.questions for term in question.terms}
+    in_passing = len(asked) < _HALF * len(query.terms)
+
+    found = Bearing.NONE
+    for question in ranking.questions:
+        shared, whole = _overlap(question, own, near)
+        if in_passing and not rare and shared < _SEVERAL_WORDS:
+            continue
+        found = max(found, _on_question(shared, whole, bool(rare)))
+    if found:
+        return Bearing.SLIGHT if in_passing else found
+    returns = _returns_to_subject(*_overlap(query, own, ()), rare, ranking.totals.terms <= _SMALL)
+    return Bearing.SLIGHT if returns else Bearing.NONE
+
+
+def _on_question(shared: float, whole: float, rare: bool) -> Bearing:
+    share = shared / (whole or 1.0)
+    if shared >= _SEVERAL_WORDS:
+        return Bearing.FULL if share >= _SOME else Bearing.NONE
+    if shared < _ONE_WORD:
+        # "Where do I live?" has only a common word, and nothing else to be about.
+        return Bearing.SLIGHT if share >= _ALL and shared >= COMMON else Bearing.NONE
+    if share > _HALF:
+        return Bearing.FULL
+    return Bearing.SLIGHT if share >= (_SOME if rare else _HALF) else Bearing.NONE
+
+
+def _returns_to_subject(shared: float, whole: float, rare: int, small: bool) -> bool:
+    """A statement needs two rare words, or one and little else, as in "Tell me about my dog"."""
+    if rare > 1:
+        return shared >= whole * _HALF
+    if small:
+        return rare == 1 and whole - shared < _SEVERAL_WORDS
+    return rare == 1 and shared >= _OVER_ONE_WORD > whole - shared
+
+
+def _overlap(wording: Wording, own: Collection[str], near: Collection[str]) -> tuple[float, float]:
+    """The amount of a wording that is shared, and the amount of it all."""
+    shared = whole = 0.0
+    for term in wording.terms:
+        weight = wording.lexicon.specificity(term)
+        whole += weight
+        shared += weight if term in own else weight * _NEARBY if term in near else 0.0
+    return shared, whole

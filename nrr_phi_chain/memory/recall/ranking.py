@@ -1,0 +1,163 @@
+"""Which earlier messages a query is about: BM25, with a share for a message's neighbours."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from itertools import compress, islice
+from typing import TYPE_CHECKING, NamedTuple
+
+from ...languages.folding import fold
+from ...text.sentences import sentence_spans
+from ...text.wording import Wording
+from .postings import LENGTH_BITS, LONGEST, Postings
+
+if TYPE_CHECKING:
+    from numpy import float32, int64
+    from numpy.typing import NDArray
+
+# An answer often lacks words that the messages around it have. Each message gets this share of a
+# word's score from one so many places before (positive) or after (negative) it.
+_NEIGHBOURS = {1: 0.7, 2: 0.45, -1: 0.4, -2: 0.25}
+_REACH = 2
+_LENGTH_PENALTY = 0.15
+_SPECIFICITY_POWER = 0.3
+# What a word counts for in the talk around a question.
+_BESIDE_QUESTION = 0.4
+# A term is rare in this many messages, or in this share of them all.
+_FEW = 3
+_FEW_SHARE = 0.005
+
+# Bounds on the work for one query: the terms looked up, and the rarest of them that are scored.
+_TERMS_READ = 32
+_TERMS_SCORED = 12
+# Questions are looked for in so many sentences at each end of a message.
+_END_SENTENCES = 3
+
+_SLOTS = 1 << 24
+
+
+class Totals(NamedTuple):
+    documents: int
+    terms: int
+    """The sum of the documents' lengths."""
+
+
+class Hit(NamedTuple):
+    place: int
+    """It can lie just past the end of a thread, where there is no message."""
+    score: float
+    own: tuple[str, ...]
+    """The query's terms that this message has."""
+    near: tuple[str, ...]
+    """Those that it or a neighbour has."""
+
+
+class Ranking(NamedTuple):
+    hits: list[Hit]
+    rarity: dict[str, float]
+    """The weight of each term that was scored."""
+    rare: frozenset[str]
+    """The scored terms that few messages have."""
+    questions: list[Wording]
+    """The sentences of the query that ask for something."""
+    totals: Totals
+
+
+def query_terms(query: Wording) -> Sequence[str]:
+    """The terms whose postings `rank` needs. A long message usually asks at its start or end."""
+    terms, half = query.terms, _TERMS_READ // 2
+    return terms if len(terms) <= _TERMS_READ else (*terms[:half], *terms[-half:])
+
+
+def asks(wording: Wording) -> bool:
+    """Whether it is a question, even one typed without its mark."""
+    return wording.asks or not wording.lexicon.words("question_words").isdisjoint(
+        wording.tokens[:1]
+    )
+
+
+def rank(
+    query: Wording,
+    postings: Mapping[str, Postings],
+    totals: Totals,
+    limit: int,
+    skip: Callable[[int], bool] | None = None,
+) -> Ranking:
+    """The best `limit` places but those to `skip`, best first and ties to the later one."""
+    found = {t: each for t in query_terms(query) if (each := postings.get(t)) and each.entries}
+    if not found or limit < 1:
+        return Ranking([], {}, frozenset(), [], totals)
+
+    questions = _questions(query)
+    asked = {term for question in questions for term in question.terms}
+    weights = {
+        term: _idf(each.count, totals.documents)
+        * math.pow(query.lexicon.specificity(term), _SPECIFICITY_POWER)
+        * (_BESIDE_QUESTION if asked and term not in asked else 1.0)
+        for term, each in found.items()
+    }
+    rarity = dict(sorted(weights.items(), key=lambda pair: -pair[1])[:_TERMS_SCORED])
+    mean_length = max(1.0, totals.terms / max(1, totals.documents))
+    places, own, near = _scores([found[t] for t in rarity], list(rarity.values()), mean_length)
+    scores = near.sum(axis=0)
+
+    def allowed(column: int) -> bool:
+        place = places.item(column)
+        before_thread = place % _SLOTS >= _SLOTS - _REACH
+        return not (before_thread or (skip and skip(place)))
+
+    best = list(islice(filter(allowed, scores.argsort(kind="stable")[::-1]), limit))
+    rows = (table[..., best].T.tolist() for table in (places, scores, own, near))
+    hits = [
+        Hit(place, score, tuple(compress(rarity, has)), tuple(compress(rarity, beside)))
+        for place, score, has, beside in zip(*rows, strict=True)
+    ]
+    few = max(_FEW, totals.documents * _FEW_SHARE)
+    rare = frozenset(term for term in rarity if found[term].count <= few)
+    return Ranking(hits, rarity, rare, questions, totals)
+
+
+def _idf(count: int, documents: int) -> float:
+    return math.log(1 + (max(0, documents - count) + 0.5) / (count + 0.5))
+
+
+def _questions(query: Wording) -> list[Wording]:
+    spans = sentence_spans(fold(query.text))
+    if len(spans) < 2:
+        return [query] if asks(query) else []
+    del spans[_END_SENTENCES:-_END_SENTENCES]
+    sentences = [query.lexicon.read(query.text[start:end]) for start, end in spans]
+    return [sentence for sentence in sentences if asks(sentence)]
+
+
+def _scores(
+    postings: Sequence[Postings], weights: Sequence[float], mean_length: float
+) -> tuple["NDArray[int64]", "NDArray[float32]", "NDArray[float32]"]:
+    """The places within reach of a term, in order, with each term's score there.
+
+    The first table has the messages' own words, and the second their neighbours' too.
+    """
+    import numpy as np
+
+    entries = np.frombuffer(b"".join([each.entries for each in postings]), dtype=np.int64)
+    rows = np.arange(len(postings)).repeat([len(each.entries) for each in postings])
+    order = entries.argsort(kind="stable")
+    entries, rows = entries[order], rows[order]
+    found = entries >> LENGTH_BITS
+
+    # Wide gaps between places are closed up, so the table's size follows the postings alone.
+    steps = np.full(len(found), _REACH)
+    np.minimum(found[1:] - found[:-1], 2 * _REACH + 1, out=steps[1:])
+    columns = steps.cumsum()
+    size = int(columns[-1]) + _REACH + 1
+    spans = np.append(steps[1:], 2 * _REACH + 1)
+    places = (found - columns).repeat(spans) + np.arange(size)
+
+    relative_lengths = (entries & LONGEST) * (_LENGTH_PENALTY / mean_length)
+    own = np.zeros((len(postings), size), dtype=np.float32)
+    own[rows, columns] = np.array(weights)[rows] / (1 - _LENGTH_PENALTY + relative_lengths)
+    best = own.copy()
+    for offset, share in _NEIGHBOURS.items():
+        source = own[:, :-offset] if offset > 0 else own[:, -offset:]
+        target = best[:, offset:] if offset > 0 else best[:, :offset]
+        np.maximum(target, source * share, out=target)
+    return places, own, best
