@@ -96,7 +96,8 @@ def _load_wordllama() -> tuple[Any, Any]:
     folder = Path(getattr(specs["wordllama"], "origin", "")).parent
     tokenizer = Tokenizer.from_file(str(folder / "tokenizers/l2_supercat_tokenizer_config.json"))
     table = load_file(folder / "weights/l2_supercat_256.safetensors")["embedding.weight"]
-    return tokenizer.compile(), table
+    # From tokenizers 1.0 on, only a compiled tokenizer can encode.
+    return tokenizer.compile() if hasattr(tokenizer, "compile") else tokenizer, table
 
 
 def choose_embedder(choice: EmbeddingsChoice) -> Embedder | None:
