@@ -10,7 +10,7 @@ from ..core.model import well_formed
 from .types import Request
 
 # Sizes are in UTF-8 bytes, which follow tokens across scripts better than characters do.
-CONTEXT_BYTES = 1400
+CONTEXT_BYTES = 1200
 """Shared by all that the addendum quotes."""
 MIN_ENTRY_BYTES = 80
 MAX_ENTRY_BYTES = 400
