@@ -9,7 +9,7 @@ from nrr_phi_chain.core.errors import SetupError
 from nrr_phi_chain.extraction.adapter import Completion, Settings
 from nrr_phi_chain.extraction.threads import in_thread
 
-from ._shared import reading_response, secrets_of
+from ._shared import raise_error_in, reading_response, secrets_of
 
 
 class PerLoop:
@@ -70,6 +70,7 @@ class ClientAdapter(ABC):
                 cause="parameter",
             )
         response = self._endpoint(self._sync).create(model=self.model, **self._arguments(prompt))
+        raise_error_in(response)
         with reading_response():
             return self._read(response)
 
@@ -78,6 +79,7 @@ class ClientAdapter(ABC):
         if client is None:
             return await asyncio.wrap_future(in_thread(self.complete, prompt))
         response = await self._endpoint(client).create(model=self.model, **self._arguments(prompt))
+        raise_error_in(response)
         with reading_response():
             return self._read(response)
 

@@ -1,6 +1,7 @@
 """What several adapters need."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,24 +10,49 @@ from pydantic import SecretStr
 from nrr_phi_chain.core.errors import InputError
 from nrr_phi_chain.extraction.adapter import Completion, Finish, Settings
 from nrr_phi_chain.extraction.faults import fault
+from nrr_phi_chain.extraction.reported import ErrorInResponse
 
 # Every provider's finish reasons, in lower case, since LangChain passes them all on.
-_FINISHES: dict[str, Finish] = {
+# Any other counts as a reply that was cut short, like "length" and "max_tokens".
+_FINISHES: dict[Finish, str] = {
     "refusal": "refusal",
-    **dict.fromkeys(
-        ("length", "max_tokens", "max_output_tokens", "model_context_window_exceeded"), "length"
-    ),
-    **dict.fromkeys(("content_filter", "content_filtered", "guardrail_intervened"), "safety"),
-    **dict.fromkeys(("safety", "recitation", "blocklist", "prohibited_content", "spii"), "safety"),
+    "safety": "content_filter content_filtered guardrail_intervened safety recitation language "
+    "blocklist prohibited_content spii escalation model_armor pup_limited_disabled "
+    "image_safety image_prohibited_content image_recitation",
+    "stop": "stop stop_sequence end_turn end eos eos_token complete completed finished "
+    "tool_calls tool_use function_call",
 }
+_FAILURES = {"error", "failed"}
+_REPEATED = re.compile(r"^(.{3,40}?)\1+$")
 # Google refuses a shorter time-out. The extractor stops waiting in time all the same.
 GEMINI_MIN_TIMEOUT = 10
 _SECRET_NAMES = ("api_key", "auth_token", "access_token", "aws_secret_key", "aws_session_token")
 
 
-def finish_of(reason: object) -> Finish:
-    """Our word for a provider's finish reason, which may be an enum."""
-    return _FINISHES.get(str(getattr(reason, "name", reason)).lower(), "stop")
+def finish_of(*reasons: object) -> Finish:
+    """Our word for a provider's finish reasons, which may be enums. The gravest one counts."""
+    names = {str(getattr(r, "name", r)).lower() for r in reasons if r not in (None, "")}
+    # LangChain joins the reasons of a stream's chunks into "stopstop".
+    names = {_REPEATED.sub(r"\1", name) for name in names}
+    if names & _FAILURES:
+        raise fault("server", "The reply ended with an error.")
+    for finish in ("refusal", "safety"):
+        if names.intersection(_FINISHES[finish].split()):
+            return finish
+    return "stop" if names.issubset(_FINISHES["stop"].split()) else "length"
+
+
+def with_limit_as(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, with `max_tokens` under an SDK's own name for it."""
+    if name != "max_tokens" and {name, "max_tokens"} <= options.keys():
+        raise InputError(f"options sets both max_tokens and {name}. Remove one.")
+    return {name if key == "max_tokens" else key: value for key, value in options.items()}
+
+
+def raise_error_in(part: object) -> None:
+    """Gateways send errors with status 200, and the SDKs keep them as an extra field."""
+    if error := getattr(part, "error", None):
+        raise ErrorInResponse(error)
 
 
 def secrets_of(*holders: object) -> list[str]:

@@ -11,6 +11,7 @@ from ._shared import check_client, finish_of, refuse_options
 
 # The API wants a limit, and thinking counts towards it.
 MAX_TOKENS = 4096
+_SAMPLING = {"temperature", "top_p", "top_k"}
 
 
 class AnthropicAdapter(ClientAdapter):
@@ -20,6 +21,9 @@ class AnthropicAdapter(ClientAdapter):
         key = settings.key("ANTHROPIC_API_KEY") if settings.client is None else ""
         super().__init__(settings, anthropic.Anthropic, anthropic.AsyncAnthropic, key)
         self._options = {"max_tokens": MAX_TOKENS, **settings.options}
+        # The SDK has no arguments for these, though the API takes them for some models.
+        if sampling := {name: self._options.pop(name) for name in _SAMPLING & self._options.keys()}:
+            self._options["extra_body"] = {**sampling, **(self._options.get("extra_body") or {})}
 
     def _endpoint(self, client: Any) -> Any:
         return client.messages

@@ -6,7 +6,7 @@ from google.genai import types
 from nrr_phi_chain.core.errors import InputError
 from nrr_phi_chain.extraction.adapter import Completion, Settings
 
-from ._shared import GEMINI_MIN_TIMEOUT, read_gemini, refuse_options, secrets_of
+from ._shared import GEMINI_MIN_TIMEOUT, read_gemini, refuse_options, secrets_of, with_limit_as
 
 
 class GeminiAdapter:
@@ -41,7 +41,8 @@ class GeminiAdapter:
 
 def _config(settings: Settings) -> types.GenerateContentConfig:
     defaults = {"automatic_function_calling": {"disable": True}}
-    config = types.GenerateContentConfig.model_validate({**defaults, **settings.options})
+    options = with_limit_as("max_output_tokens", settings.options)
+    config = types.GenerateContentConfig.model_validate({**defaults, **options})
     limits = {
         "timeout": round(max(settings.timeout, GEMINI_MIN_TIMEOUT) * 1000),
         "retry_options": types.HttpRetryOptions(attempts=1),

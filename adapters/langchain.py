@@ -16,7 +16,7 @@ from nrr_phi_chain.core.errors import InputError, SetupError
 from nrr_phi_chain.extraction.adapter import Completion, Finish, Settings
 from nrr_phi_chain.extraction.threads import in_thread
 
-from ._shared import GEMINI_MIN_TIMEOUT, finish_of, refuse_options, secrets_of
+from ._shared import GEMINI_MIN_TIMEOUT, finish_of, refuse_options, secrets_of, with_limit_as
 
 Model = Runnable[Any, Any]
 
@@ -38,7 +38,7 @@ class LangChainAdapter:
 
     def complete(self, prompt: str) -> Completion:
         with _outside_any_run():
-            return _read(self._runnable.invoke(prompt, **self._options))
+            return _read(self._runnable.invoke(prompt))
 
     async def acomplete(self, prompt: str) -> Completion:
         loop = asyncio.get_running_loop()
@@ -46,19 +46,25 @@ class LangChainAdapter:
         if self._first_loop() is not loop:  # The model's async connections belong to that one.
             return await asyncio.wrap_future(in_thread(self.complete, prompt))
         with _outside_any_run():
-            return _read(await self._runnable.ainvoke(prompt, **self._options))
+            return _read(await self._runnable.ainvoke(prompt))
 
     def _own_copy(self, model: Model) -> Model:
-        """The model with its own retries off. The user's instance stays as it is."""
+        """The model with our options and without its own retries. The user's stays as it is."""
         if isinstance(model, RunnableBinding):
-            return model.model_copy(update={"bound": self._own_copy(model.bound)})
+            kwargs = {k: v for k, v in model.kwargs.items() if k not in self._options}
+            return model.model_copy(update={"bound": self._own_copy(model.bound), "kwargs": kwargs})
         if isinstance(model, RunnableWithFallbacks):
             first, *rest = map(self._own_copy, model.runnables)
             return model.model_copy(update={"runnable": first, "fallbacks": rest})
         if isinstance(model, RunnableRetry):
             return self._own_copy(model.bound)
-        if not isinstance(model, BaseChatModel):
-            return model
+        # Each model of a list of fallbacks may have its own name for the limit.
+        fields = getattr(type(model), "model_fields", {})
+        limit = "max_output_tokens" if "max_output_tokens" in fields else "max_tokens"
+        copy = self._without_retries(model) if isinstance(model, BaseChatModel) else model
+        return copy.bind(**with_limit_as(limit, self._options)) if self._options else copy
+
+    def _without_retries(self, model: BaseChatModel) -> BaseChatModel:
         clients = {name: getattr(model, name, None) for name in _SDK_CLIENTS}
         self.secrets += secrets_of(model, *clients.values())
         changes: dict[str, Any] = {}
@@ -105,7 +111,20 @@ def _read(message: object) -> Completion:
         )
     usage = getattr(message, "usage_metadata", None) or {}
     tokens = usage.get("input_tokens"), usage.get("output_tokens")
-    return Completion(str(message.text), _finish(message), *tokens)
+    return Completion(_answer(message), _finish(message), *tokens)
+
+
+def _answer(message: BaseMessage) -> str:
+    """The text without the commentary that the Responses API may put before it."""
+    if isinstance(message.content, str):
+        return message.content
+    blocks = [
+        block
+        for block in message.content
+        if isinstance(block, str)
+        or "commentary" not in (block.get("phase"), block.get("extras", {}).get("phase"))
+    ]
+    return str(message.model_copy(update={"content": blocks}).text)
 
 
 def _finish(message: BaseMessage) -> Finish:
@@ -116,7 +135,7 @@ def _finish(message: BaseMessage) -> Finish:
         metadata.get(k) for k in ("finish_reason", "stop_reason", "stopReason", "done_reason")
     ]
     reasons.append((metadata.get("incomplete_details") or {}).get("reason"))
-    reasons += [block["type"] for block in message.content_blocks]
-    if message.additional_kwargs.get("refusal"):
+    blocks = {block.get("type") for block in message.content if isinstance(block, dict)}
+    if message.additional_kwargs.get("refusal") or "refusal" in blocks:
         return "refusal"
-    return next((finish for finish in map(finish_of, reasons) if finish != "stop"), "stop")
+    return finish_of(*reasons)

@@ -6,10 +6,9 @@ import openai
 
 from nrr_phi_chain.core.errors import InputError
 from nrr_phi_chain.extraction.adapter import Completion, Settings
-from nrr_phi_chain.extraction.faults import fault
 
 from ._clients import ClientAdapter
-from ._shared import check_client, finish_of, refuse_options
+from ._shared import check_client, finish_of, raise_error_in, refuse_options, with_limit_as
 
 
 class OpenAIAdapter(ClientAdapter):
@@ -21,6 +20,15 @@ class OpenAIAdapter(ClientAdapter):
         if self._api not in (None, "chat", "responses"):
             raise InputError(f'options["api"] must be "chat" or "responses", not {self._api!r}.')
         super().__init__(settings, openai.OpenAI, openai.AsyncOpenAI, _key(settings))
+        self._options = with_limit_as(self._limit_name(self._sync or self._async), self._options)
+
+    def _limit_name(self, client: Any) -> str:
+        if self._api == "responses":
+            return "max_output_tokens"
+        # OpenAI's own reasoning models refuse the old name, and other servers may lack the new.
+        is_azure = isinstance(client, openai.AzureOpenAI | openai.AsyncAzureOpenAI)
+        is_openai = is_azure or default_api(client.base_url.host) == "responses"
+        return "max_completion_tokens" if is_openai else "max_tokens"
 
     def _endpoint(self, client: Any) -> Any:
         self._api = self._api or default_api(client.base_url.host)
@@ -50,6 +58,7 @@ def _key(settings: Settings) -> str:
 
 def _read_chat(response: Any) -> Completion:
     choice = response.choices[0]
+    raise_error_in(choice)
     message = choice.message
     text = message.refusal or message.content or ""
     if not isinstance(text, str):  # Some servers send a list of parts.
@@ -63,13 +72,18 @@ def _read_chat(response: Any) -> Completion:
 
 
 def _read_response(response: Any) -> Completion:
-    if response.status == "failed":
-        raise fault("server", str(getattr(response.error, "message", "")))
-    parts = [part for item in response.output if item.type == "message" for part in item.content]
+    finish = finish_of(response.status, getattr(response.incomplete_details, "reason", None))
+    messages = [item for item in response.output if item.type == "message"]
+    parts = [part for item in messages for part in item.content]
     refusal = "".join(part.refusal for part in parts if part.type == "refusal")
+    answers = [
+        "".join(part.text or "" for part in item.content if part.type == "output_text")
+        for item in messages
+        if item.phase != "commentary"
+    ]
     return Completion(
-        refusal or response.output_text,
-        "refusal" if refusal else finish_of(getattr(response.incomplete_details, "reason", None)),
+        refusal or "\n".join(answers),
+        "refusal" if refusal else finish,
         getattr(response.usage, "input_tokens", None),
         getattr(response.usage, "output_tokens", None),
     )

@@ -45,7 +45,7 @@ class ProviderError(_CallError):
     """A model call failed."""
 
     status: int | None = None
-    """The HTTP status of the last attempt."""
+    """The HTTP status of the last attempt, or the one that fits an error inside a response."""
     retry_after: float | None = None
     """The seconds that the provider asked us to wait."""
 

@@ -26,7 +26,7 @@ class Extraction:
     cached: bool = False
     """Whether an earlier call paid for this answer. Tokens are then 0."""
     truncated: bool = False
-    """Whether the model ran into its output limit."""
+    """Whether the model stopped early, as it does at its output limit."""
     unclear: bool | None = None
     """Whether the model could not tell which reading is meant, where that matters."""
     replaced: tuple[str, ...] | None = None

@@ -107,6 +107,7 @@ class ModelExtractor:
         self._secrets = secrets
         self._limit = limit
         self._cache = cache
+        self._has_worked = False
 
     def __repr__(self) -> str:
         return f"psi_llm({f'{self.provider}:{self.model}'!r})"
@@ -129,19 +130,23 @@ class ModelExtractor:
 
     def _call(self, request: Request) -> Outcome:
         with self._limit.slot():
-            call, start = Call(self._adapter, self._policy, self._secrets), time.perf_counter()
+            call, start = self._new_call(), time.perf_counter()
             return self._read(request, call.run(build_prompt(request)), call, start)
 
     async def _acall(self, request: Request) -> Outcome:
         async with self._limit.aslot():
-            call, start = Call(self._adapter, self._policy, self._secrets), time.perf_counter()
+            call, start = self._new_call(), time.perf_counter()
             return self._read(request, await call.arun(build_prompt(request)), call, start)
+
+    def _new_call(self) -> Call:
+        return Call(self._adapter, self._policy, self._secrets, self._has_worked)
 
     def _read(self, request: Request, answer: Attempt, call: Call, start: float) -> Outcome:
         facts: dict[str, Any] = {"provider": self.provider, "model": self.model}
         facts["latency"] = time.perf_counter() - start
         if isinstance(answer, ProviderError):
             return self._named(answer, Extraction(**facts), call.attempts)
+        self._has_worked = True
         facts |= {"input_tokens": answer.input_tokens, "output_tokens": answer.output_tokens}
         if answer.finish in ("refusal", "safety"):
             spent = Extraction(reply=answer.text, **facts)

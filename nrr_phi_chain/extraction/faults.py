@@ -5,12 +5,10 @@ an HTTP status, headers and a message somewhere in the chain of causes.
 """
 
 import re
-import time
 from collections.abc import Iterable
-from contextlib import suppress
-from email.utils import parsedate_to_datetime
 
 from ..core.errors import ProviderError, SetupError
+from .reported import causes_of, http_status, retry_after, status_of_code, words_of
 
 PASSING = {
     "rate_limit": "The rate limit was reached.",
@@ -23,6 +21,8 @@ _OF_ONE_MESSAGE = {
     "too_long": "The message is too long for the model's context.",
     "safety": "A safety filter blocked the message or the reply.",
     "refusal": "The model refused to answer.",
+    "rejected": "The server rejected the request. If it rejects every one, check the key's "
+    "permissions, the model's name and `options`.",
     "unknown": "The call failed.",
 }
 _OF_SETUP = {
@@ -50,6 +50,7 @@ _REJECTIONS = {
     "safety": _pattern(
         r"content[_ ](?:filter|policy|management)|invalid_prompt|usage policy|flagged",
         r"safety (?:system|filter|reasons)|inappropriate content|guardrail",
+        r"_policy\b|policy_violation",
     ),
     "too_long": _pattern(
         r"context[_ ](?:length|window|size|limit)|(?:prompt|input|string) (?:is )?too long",
@@ -60,11 +61,14 @@ _REJECTIONS = {
         r"model_not_found|(?:unknown|invalid|not a valid) model|model identifier is invalid",
         r"\bmodel\b.{0,80}(?:not found|does not exist)|unexpected model name",
     ),
+    "parameter": _pattern(
+        r"(?:unsupported|unknown)[_ ]parameter|unsupported[_ ]value|unrecognized request argument",
+        r"extra inputs are not permitted|invalid value at|unknown name",
+    ),
 }
 _BY_STATUS = {
     401: "key",
     402: "quota",
-    403: "key",
     404: "model",
     405: "endpoint",
     407: "endpoint",
@@ -74,20 +78,23 @@ _BY_STATUS = {
     413: "too_long",
     425: "server",
     429: "rate_limit",
+    498: "server",  # Groq has no capacity.
     499: "connection",
     501: "endpoint",
 }
+# These speak of the key or the account, whatever the message. Gateways use any other for filters.
+_SURE_STATUSES = (401, 402, 429)
 # For exceptions without a status: first by message, then by class name, each in this order.
 _BY_CLASS = {
     "endpoint": _pattern("UnsupportedProtocol|InvalidURL"),
     "timeout": _pattern("Timeout|DeadlineExceeded"),
-    "key": _pattern("Authentication|PermissionDenied|Credentials|RefreshError"),
+    "key": _pattern("Authentication|Credentials|RefreshError"),
     "connection": _pattern("Connect|Transport|Network|Protocol|IncompleteStream|ChunkedEncoding"),
     "rate_limit": _pattern("RateLimit"),
     "too_long": _pattern("ContextOverflow"),
     "refusal": _pattern("Refusal"),
     "model": _pattern("ModelNotFound"),
-    "parameter": _pattern("InvalidRequest"),
+    "rejected": _pattern("InvalidRequest|PermissionDenied"),
     "server": _pattern("ModelAPIError"),
     "bad_response": _pattern("JSONDecode|ResponseValidation|UnknownApiResponse|DecodingError"),
 }
@@ -95,13 +102,16 @@ _BY_MESSAGE = {
     "endpoint": _pattern("certificate.verify.failed"),
     "connection": _pattern("Event loop is closed"),
     # How LangChain's models fail on a proxy's page that came with status 200.
-    "bad_response": _pattern("Unexpected response type", "'str' object has no attribute"),
+    "bad_response": _pattern(
+        "Unexpected response type|null value for 'choices'",
+        "'str' object has no attribute|'NoneType' object is not iterable",
+    ),
     "key": _pattern("could not resolve authentication", "authentication failed"),
     "parameter": _pattern(
-        "unexpected keyword|multiple values for|not JSON serializable|Extra inputs|Unknown field"
+        "unexpected keyword|multiple values for|not JSON serializable|Extra inputs|Unknown field",
+        "` is not supported for",
     ),
 }
-_RETRY_DELAY = re.compile(r"retry_?delay\W{1,12}(?:seconds\W{1,3})?(\d{1,9}(?:\.\d+)?)", re.I)
 _SECRET = re.compile(
     r"(?<=://)[^/\s]{1,200}(?=@)|(?<=key=)[^&\s'\"]+|(?<=Bearer )[^\s'\"]{8,}"
     r"|\b(?:sk-|AIza)[\w*-]{8,}"
@@ -116,20 +126,28 @@ def fault(cause: str, detail: str = "") -> ProviderError:
     return kind(f"{sentence} ({detail})" if detail else sentence, cause=cause)
 
 
-def classify(error: Exception, secrets: Iterable[str]) -> ProviderError:
-    """Our error for an exception. It keeps no link to it, since SDK exceptions hold keys."""
+def classify(
+    error: Exception, secrets: Iterable[str], *, sent: str = "", has_worked: bool = False
+) -> ProviderError:
+    """Our error for an exception. It keeps no link to it, since SDK exceptions hold keys.
+
+    `sent` is the text of the request. `has_worked` says that the same set-up got an answer before.
+    """
     if isinstance(error, ProviderError):
         kind = SetupError if isinstance(error, SetupError) else ProviderError
         typed = kind(redact(str(error), secrets), cause=error.cause or "unknown")
         typed.status, typed.retry_after = error.status, error.retry_after
         return typed
-    chain = _chain(error)
-    status = next(filter(None, map(_status, chain)), None)
+    chain = causes_of(error)
+    http = next(filter(None, map(http_status, chain)), None)
+    status = http or next(filter(None, map(status_of_code, chain)), None)
     text = " ".join(f"{link!s:.4000} {getattr(link, 'body', '')!s:.4000}" for link in chain)
-    wait = _retry_after(chain, text)
-    cause = _cause_of_status(status, text, wait) if status else _cause_of_class(chain, text)
-    said = _MARKUP.sub("an HTML page", redact(_message(chain, status), secrets))
-    source = f"HTTP {status}" if status else type(error).__name__
+    wait = retry_after(chain, text)
+    cause = _cause_of_status(status, text, wait, sent) if status else _cause_of_class(chain, text)
+    if has_worked and cause in _OF_SETUP and status and status not in _SURE_STATUSES:
+        cause = "rejected"
+    said = _MARKUP.sub("an HTML page", redact(words_of(chain), secrets))
+    source = f"HTTP {http}" if http else "in the response" if status else type(error).__name__
     typed = fault(cause, f"{source}: {said:.300}" if said else source)
     typed.status, typed.retry_after = status, wait
     return typed
@@ -145,44 +163,20 @@ def redact(text: str, secrets: Iterable[str]) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
-def _chain(error: BaseException) -> list[BaseException]:
-    # Not `__context__`: that may be whatever error our caller happens to be handling.
-    chain = [error]
-    while isinstance(cause := chain[-1].__cause__, Exception) and cause not in chain:
-        chain.append(cause)
-    return chain
+def _cause_of_status(status: int, text: str, wait: float | None, sent: str) -> str:
+    def says(pattern: re.Pattern[str]) -> bool:
+        # A gateway may quote the message that it blocks, and users write about keys and quotas.
+        return bool(pattern.search(text)) and not pattern.search(sent)
 
-
-def _status(error: BaseException) -> int | None:
-    response = getattr(error, "response", None)
-    candidates = [getattr(error, "status_code", None), getattr(error, "code", None)]
-    if isinstance(response, dict):  # botocore
-        candidates.append(response.get("ResponseMetadata", {}).get("HTTPStatusCode"))
-    candidates.append(getattr(response, "status_code", None))
-    return next((int(c) for c in candidates if isinstance(c, int) and 300 <= c < 600), None)
-
-
-def _message(chain: list[BaseException], status: int | None) -> str:
-    if not status:
-        return next(filter(None, map(str, reversed(chain))), "")
-    error = next(filter(_status, chain))
-    body = getattr(error, "body", None)
-    if isinstance(body, dict) and isinstance(body.get("error"), dict):
-        body = body["error"]
-    said = body.get("message") if isinstance(body, dict) else None
-    return str(said or getattr(error, "message", None) or error)
-
-
-def _cause_of_status(status: int, text: str, wait: float | None) -> str:
     if status >= 500:
         return _BY_STATUS.get(status, "server")
     if status < 400:
         return "endpoint"
     lasting = wait is None and not _SOON.search(text)
-    if _QUOTA.search(text) or (lasting and _MAYBE_QUOTA.search(text)):
+    if says(_QUOTA) or (lasting and says(_MAYBE_QUOTA)):
         return "quota"
-    named = (cause for cause, pattern in _REJECTIONS.items() if pattern.search(text))
-    return "key" if status == 401 else next(named, _BY_STATUS.get(status, "parameter"))
+    named = (cause for cause, pattern in _REJECTIONS.items() if says(pattern))
+    return "key" if status == 401 else next(named, _BY_STATUS.get(status, "rejected"))
 
 
 def _cause_of_class(chain: list[BaseException], text: str) -> str:
@@ -192,17 +186,3 @@ def _cause_of_class(chain: list[BaseException], text: str) -> str:
             if pattern.search(subject):
                 return cause
     return "unknown"
-
-
-def _retry_after(chain: list[BaseException], text: str) -> float | None:
-    """The wait that the server asked for: in a header or, at Google, in the body."""
-    for link in chain:
-        headers = getattr(getattr(link, "response", None), "headers", None) or {}
-        for name, unit in (("retry-after-ms", 0.001), ("retry-after", 1)):
-            with suppress(TypeError, ValueError):
-                return max(0.0, float(headers.get(name, "")) * unit)
-        with suppress(TypeError, ValueError, OverflowError):
-            date = parsedate_to_datetime(headers.get("retry-after", ""))
-            return max(0.0, date.timestamp() - time.time())
-    delay = _RETRY_DELAY.search(text)
-    return float(delay[1]) if delay else None

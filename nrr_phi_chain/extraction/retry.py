@@ -51,10 +51,13 @@ class Policy:
 class Call:
     """The attempts to get one completion. Faults are returned, not raised."""
 
-    def __init__(self, adapter: Adapter, policy: Policy, secrets: Iterable[str]) -> None:
+    def __init__(
+        self, adapter: Adapter, policy: Policy, secrets: Iterable[str], has_worked: bool
+    ) -> None:
         self._adapter = adapter
         self._policy = policy
         self._secrets = secrets
+        self._has_worked = has_worked
         self._limit = min(policy.timeout, policy.total)
         self.attempts = 0
 
@@ -69,7 +72,7 @@ class Call:
         try:
             return in_thread(self._adapter.complete, prompt).result(self._limit)
         except Exception as error:
-            return self._typed(error)
+            return self._typed(error, prompt)
 
     async def _aattempt(self, prompt: str) -> Attempt:
         try:
@@ -78,10 +81,11 @@ class Call:
                     return await self._adapter.acomplete(prompt)
                 return await asyncio.wrap_future(in_thread(self._adapter.complete, prompt))
         except Exception as error:
-            return self._typed(error)
+            return self._typed(error, prompt)
 
-    def _typed(self, error: Exception) -> ProviderError:
-        return classify(error, [*self._secrets, *getattr(self._adapter, "secrets", ())])
+    def _typed(self, error: Exception, prompt: str) -> ProviderError:
+        secrets = [*self._secrets, *getattr(self._adapter, "secrets", ())]
+        return classify(error, secrets, sent=prompt, has_worked=self._has_worked)
 
     def _rules(self) -> dict[str, Any]:
         policy = self._policy

@@ -72,6 +72,9 @@ FAULTS = {
         1,
     ),
     "rejected parameter": (Fault(400, "Unsupported value: 'top_p'."), SetupError, "parameter", 1),
+    "moderated with 400": (Fault(400, "内容不合规"), ProviderError, "rejected", 1),
+    "moderated with 403": (Fault(403, "Blocked by rule 7."), ProviderError, "rejected", 1),
+    "no capacity": (Fault(498, "Flex tier capacity exceeded."), ProviderError, "server", 3),
     "too long": (
         by_provider(
             Fault(400, "Too many tokens.", "context_length_exceeded"),
@@ -117,6 +120,7 @@ def test_a_fault_gives_a_typed_error(wired, name, way, caplog):
     answer, kind, causes, requests = FAULTS[name]
     skip_if_thinking_cannot_come(extractor, answer)
     server.requests.clear()
+    extractor._has_worked = False  # Other tests share it.
     server.respond = lambda r: answer[r.api] if isinstance(answer, dict) else answer
     with caplog.at_level(logging.INFO), pytest.raises(kind) as caught:
         call(extractor, REQUEST, way)

@@ -122,7 +122,7 @@ class StatusError(Exception):
         (400, "model 'llama9' not found, try pulling it first", "model", True),
         (402, "Payment required.", "quota", True),
         (403, "Your input was flagged by moderation.", "safety", False),
-        (403, "This region is not served.", "key", True),
+        (403, "This region is not served.", "rejected", False),
         (405, "Method not allowed.", "endpoint", True),
         (408, "", "timeout", False),
         (413, "", "too_long", False),

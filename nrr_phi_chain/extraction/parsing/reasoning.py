@@ -15,6 +15,8 @@ _CLOSE = re.compile(
     r"|<\|(?:end_of_thought|end_thinking)\|>|<\|channel\|>final<\|message\|>",
     re.I,
 )
+_DATA_START = re.compile(r"""["{|]|\[\s*+[{"]|```json""")
+_JSON_VALUE = re.compile(r""":\s*+(?:"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+')(?=\s*+(?:[,}]|$))""")
 _ANSWER_TAG = re.compile(r"</?(?:answer|output|response|final)>|<\|\w{1,24}\|>", re.I)
 
 
@@ -43,14 +45,18 @@ def _closing_tag(line: str, opened: re.Match[str] | None) -> re.Match[str] | Non
     if opened:
         name = (opened["name"] or "").lower()
         tags = [tag for tag in tags if (tag["name"] or "").lower() == name]
-    elif tags and _is_wording(line):
-        return None
-    return tags[-1] if tags else None
+    elif tags:
+        # Search a copy of the same length, in which the JSON values are blank.
+        blanked = _JSON_VALUE.sub(lambda value: " " * len(value[0]), line)
+        tags = [] if _is_wording(line) else list(_CLOSE.finditer(blanked))
+    # Once the answer has begun, a later tag is part of it.
+    before_answer = (tag for tag in tags if _is_wording(line[tag.end() : tag.end() + 80].lstrip()))
+    return next(before_answer, tags[-1] if tags else None)
 
 
 def _is_wording(line: str) -> bool:
     field = labelled(line)
-    return field.kind != "confidence" if field else '"' in line[:1] or line.startswith("{")
+    return field.kind != "confidence" if field else bool(_DATA_START.match(line))
 
 
 def _without_answer_tags(line: str) -> str:

@@ -17,14 +17,14 @@ _FRACTION = re.compile(r"0?[.,]\d*[1-9]")
 def read_reply(reply: str, request: Request, *, truncated: bool = False) -> Extraction:
     """Parse a saved reply exactly as the extractor does, or raise `ParseError`.
 
-    `truncated` says that the model ran into its output limit.
+    `truncated` says that the model stopped early, as it does at its output limit.
     """
     check_text("reply", reply)
     echoes = Echoes(request)
     text = echoes.flatten(_without_cut_word(reply) if truncated else reply)
     parsed = parse_reply(text, echoes.has_reading)
     verdicts = read_verdicts(parsed.verdicts, request, echoes)
-    cut = ("The reply was cut off at the output limit.",) if truncated else ()
+    cut = ("The reply was cut off.",) if truncated else ()
     problems = (*cut, *parsed.problems, *verdicts.problems)
     # UNCLEAR alone is not enough: it speaks of readings, and there are none.
     if parsed.readings or any(getattr(verdicts, line) is not None for line in request.offered):
@@ -33,7 +33,7 @@ def read_reply(reply: str, request: Request, *, truncated: bool = False) -> Extr
         )
     error = no_readings(reply, parsed.problems)
     if truncated:
-        message = "The reply was truncated before its first reading. Raise the output limit."
+        message = "The reply was truncated before its first reading. Check the output limit."
         error = ParseError(message, cause="truncated", reply=reply)
     error.extraction = Extraction(problems=problems, reply=reply, truncated=truncated)
     raise error
