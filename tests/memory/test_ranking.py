@@ -83,6 +83,8 @@ def test_hits_are_the_places_within_two_of_a_term_in_its_thread(threads):
     assert {hit.place: set(hit.near) for hit in hits} == expected
     assert all("".join(hit.own) == index.texts.get(hit.place, "") for hit in hits)
     assert hits == sorted(hits, key=lambda hit: (-hit.score, -hit.place))
+    kept = [hit for hit in hits if hit.place % 5 == 0]
+    assert index.rank("violin garden", 2, lambda place: place % 5 != 0).hits == kept[:2]
 
 
 @needs_data

@@ -1,7 +1,7 @@
 """Which earlier messages a query is about: BM25, with a share for a message's neighbours."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import compress, islice
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -105,8 +105,8 @@ def rank(
         before_thread = place % _SLOTS >= _SLOTS - _REACH
         return not (before_thread or (skip and skip(place)))
 
-    best = list(islice(filter(allowed, scores.argsort(kind="stable")[::-1]), limit))
-    rows = (table[..., best].T.tolist() for table in (places, scores, own, near))
+    best = list(islice(filter(allowed, _best_first(scores, limit)), limit))
+    rows = (table.take(best, axis=-1).T.tolist() for table in (places, scores, own, near))
     hits = [
         Hit(place, score, tuple(compress(rarity, has)), tuple(compress(rarity, beside)))
         for place, score, has, beside in zip(*rows, strict=True)
@@ -127,6 +127,18 @@ def _questions(query: Wording) -> list[Wording]:
     del spans[_END_SENTENCES:-_END_SENTENCES]
     sentences = [query.lexicon.read(query.text[start:end]) for start, end in spans]
     return [sentence for sentence in sentences if asks(sentence)]
+
+
+def _best_first(scores: "NDArray[float32]", batch: int) -> Iterator[int]:
+    """The columns by score, ties to the later. Few are wanted, so they are sorted in batches."""
+    import numpy as np
+
+    done = 0
+    while done < len(scores):
+        batch = min(2 * batch, len(scores))
+        columns = np.flatnonzero(scores >= np.partition(scores, -batch)[-batch])
+        yield from columns[scores[columns].argsort(kind="stable")][::-1][done:].tolist()
+        done = len(columns)
 
 
 def _scores(
