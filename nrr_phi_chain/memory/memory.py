@@ -2,7 +2,7 @@
 
 import asyncio
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import deepcopy
 from datetime import timedelta
 from typing import Self, cast
@@ -152,7 +152,7 @@ class PhiMemory:
 
     def import_(self, file: File) -> int:
         """Add what an export holds and this store lacks. Returns how many threads grew."""
-        return import_threads(self.store, file, _check_fold)
+        return import_threads(self.store, file, _fold_checker)
 
     async def aimport_(self, file: File) -> int:
         return await asyncio.to_thread(self.import_, file)
@@ -221,8 +221,17 @@ class PhiMemory:
             getattr(self._observer.extractor, "clear_cache", lambda: None)()
 
 
-def _check_fold(events: Sequence[Event]) -> None:
-    thread = Thread(events)
-    thread.snapshot().state(lambda text: ())
-    for entry in thread.entries.values():
-        entry.record(thread.clock, lambda text: ())
+def _fold_checker() -> Callable[[Event], None]:
+    thread = Thread()
+
+    def check(event: Event) -> None:
+        nonlocal thread
+        if event["type"] == "withdraw":
+            thread = Thread([*thread.events, event])
+        else:
+            thread.fold(event)
+        thread.snapshot().state(lambda text: ())
+        for record in event.get("records", ()):
+            thread.entries[record["id"]].record(thread.clock, lambda text: ())
+
+    return check

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from nrr_phi_chain.memory.stores import START
+from tests.postgres import run_sql
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -57,6 +58,10 @@ def user_end(store, user):
 def run_sqlite(path, script):
     with closing(sqlite3.connect(path)) as db:
         db.executescript(script)
+
+
+def restore_version_1(url):
+    run_sql(url, (ROOT / "tests/stores/fixtures/version_1.sql").read_text())
 
 
 def files_of(path):

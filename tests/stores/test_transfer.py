@@ -2,6 +2,7 @@ import io
 import json
 import os
 import time
+import tracemalloc
 from datetime import timedelta
 
 import pytest
@@ -9,7 +10,7 @@ import pytest
 from nrr_phi_chain.core.errors import InputError, StoreError
 from nrr_phi_chain.memory.stores import open_store
 from nrr_phi_chain.memory.stores.transfer import export_threads, import_threads, prune_threads
-from tests.stores.helpers import ODD_THREADS, add, event, texts
+from tests.stores.helpers import ODD_THREADS, add, event, texts, user_texts
 
 DAY = 86_400
 
@@ -139,7 +140,7 @@ def changed_event(**fields):
         (lambda line: "[]", "line 5: it needs"),
         (lambda line: json.dumps(line | {"thread": 7}), "line 5: it needs"),
         (lambda line: json.dumps(line | {"position": 0}), "line 5: it needs"),
-        (lambda line: json.dumps(line | {"version": 2}), "line 5: .*version 2.*Upgrade"),
+        (lambda line: json.dumps(line | {"version": 3}), "line 5: .*version 3.*Upgrade"),
         (lambda line: json.dumps(line | {"position": 2}), "line 5: line 4 has another event"),
         (lambda line: json.dumps(line | {"of": 10**30}), "line 5: thread 'b' lacks event 4"),
         (lambda line: "", "line 4: thread 'b' lacks event 3 of 3"),
@@ -178,14 +179,99 @@ def test_a_diverging_thread_stops_the_whole_import(source, store):
 
 @pytest.mark.parametrize(("bad", "line"), [("a1", 1), ("b1", 3), ("やめたい", 4), ("b3", 5)])
 def test_the_line_that_fails_the_check_is_named(source, bad, line):
-    def check(events):
-        if any(item["text"] == bad for item in events):
-            raise StoreError("no such record")
+    def check():
+        def feed(item):
+            if item["text"] == bad:
+                raise StoreError("no such record")
+
+        return feed
 
     copy = open_store(None)
     with pytest.raises(InputError, match=f"line {line}: .*no such record"):
         import_threads(copy, io.StringIO(exported(source)), check)
     assert copy.threads() == []
+
+
+def test_each_thread_gets_a_check_of_its_own_with_its_events_in_order(source):
+    fed = []
+
+    def check():
+        fed.append([])
+        return fed[-1].append
+
+    backwards = "\n".join(reversed(exported(source).splitlines()))
+    import_threads(open_store(None), io.StringIO(backwards), check)
+    assert fed == [source.read("b"), source.read("a")]
+
+
+def test_a_users_threads_are_imported_in_the_order_of_time(store):
+    source = open_store(None)
+    for at, thread in enumerate("babca"):
+        add(source, thread, event(at, at=at, user="ann"))
+    add(source, "a", event("a slow clock", at=0))
+    assert import_threads(store, io.StringIO(exported(source))) == 3
+    assert user_texts(store, "ann") == [0, 1, 2, 3, 4, "a slow clock"]
+
+
+class Trickle(io.BytesIO):
+    def read(self, size):
+        return super().read(3)
+
+
+@pytest.mark.parametrize("stream", [io.BytesIO, Trickle])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be"])
+def test_a_stream_may_come_in_pieces_and_bad_bytes_have_a_line(source, stream, encoding):
+    text = exported(source).replace("\n", "\r\n")
+    assert import_threads(open_store(None), stream(text.encode(encoding))) == 2
+    for data, line in [
+        (text.replace("や", "\udc00").encode(encoding, "surrogatepass"), 4),
+        (f"{text}や".encode(encoding)[:-1], 6),
+    ]:
+        with pytest.raises(InputError, match=f"line {line}: it is not valid UTF"):
+            import_threads(open_store(None), stream(data))
+
+
+@pytest.mark.slow
+def test_a_long_thread_moves_in_bounded_memory(durable, tmp_path):
+    source, file = open_store(tmp_path / "source.db"), tmp_path / "chats.jsonl"
+    add(source, "t", *(event("x" * 4000) for _ in range(5000)))
+    tracemalloc.start()
+    try:
+        export_threads(source, file)
+        assert [import_threads(durable, file) for _ in range(2)] == [1, 0]
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < file.stat().st_size / 2
+    assert durable.read("t") == source.read("t")
+
+
+def test_a_thread_forgotten_during_its_export_is_left_out_whole(path, monkeypatch):
+    store = open_store(path)
+    add(store, "a", *(event() for _ in range(300)))
+    add(store, "b", event())
+    read_some = store.read_some
+
+    def read_then_forget(*arguments):
+        page = read_some(*arguments)
+        store.forget("a")
+        return page
+
+    monkeypatch.setattr(store, "read_some", read_then_forget)
+    assert [json.loads(line)["thread"] for line in exported(store).splitlines()] == ["b"]
+
+
+def test_an_import_goes_on_beside_another_of_the_same_file(source, store, monkeypatch):
+    append = store.append
+
+    def lose_the_first_event(thread, events, after):
+        monkeypatch.undo()
+        append(thread, events[:1], after)
+        return append(thread, events, after)
+
+    monkeypatch.setattr(store, "append", lose_the_first_event)
+    assert import_threads(store, io.StringIO(exported(source))) == 2
+    assert everything(store) == everything(source)
 
 
 def test_prune_erases_only_idle_threads(store):

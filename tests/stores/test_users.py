@@ -131,6 +131,20 @@ def test_forgetting_among_writers_keeps_the_order_true_to_the_logs(store):
         assert logs == {t: log for t, log in everyones.items() if log and log[0]["user"] == user}
 
 
+def test_a_read_in_sqlite_takes_no_more_steps_for_a_user_with_many_threads(path):
+    store, steps = open_store(path), {}
+    for user, count in [("few", 3), ("many", 300)]:
+        for number in range(count):
+            store.append(f"{user}{number}", [event(user=user), event()], START)
+    for user in ("few", "many"):
+        cursors, taken = [item.end for item in store.read_user(user)], []
+        store._run(lambda db, taken=taken: db.set_progress_handler(lambda: taken.append(1), 1))
+        for after in (cursors[0], cursors[-3], cursors[-1]):
+            store.read_user(user, after, 2)
+        steps[user] = len(taken)
+    assert 0 < steps["many"] <= steps["few"]
+
+
 @pytest.mark.parametrize(
     "damage",
     [

@@ -4,12 +4,14 @@ Each line stands alone, so exports can be joined or filtered by thread with ordi
 """
 
 import base64
+import codecs
 import io
 import json
 import os
 import re
 import tempfile
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -17,11 +19,12 @@ from ...core.errors import InputError
 from .protocol import Event
 from .rows import encode, to_text
 
-VERSION = 1
+VERSION = 2
 
 File = str | os.PathLike[str] | IO[str] | IO[bytes]
 
 _SQLITE_HEADER = b"SQLite format 3\0"
+_CHUNK = 1 << 16
 _YEAR_3000 = 32_503_680_000
 # What UTF-8 cannot hold, a terminal would obey, or an editor would take for the end of a line.
 _UNPRINTABLE = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -29,28 +32,18 @@ _UNPRINTABLE = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _SPLIT_PAIR = re.compile("[\ud800-\udbff][\udc00-\udfff]")
 
 
-class Log(NamedTuple):
-    """One thread of an export, with the line that each event came from."""
-
+class Line(NamedTuple):
+    number: int
     thread: str
-    events: list[Event]
-    lines: list[int]
-    source: str
-
-    def refusal(self, index: int, problem: str) -> InputError:
-        return _refusal(self.source, self.lines[index], problem)
-
-
-class _Entry(NamedTuple):
-    line: int
+    position: int
     length: int
     event: Event
 
 
-def format_line(thread: str, position: int, length: int, event: Event) -> str:
-    data = encode(
-        {"version": VERSION, "thread": thread, "position": position, "of": length, "event": event}
-    )
+def format_line(thread: str, position: int, length: int, body: bytes) -> str:
+    """The line for an encoded event."""
+    head = encode({"version": VERSION, "thread": thread, "position": position, "of": length})
+    data = b'%b,"event":%b}' % (head.removesuffix(b"}"), body)
     line = to_text(data)
     if _SPLIT_PAIR.search(line):
         line = json.dumps({"version": VERSION, "base64": base64.b64encode(data).decode()})
@@ -67,7 +60,7 @@ def write_lines(file: File, lines: Iterable[str]) -> None:
         raise
     except (OSError, UnicodeError) as error:
         raise InputError(
-            f"Cannot write {_name(file)}: {_reason(error)}. "
+            f"Cannot write {file_name(file)}: {_reason(error)}. "
             "Choose a file that can be written, in UTF-8, on a disk with free space."
         ) from error
 
@@ -102,58 +95,86 @@ def _write_path(path: Path, lines: Iterable[str]) -> None:
         Path(draft).unlink(missing_ok=True)
 
 
-def read_logs(file: File) -> list[Log]:
-    """Every thread of an export, whole and in order, or an error that names the line at fault."""
-    source = _name(file)
-    threads: dict[str, dict[int, _Entry]] = {}
-    for number, line in _numbered_lines(file):
-        try:
-            thread, position, length, event = _parse(line)
-        except InputError as error:
-            raise _refusal(source, number, str(error)) from None
-        entries = threads.setdefault(thread, {})
-        first = entries.setdefault(position, _Entry(number, length, event))
-        if first.event != event:
-            problem = f"line {first.line} has another event in the same place. Remove one of them."
-            raise _refusal(source, number, problem)
-    return [_assemble(thread, entries, source) for thread, entries in threads.items()]
+def read_lines(file: File) -> Iterator[Line]:
+    """The lines of an export, or an error that names the first one at fault."""
+    for number, text in enumerate(_text_lines(file), 1):
+        # Joined files can have a byte-order mark on any line.
+        if text := text.lstrip("\ufeff").strip():
+            try:
+                yield Line(number, *_parse(text))
+            except InputError as error:
+                raise refusal(file_name(file), number, str(error)) from None
 
 
-def _numbered_lines(file: File) -> Iterator[tuple[int, str]]:
+def _text_lines(file: File) -> Iterator[str]:
+    newlines = io.IncrementalNewlineDecoder(None, translate=True)
+    count = 0
+    parts: list[str] = []
     try:
-        if isinstance(file, str | os.PathLike):
-            data: str | bytes = Path(file).expanduser().read_bytes()
-        else:
-            data = file.read()
+        for chunk in _text_chunks(file):
+            *ends, rest = newlines.decode(chunk).split("\n")
+            for end in ends:
+                count += 1
+                yield "".join([*parts, end])
+                parts.clear()
+            parts.append(rest)
+    except _UndecodableError as error:
+        count += newlines.decode("", final=True).count("\n")
+        raise refusal(file_name(file), count + 1, str(error)) from None
     except (OSError, UnicodeError) as error:
         raise InputError(
-            f"Cannot read {_name(file)}: {_reason(error)}. Name a file that `export` wrote."
+            f"Cannot read {file_name(file)}: {_reason(error)}. Name a file that `export` wrote."
         ) from error
-    text = data if isinstance(data, str) else _decode(data, _name(file))
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
-        # Joined files can have a byte-order mark on any line.
-        if line := line.lstrip("\ufeff").strip():
-            yield number, line
+    yield "".join(parts)
 
 
-def _decode(data: bytes, source: str) -> str:
-    if data.startswith(_SQLITE_HEADER):
-        raise InputError(f"{source} is a database. Export it first, and import that file.")
-    # PowerShell's > writes UTF-16.
-    encoding = json.detect_encoding(data).removesuffix("-sig")
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        problem = f"it is not valid {encoding.upper()}. Save the file as UTF-8, or export again."
-        raise _refusal(source, line, problem) from None
+class _UndecodableError(Exception):
+    """Raised once the text before the bad bytes has been given out."""
+
+
+def _text_chunks(file: File) -> Iterator[str]:
+    with _opened(file) as stream:
+        data = stream.read(_CHUNK)
+        if isinstance(data, str):
+            yield data
+            yield from iter(lambda: stream.read(_CHUNK), "")
+            return
+        # A pipe may give less than was asked for.
+        while len(data) < len(_SQLITE_HEADER) and (more := stream.read(_CHUNK)):
+            data += more
+        if data.startswith(_SQLITE_HEADER):
+            raise InputError(
+                f"{file_name(file)} is a database. Export it first, and import that file."
+            )
+        # PowerShell's > writes UTF-16.
+        encoding = json.detect_encoding(data).removesuffix("-sig")
+        decoder = codecs.getincrementaldecoder(encoding)()
+        try:
+            while data:
+                state = decoder.getstate()
+                yield decoder.decode(data)
+                data = stream.read(_CHUNK)
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError as error:
+            if data:
+                decoder.setstate((b"", state[1]))
+                yield decoder.decode(error.object[: error.start])
+            raise _UndecodableError(
+                f"it is not valid {encoding.upper()}. Save the file as UTF-8, or export again."
+            ) from None
+
+
+def _opened(file: File) -> AbstractContextManager[IO[Any]]:
+    if isinstance(file, str | os.PathLike):
+        return Path(file).expanduser().open("rb")
+    return nullcontext(file)
 
 
 def _parse(line: str) -> tuple[str, int, int, Event]:
     try:
         fields = json.loads(line)
         match fields:
-            case {"version": 1, "base64": str(packed)}:
+            case {"version": 1 | 2, "base64": str(packed)}:
                 fields = json.loads(base64.b64decode(packed, validate=True))
     except (ValueError, RecursionError) as error:
         raise InputError(
@@ -167,7 +188,7 @@ def _parse(line: str) -> tuple[str, int, int, Event]:
                 "Upgrade nrr-phi-chain."
             )
         case {
-            "version": 1,
+            "version": 1 | 2,
             "thread": str(thread),
             "position": int(position),
             "of": int(length),
@@ -175,7 +196,7 @@ def _parse(line: str) -> tuple[str, int, int, Event]:
         } if 1 <= position <= length:
             return thread, position, length, _checked_event(event)
     raise InputError(
-        'it needs "version": 1, a string "thread", a "position" from 1 up to "of", and an '
+        'it needs a "version", a string "thread", a "position" from 1 up to "of", and an '
         '"event". Name a file that `export` wrote.'
     )
 
@@ -188,33 +209,11 @@ def _checked_event(event: Any) -> Event:
     raise InputError('its event needs a string "id" and "type", and "at" in Unix seconds.')
 
 
-def _assemble(thread: str, entries: dict[int, _Entry], source: str) -> Log:
-    log = Log(thread, [], [], source)
-    longest = max(entries.values(), key=lambda entry: (entry.length, entry.line))
-    ids = set()
-    for position in range(1, longest.length + 1):
-        if position not in entries:
-            raise _refusal(
-                source,
-                log.lines[-1] if log.lines else min(entry.line for entry in entries.values()),
-                f"thread {thread!r:.80} lacks event {position} of {longest.length}. "
-                "The file is cut short or has lost a line; export it again.",
-            )
-        line, _, event = entries[position]
-        if event["id"] in ids:
-            problem = f"the thread already has an event {event['id']!r:.80}. Export it again."
-            raise _refusal(source, line, problem)
-        ids.add(event["id"])
-        log.events.append(event)
-        log.lines.append(line)
-    return log
-
-
-def _refusal(source: str, line: int, problem: str) -> InputError:
+def refusal(source: str, line: int, problem: str) -> InputError:
     return InputError(f"Cannot import {source}, line {line}: {problem}")
 
 
-def _name(file: File) -> str:
+def file_name(file: File) -> str:
     return str(file if isinstance(file, str | os.PathLike) else getattr(file, "name", "the stream"))
 
 

@@ -15,10 +15,10 @@ from .protocol import START, CacheId, Cursor, Event, ThreadInfo, UserEvent
 
 Row = tuple[Any, ...]
 
+LAST_POSITION = 2**63 - 1
 VERSION_KEY = b""
 """Where a cache keeps its version, among its values."""
 
-_LARGEST = 2**63 - 1
 _to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
@@ -80,7 +80,7 @@ def events_after(
 
 def last_read(after: Cursor, limit: int | None) -> int:
     """The last position that a read selects. It takes at least one row, to test the cursor."""
-    return _LARGEST if limit is None else min(after.length + max(limit, 1), _LARGEST)
+    return LAST_POSITION if limit is None else min(after.length + max(limit, 1), LAST_POSITION)
 
 
 def user_events(

@@ -1,13 +1,28 @@
 """Export, import and pruning, for any store."""
 
 import os
-from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime, timedelta
+from tempfile import SpooledTemporaryFile
+from typing import IO, TYPE_CHECKING
 
 from ...core.errors import InputError, PhiError
-from .export_file import File, Log, format_line, read_logs, write_lines
+from .export_file import File, format_line, write_lines
 from .protocol import START, Cursor, Event, Store, ThreadInfo
+from .rows import encode
+
+if TYPE_CHECKING:
+    from .import_spool import Log
+
+Check = Callable[[], Callable[[Event], None]]
+
+_PAGE = 256
+"""How many events are read or written at once."""
+_SPOOL_BYTES = 1 << 20
+
+
+class _ForgottenError(Exception):
+    """The thread was erased between two pages of it."""
 
 
 def export_threads(store: Store, file: File, threads: Iterable[str] | None = None) -> int:
@@ -25,30 +40,34 @@ def export_threads(store: Store, file: File, threads: Iterable[str] | None = Non
     def lines() -> Iterator[str]:
         nonlocal written
         for name in sorted(names):
-            events = store.read(name) or []
-            written += bool(events)
-            for position, event in enumerate(events, 1):
-                yield format_line(name, position, len(events), event)
+            # Copied first, so that a thread which is forgotten meanwhile is not written in part.
+            with SpooledTemporaryFile(_SPOOL_BYTES) as copy:
+                length = _copy_thread(store, name, copy)
+                written += bool(length)
+                for position, body in enumerate(copy, 1):
+                    yield format_line(name, position, length, body.removesuffix(b"\n"))
 
     write_lines(file, lines())
     return written
 
 
-def import_threads(
-    store: Store, file: File, check: Callable[[Sequence[Event]], None] | None = None
-) -> int:
+def import_threads(store: Store, file: File, check: Check | None = None) -> int:
     """Add what an export holds and the store lacks. Returns how many threads gained events.
 
-    The whole file is checked before anything is written. `check` is given each thread's events,
-    and refuses them by raising.
+    The whole file is checked before anything is written. `check` is called for each thread, and
+    returns a function that is given each of its events in order and refuses one by raising.
     """
+    from .import_spool import spooled
+
     _refuse_own_file(store, file)
-    logs = read_logs(file)
-    for log in logs:
-        if check is not None:
-            _check(log, check)
-        _missing(store, log)
-    return sum(_add(store, log) for log in logs)
+    with spooled(file) as spool:
+        for log in spool.logs():
+            if check is not None:
+                _check(log, check())
+            _compare(store, log)
+        for log, length in spool.steps():
+            _add(store, log, length)
+        return spool.count_grown()
 
 
 def prune_threads(store: Store, older_than: timedelta) -> list[str]:
@@ -79,40 +98,66 @@ def _refuse_own_file(store: Store, file: File) -> None:
         raise InputError(f"{file} is the store itself. Name another file, such as chats.jsonl.")
 
 
-def _check(log: Log, check: Callable[[Sequence[Event]], None]) -> None:
-    def fault(length: int) -> Exception | None:
-        try:
-            check(log.events[:length])
-        except Exception as error:
-            return error
-        return None
-
-    if fault(len(log.events)) is None:
+def _stored_events(store: Store, thread: str) -> Iterator[Event]:
+    """A thread's log, in pages if the store can read it so."""
+    read_some: Callable[[str, Cursor, int], list[Event] | None] | None
+    if (read_some := getattr(store, "read_some", None)) is None:
+        yield from store.read(thread) or []
         return
-    # The shortest start of the log that fails ends at the line to blame.
-    index = bisect_left(range(1, len(log.events)), True, key=lambda n: fault(n) is not None)
-    error = fault(index + 1)
-    cause = str(error) if isinstance(error, PhiError) else repr(error)
-    raise log.refusal(
-        index, f"the event cannot be replayed ({cause.rstrip('.')}). Export the thread again."
-    ) from error
+    after = START
+    while (page := read_some(thread, after, _PAGE)) is not None:
+        yield from page
+        if len(page) < _PAGE:
+            return
+        after = after.advanced(page)
+    raise _ForgottenError
 
 
-def _missing(store: Store, log: Log) -> tuple[list[Event], Cursor]:
-    """The events that the store lacks, and where its log ends."""
-    stored = store.read(log.thread) or []
-    for index, (ours, theirs) in enumerate(zip(stored, log.events, strict=False)):
-        if ours != theirs:
-            raise log.refusal(
-                index,
-                f"the store has a different event {index + 1} in thread {log.thread!r:.80}. "
-                "Forget that thread first, or import into another store.",
-            )
-    return log.events[len(stored) :], START.advanced(stored)
+def _copy_thread(store: Store, thread: str, copy: IO[bytes]) -> int:
+    """Write a thread's events, one to a line, rewind the file, and say how many there are."""
+    length = 0
+    try:
+        for event in _stored_events(store, thread):
+            copy.write(encode(event) + b"\n")
+            length += 1
+    except _ForgottenError:
+        copy.truncate(0)
+        length = 0
+    copy.seek(0)
+    return length
 
 
-def _add(store: Store, log: Log) -> bool:
-    while True:
-        events, end = _missing(store, log)
-        if not events or store.append(log.thread, events, end):
-            return bool(events)
+def _check(log: "Log", feed: Callable[[Event], None]) -> None:
+    for position, event in enumerate(log.events(), 1):
+        try:
+            feed(event)
+        except Exception as error:
+            cause = (str(error) if isinstance(error, PhiError) else repr(error)).rstrip(".")
+            problem = f"the event cannot be replayed ({cause}). Export the thread again."
+            raise log.refusal(position, problem) from error
+
+
+def _compare(store: Store, log: "Log") -> None:
+    """Find how much of a thread the store has, and refuse one that went another way."""
+    count = 0
+    try:
+        for ours, theirs in zip(_stored_events(store, log.thread), log.events(), strict=False):
+            count += 1
+            if ours != theirs:
+                raise log.refusal(
+                    count,
+                    f"the store has a different event {count} in thread {log.thread!r:.80}. "
+                    "Forget that thread first, or import into another store.",
+                )
+    except _ForgottenError:
+        count = 0
+    log.set_stored(count)
+
+
+def _add(store: Store, log: "Log", length: int) -> None:
+    while log.stored < length:
+        events = list(log.events(log.stored, min(length, log.stored + _PAGE)))
+        if store.append(log.thread, events, log.cursor(log.stored)):
+            log.set_stored(log.stored + len(events), grew=True)
+        else:
+            _compare(store, log)
