@@ -21,7 +21,7 @@ def inspect(
     output: OutputOption = None,
     html: HtmlOption = None,
 ) -> None:
-    """Show a conversation: weights over the turns, what moved them, and the notes sent."""
+    """Show a conversation: weights over the turns, what moved them, the notes and the replies."""
     from ..evaluation.conversation import replay
     from ..memory.stores import open_store
     from ..reports.conversation_report import conversation_digest, conversation_report
@@ -29,8 +29,11 @@ def inspect(
     check_count("--last", last)
     destinations = Destinations(format, output, html, [] if "://" in store else [Path(store)])
     with closing(open_store(store, create=False)) as opened:
-        talk = replay(opened, thread)
-    if turn is not None and not 1 <= turn <= len(talk.turns):
-        raise InputError(f"--turn must be from 1 to {len(talk.turns)} in this thread, not {turn}.")
-    shown = talk.turns[-last:] if turn is None else [talk.turns[turn - 1]]
-    destinations.send(lambda: conversation_report(talk), lambda: conversation_digest(talk, shown))
+        conversation = replay(opened, thread)
+    turns = conversation.turns
+    if turn is not None and not 1 <= turn <= len(turns):
+        raise InputError(f"--turn must be from 1 to {len(turns)} in this thread, not {turn}.")
+    shown = turns[-last:] if turn is None else [turns[turn - 1]]
+    destinations.send(
+        lambda: conversation_report(conversation), lambda: conversation_digest(conversation, shown)
+    )

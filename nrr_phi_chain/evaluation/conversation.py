@@ -1,21 +1,32 @@
-"""A stored conversation, replayed into the course of each group and each turn."""
+"""A stored conversation, replayed into the history of each group and a summary of each turn."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ..core.errors import InputError
 from ..core.groups import Advice, Group
 from ..core.record import Record
 from ..core.state import State
 from ..memory.memory import PhiMemory
-from ..memory.stores import START, Event, Store
-from ..memory.thread import without_withdrawn
-from ..memory.turn import Trace
+from ..memory.stores import START, Store, open_store
+from ..memory.turn import Trace, Turn
+
+Events = Sequence[Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
-class Interlude:
-    """What changed between two turns: `settle`, `reopen`, or `readings` that arrived late."""
+class Reply:
+    """An answer of the assistant. `text` is None where none was stored."""
+
+    text: str | None
+    failed: bool = False
+
+
+@dataclass(frozen=True)
+class ChangeBetweenTurns:
+    """`kind` is `settle`, `reopen`, or `readings` that arrived late. Records are given by id."""
 
     kind: str
     added: Sequence[str]
@@ -26,17 +37,19 @@ class Interlude:
 
 
 @dataclass(frozen=True)
-class TurnView:
+class TurnSummary:
     number: int
     text: str
     note: str | None
     error: str | None
     trace: Trace
-    afterwards: Sequence[Interlude]
+    replies: Sequence[Reply]
+    """Those that failed, then the one that stands."""
+    afterwards: Sequence[ChangeBetweenTurns]
 
 
 @dataclass
-class Course:
+class GroupHistory:
     """One group over the turns. `group` is how it stood when it was last active."""
 
     group: Group
@@ -49,8 +62,9 @@ class Course:
 @dataclass(frozen=True)
 class Conversation:
     thread: str
-    turns: Sequence[TurnView]
-    courses: Sequence[Course]
+    turns: Sequence[TurnSummary]
+    groups: Mapping[int, GroupHistory]
+    """By the turn of the group's message, in order."""
     records: Mapping[str, Record]
     """By id, every record at its present weight."""
     advice: Advice
@@ -74,48 +88,79 @@ class Conversation:
 
 
 def replay(store: Store, thread: str) -> Conversation:
+    log, history, now, records = _read(store, thread)
+    events = _without_withdrawn(log)
+    replies, changes = _replies(events), _changes_between_turns(events, records)
+    turns: list[TurnSummary] = []
+    groups: dict[int, GroupHistory] = {}
+    for turn in history:
+        n = turn.number
+        turns.append(
+            TurnSummary(n, turn.text, turn.note, turn.error, turn.trace, replies[n], changes[n])
+        )
+        _add_weights(groups, turn.state, n)
+    # What was settled or arrived since the last turn belongs in the picture too.
+    _add_weights(groups, now, len(turns))
+    for group in now.groups:
+        groups[group.turn].active = True
+    withdrawn = sum(event["type"] == "turn" for event in log) - len(turns)
+    return Conversation(thread, turns, dict(sorted(groups.items())), records, now.advice, withdrawn)
+
+
+def _read(store: Store, thread: str) -> tuple[Events, Iterator[Turn], State, dict[str, Record]]:
+    """All that is read of the memory: the log, the turns, the present state and the records."""
     log = store.read(thread)
     if not log:
         raise InputError(f"The store has no thread {thread!r:.80}. `nrr-phi threads` lists them.")
     # Working on a copy keeps the picture whole while the application goes on writing.
-    memory = PhiMemory()
-    memory.store.append(thread, log, START)
-    now = memory.state(thread)
-    interludes = _interludes(without_withdrawn(log))
-    turns: list[TurnView] = []
-    courses: dict[int, Course] = {}
-    for turn in memory.history(thread):
-        afterwards = interludes.get(turn.number, [])
-        turns.append(
-            TurnView(turn.number, turn.text, turn.note, turn.error, turn.trace, afterwards)
-        )
-        _follow(courses, turn.state, turn.number)
-    # What was settled or arrived since the last turn belongs in the picture too.
-    _follow(courses, now, len(turns))
-    for group in now.groups:
-        courses[group.turn].active = True
-    return Conversation(
-        thread,
-        turns,
-        [courses[turn] for turn in sorted(courses)],
-        {record.id: record for record in memory.records(thread)},
-        now.advice,
-        sum(event["type"] == "turn" for event in log) - len(turns),
-    )
+    copy = open_store(None)
+    copy.append(thread, log, START)
+    memory = PhiMemory(copy)
+    records = {record.id: record for record in memory.records(thread)}
+    return log, memory.history(thread), memory.state(thread), records
 
 
-def _follow(courses: dict[int, Course], state: State, turn: int) -> None:
+def _add_weights(groups: dict[int, GroupHistory], state: State, turn: int) -> None:
     for group in state.groups:
-        course = courses.setdefault(group.turn, Course(group))
-        course.group = group
-        course.statuses[turn] = group.status
+        history = groups.setdefault(group.turn, GroupHistory(group))
+        history.group = group
+        history.statuses[turn] = group.status
         for record in group.records:
-            course.weights.setdefault(record.id, {})[turn] = record.weight
+            history.weights.setdefault(record.id, {})[turn] = record.weight
 
 
-def _interludes(events: Sequence[Event]) -> dict[int, list[Interlude]]:
+def _without_withdrawn(log: Events) -> Events:
+    kept: list[Mapping[str, Any]] = []
+    for event in log:
+        if event["type"] == "withdraw":
+            kept = [earlier for earlier in kept if earlier["turn"] < event["turn"]]
+        else:
+            kept.append(event)
+    return kept
+
+
+def _replies(events: Events) -> defaultdict[int, list[Reply]]:
+    """By the number of the turn that they answer."""
+    replies: defaultdict[int, list[Reply]] = defaultdict(list)
+    latest: dict[int, Reply] = {}
+    for event in events:
+        if event["type"] == "turn" and "message" in event and not event["message"].get("joined"):
+            # A chat message waits for a reply. If its call fails, nothing more is stored.
+            latest[event["turn"]] = Reply(None, failed=True)
+        elif event["type"] == "reply" and not event.get("void"):
+            latest[event["turn"]] = Reply(event.get("text"))
+        elif event["type"] == "reply" and event["turn"] in latest:
+            replies[event["turn"]].append(replace(latest.pop(event["turn"]), failed=True))
+    for number, reply in latest.items():
+        replies[number].append(reply)
+    return replies
+
+
+def _changes_between_turns(
+    events: Events, records: Mapping[str, Record]
+) -> defaultdict[int, list[ChangeBetweenTurns]]:
     """By the number of the turn that they follow."""
-    found: dict[int, list[Interlude]] = {}
+    found: defaultdict[int, list[ChangeBetweenTurns]] = defaultdict(list)
     latest = 0
     for event in events:
         if event["type"] == "turn":
@@ -124,7 +169,7 @@ def _interludes(events: Sequence[Event]) -> dict[int, list[Interlude]]:
             # Readings that come before the next turn have their evidence in their own turn's trace.
             traced = event["type"] == "readings" and event["turn"] == latest
             moves = [] if traced else event.get("evidence", [])
-            interlude = Interlude(
+            change = ChangeBetweenTurns(
                 event["type"],
                 added=[record["id"] for record in event.get("records", ())],
                 moved=[id_ for move in moves for id_ in move["strengths"]],
@@ -132,5 +177,7 @@ def _interludes(events: Sequence[Event]) -> dict[int, list[Interlude]]:
                 words=moves[0]["words"] if moves else "",
                 error=event.get("error"),
             )
-            found.setdefault(latest, []).append(interlude)
+            # One that touched a withdrawn record was withdrawn with it.
+            if all(id_ in records for id_ in (*change.added, *change.moved)):
+                found[latest].append(change)
     return found

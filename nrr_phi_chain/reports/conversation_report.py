@@ -2,104 +2,124 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, TypeVar
 
 from ..core.groups import Group
 from ..core.record import Record
-from ..evaluation.conversation import Conversation, Course, TurnView
+from ..evaluation.conversation import Conversation, GroupHistory, TurnSummary
 from . import document as doc
 from .document import counted, excerpt
-from .turn_sections import cause_rows, turn_section
+from .turn_sections import cause_rows, has_alternatives, turn_section
 
 T = TypeVar("T")
 
 # A longer list is folded into parts, so that the page stays a few screens tall.
-_PART = 25
+_PART_LENGTH = 25
 _MOST_PARTS = 12
-_EXPANDED = 3
-_PRINTED = 10
+_SHORT_LIST = 10
 _STATUS_TONES: dict[str, doc.Tone] = {"open": "warn", "leaning": "plain", "settled": "good"}
 
 
-def conversation_report(talk: Conversation) -> doc.Report:
+def conversation_report(conversation: Conversation) -> doc.Report:
     """Everything, for a file."""
-    marked = [course for course in talk.courses if _is_notable(talk, course)]
-    others = [course for course in talk.courses if not _is_notable(talk, course)]
-    active = [course for course in marked if course.active]
-    quiet = [course for course in marked if not course.active]
-    expanded = [c.group.turn for c in active if len(c.group.records) > 1][-_EXPANDED:]
 
-    def groups(courses: Sequence[Course]) -> list[doc.Block]:
-        return [_group_section(talk, c, expanded=c.group.turn in expanded) for c in courses]
+    def groups(part: Sequence[GroupHistory]) -> list[doc.Block]:
+        return [_group_section(conversation, history) for history in part]
 
-    def turns(part: Sequence[TurnView]) -> list[doc.Block]:
-        return [turn_section(talk, turn, expanded=turn is talk.turns[-1]) for turn in part]
+    def turns(part: Sequence[TurnSummary]) -> list[doc.Block]:
+        return [
+            turn_section(conversation, turn, expanded=turn is conversation.turns[-1])
+            for turn in part
+        ]
 
-    blocks = [*_overview(talk), doc.Heading("Groups"), *groups(active)]
-    for label, courses in (("Dormant groups", quiet), ("Plain statements", others)):
-        if courses:
-            inner = _folded(courses, lambda course: course.group.turn, groups)
-            blocks.append(doc.Section(label, counted(len(courses), "group"), inner))
-    if conflicts := talk.conflicts:
+    plain = [h for h in conversation.groups.values() if _is_plain(conversation, h.group)]
+    others = [h for h in conversation.groups.values() if not _is_plain(conversation, h.group)]
+    blocks = [
+        *_overview(conversation),
+        doc.Heading("Groups"),
+        *groups([h for h in others if h.active]),
+    ]
+    folded = {"Dormant groups": [h for h in others if not h.active], "Plain statements": plain}
+    for label, histories in folded.items():
+        if histories:
+            inner = _folded(histories, lambda history: history.group.turn, groups)
+            opened = any(isinstance(block, doc.Section) and block.expanded for block in inner)
+            count = counted(len(histories), "group")
+            blocks.append(doc.Section(label, count, inner, expanded=opened))
+    if conflicts := conversation.conflicts:
         blocks.append(doc.Heading("Conflicts"))
         blocks += _folded(conflicts, lambda pair: pair[1].turn, _conflict_table)
-    if dormant := talk.dormant:
+    if dormant := conversation.dormant:
         blocks.append(doc.Heading("Dormant records"))
         blocks += _folded(dormant, lambda record: record.turn, _dormant_table)
     blocks.append(doc.Heading("Turns"))
-    blocks += _folded(talk.turns, lambda turn: turn.number, turns, unfolded=_PRINTED)
-    return doc.Report(_title(talk), blocks, _data(talk), list(_weight_rows(talk)))
+    blocks += _folded(conversation.turns, lambda turn: turn.number, turns, unfolded=_SHORT_LIST)
+    return doc.Report(
+        _title(conversation), blocks, _data(conversation), list(_weight_rows(conversation))
+    )
 
 
-def conversation_digest(talk: Conversation, turns: Sequence[TurnView]) -> doc.Report:
+def conversation_digest(conversation: Conversation, turns: Sequence[TurnSummary]) -> doc.Report:
     """Some turns and the groups that were active in them, for a terminal."""
     numbers = {turn.number for turn in turns}
-    most = max(len(turns), _PRINTED)
-    courses = [c for c in talk.courses if _is_notable(talk, c) and numbers & c.statuses.keys()]
-    blocks = [*_overview(talk), doc.Heading("Turns")]
-    blocks += [turn_section(talk, turn, brief=len(turns) > 1) for turn in turns]
-    if courses:
+    most = max(len(turns), _SHORT_LIST)
+    groups = [
+        history
+        for history in conversation.groups.values()
+        if numbers & history.statuses.keys() and not _is_plain(conversation, history.group)
+    ]
+    blocks = [*_overview(conversation), doc.Heading("Turns")]
+    blocks += [turn_section(conversation, turn, brief=len(turns) > 1) for turn in turns]
+    if groups:
+        sections = [_group_section(conversation, history, most_causes=most) for history in groups]
+        # Where there are too many, those that moved or matter are the last to be left out.
+        kept = sorted(sections, key=lambda section: section.expanded)[-most:]
         blocks.append(doc.Heading("Groups"))
-        blocks += [_group_section(talk, course, most_causes=most) for course in courses[-most:]]
-    conflicts, dormant = talk.conflicts, talk.dormant
+        blocks += [s if s.expanded else replace(s, blocks=[]) for s in sections if s in kept]
+    conflicts, dormant = conversation.conflicts, conversation.dormant
     if conflicts:
         blocks += [doc.Heading("Conflicts"), *_conflict_table(conflicts[-most:])]
     if dormant:
         blocks += [doc.Heading("Dormant records"), *_dormant_table(dormant[-most:])]
-    if len(turns) < len(talk.turns) or max(len(courses), len(conflicts), len(dormant)) > most:
+    if (
+        len(turns) < len(conversation.turns)
+        or max(len(groups), len(conflicts), len(dormant)) > most
+    ):
         text = (
-            f"This shows {len(turns)} of {counted(len(talk.turns), 'turn')}, and the latest {most} "
-            "of each other list. --last N shows more, and --html FILE all."
+            f"This shows {len(turns)} of {counted(len(conversation.turns), 'turn')}, and up to "
+            f"{most} of each other list. --last N shows more, and --html FILE all."
         )
         blocks.append(doc.Paragraph(text, "muted"))
-    return doc.Report(_title(talk), blocks)
+    return doc.Report(_title(conversation), blocks)
 
 
-def _title(talk: Conversation) -> str:
-    return f"Thread {excerpt(talk.thread)}"
+def _title(conversation: Conversation) -> str:
+    return f"Thread {excerpt(conversation.thread)}"
 
 
-def _overview(talk: Conversation) -> list[doc.Block]:
-    dormant = len(talk.dormant)
+def _overview(conversation: Conversation) -> list[doc.Block]:
+    dormant = len(conversation.dormant)
+    withdrawn = f" ({conversation.withdrawn} withdrawn)" if conversation.withdrawn else ""
     counts = [
-        counted(len(talk.turns), "turn") + f" ({talk.withdrawn} withdrawn)" * bool(talk.withdrawn),
-        counted(len(talk.records) - dormant, "active record"),
+        counted(len(conversation.turns), "turn") + withdrawn,
+        counted(len(conversation.records) - dormant, "active record"),
         f"{dormant:,} dormant",
-        counted(len(talk.conflicts), "conflict"),
+        counted(len(conversation.conflicts), "conflict"),
     ]
-    advice = talk.advice
+    advice = conversation.advice
     about = f", about “{excerpt(advice.group.text)}”" if advice.group else "."
     return [doc.Paragraph(f"{', '.join(counts)}. Advice: {advice.action}{about}")]
 
 
-def _in_conflict(talk: Conversation, group: Group) -> bool:
-    return any(talk.records[record.id].metadata.get("conflicts_with") for record in group.records)
+def _in_conflict(conversation: Conversation, group: Group) -> bool:
+    return any(
+        conversation.records[record.id].metadata.get("conflicts_with") for record in group.records
+    )
 
 
-def _is_notable(talk: Conversation, course: Course) -> bool:
-    group = course.group
-    return bool(group.rivals or group.held or group.tentative or _in_conflict(talk, group))
+def _is_plain(conversation: Conversation, group: Group) -> bool:
+    return not (has_alternatives(group) or group.tentative or _in_conflict(conversation, group))
 
 
 def _folded(
@@ -108,10 +128,10 @@ def _folded(
     render: Callable[[Sequence[T]], list[doc.Block]],
     unfolded: int = 0,
 ) -> list[doc.Block]:
-    if len(items) <= _PART:
+    if len(items) <= _PART_LENGTH:
         return render(items)
     items, latest = items[: len(items) - unfolded], items[len(items) - unfolded :]
-    size = math.ceil(len(items) / _MOST_PARTS / _PART) * _PART
+    size = math.ceil(len(items) / _MOST_PARTS / _PART_LENGTH) * _PART_LENGTH
     parts = [items[start : start + size] for start in range(0, len(items), size)]
     sections: list[doc.Block] = [
         doc.Section(
@@ -125,34 +145,40 @@ def _folded(
 
 
 def _group_section(
-    talk: Conversation, course: Course, *, expanded: bool = False, most_causes: int = 0
+    conversation: Conversation, history: GroupHistory, *, most_causes: int = 0
 ) -> doc.Section:
-    group = course.group
+    """It is open if something moved the group, or if the group matters now."""
+    group = history.group
     series = [
-        doc.Series(excerpt(talk.records[id_].text), _describe(talk, group, id_), points)
-        for id_, points in course.weights.items()
+        doc.Series(
+            excerpt(conversation.records[id_].text), _describe(conversation, group, id_), points
+        )
+        for id_, points in history.weights.items()
     ]
     top = max(weight for line in series for weight in line.points.values()) or 1.0
-    chart = doc.Lines(series, min(course.statuses), max(course.statuses), top, "Weight")
+    chart = doc.Lines(series, min(history.statuses), max(history.statuses), top, "Weight")
     blocks: list[doc.Block] = [chart]
-    if rows := cause_rows(talk, course)[-most_causes:]:
+    if rows := cause_rows(conversation, history)[-most_causes:]:
         table = doc.Table(["Turn", "What moved it", "Effect"], "ltt", rows)
         folded = doc.Section("What moved it", counted(len(rows), "time"), [table])
-        blocks.append(table if most_causes or len(rows) <= _PRINTED else folded)
+        blocks.append(table if most_causes or len(rows) <= _SHORT_LIST else folded)
     badges = []
     if group.contested or group.status == "open":
         badges.append(doc.Toned(group.status, _STATUS_TONES[group.status]))
-    if len(group.records) > 1:
+    if has_alternatives(group):
         badges.append(doc.Toned(f"H {group.entropy:.2f}", "muted"))
-    if _in_conflict(talk, group):
+    if _in_conflict(conversation, group):
         badges.append(doc.Toned("conflict", "warn"))
-    if not course.active:
+    if not history.active:
         badges.append(doc.Toned("dormant", "muted"))
+    expanded = bool(rows) or (
+        history.active and (group.matters or _in_conflict(conversation, group))
+    )
     return doc.Section(f"Turn {group.turn}", excerpt(group.text), blocks, badges, expanded)
 
 
-def _describe(talk: Conversation, group: Group, id_: str) -> str:
-    record = talk.records[id_]
+def _describe(conversation: Conversation, group: Group, id_: str) -> str:
+    record = conversation.records[id_]
     roles = {"reading": group.rivals, "held": group.held}
     role = next((name for name, rs in roles.items() if id_ in [r.id for r in rs]), record.context)
     return ", ".join(filter(None, [role, f"now {record.weight:.2g}"]))
@@ -168,31 +194,37 @@ def _dormant_table(records: Sequence[Record]) -> list[doc.Block]:
     return [doc.Table(["Turn", "Record", "Weight"], "ltr", rows)]
 
 
-def _data(talk: Conversation) -> dict[str, Any]:
+def _data(conversation: Conversation) -> dict[str, Any]:
     return {
-        "thread": talk.thread,
-        "advice": talk.advice.action,
-        "withdrawn": talk.withdrawn,
-        "turns": [asdict(turn) for turn in talk.turns],
+        "thread": conversation.thread,
+        "advice": conversation.advice.action,
+        "withdrawn": conversation.withdrawn,
+        "turns": [asdict(turn) for turn in conversation.turns],
         "groups": [
             {
-                "turn": course.group.turn,
-                "text": course.group.text,
-                "status": course.group.status,
-                "active": course.active,
-                "rivals": [record.id for record in course.group.rivals],
-                "held": [record.id for record in course.group.held],
-                "weights": course.weights,
+                "turn": history.group.turn,
+                "text": history.group.text,
+                "status": history.group.status,
+                "active": history.active,
+                "rivals": [record.id for record in history.group.rivals],
+                "held": [record.id for record in history.group.held],
+                "weights": history.weights,
             }
-            for course in talk.courses
+            for history in conversation.groups.values()
         ],
-        "records": [record.model_dump(exclude={"vector"}) for record in talk.records.values()],
+        "records": [
+            record.model_dump(exclude={"vector"}) for record in conversation.records.values()
+        ],
     }
 
 
-def _weight_rows(talk: Conversation) -> Iterator[dict[str, Any]]:
-    for course in talk.courses:
-        for id_, points in course.weights.items():
-            about = {"group": course.group.turn, "record": id_, "text": talk.records[id_].text}
+def _weight_rows(conversation: Conversation) -> Iterator[dict[str, Any]]:
+    for history in conversation.groups.values():
+        for id_, points in history.weights.items():
+            about = {
+                "group": history.group.turn,
+                "record": id_,
+                "text": conversation.records[id_].text,
+            }
             for turn, weight in points.items():
-                yield about | {"turn": turn, "weight": weight, "status": course.statuses[turn]}
+                yield about | {"turn": turn, "weight": weight, "status": history.statuses[turn]}

@@ -1,5 +1,6 @@
 """What a report is made of. Every string is plain text, which each renderer escapes its own way."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -21,6 +22,10 @@ Cell = str | Toned
 class Heading:
     text: str
 
+    @property
+    def anchor(self) -> str:
+        return re.sub(r"\W+", "-", self.text.lower())
+
 
 @dataclass(frozen=True)
 class Paragraph:
@@ -33,6 +38,13 @@ class Verbatim:
     """Text whose every space and line end matters."""
 
     text: str
+
+
+@dataclass(frozen=True)
+class Message:
+    speaker: str
+    text: str
+    tone: Tone = "muted"
 
 
 @dataclass(frozen=True)
@@ -54,9 +66,13 @@ class Bars:
     groups: Sequence[tuple[str, Sequence[float | None]]]
     spec: str = ".3f"
 
+    @property
+    def top(self) -> float:
+        return max((value for _, values in self.groups for value in values if value), default=1.0)
+
 
 @dataclass(frozen=True)
-class Item:
+class RecordShare:
     """A record, with its part of the whole from 0 to 1."""
 
     share: float
@@ -68,7 +84,7 @@ class Item:
 class Panel:
     title: str
     summary: Toned
-    items: Sequence[Item] = ()
+    records: Sequence[RecordShare] = ()
 
 
 @dataclass(frozen=True)
@@ -95,6 +111,11 @@ class Lines:
     top: float
     title: str
 
+    def place(self, turn: int, value: float) -> str:
+        """A point's coordinates in a drawing of 1000 by 100."""
+        across = (turn - self.first) / max(self.last - self.first, 1)
+        return f"{across * 1000:.0f} {100 - value / self.top * 100:.1f}"
+
 
 @dataclass(frozen=True)
 class Section:
@@ -105,6 +126,8 @@ class Section:
     blocks: Sequence["Block"]
     badges: Sequence[Toned] = ()
     expanded: bool = False
+    preview: str = ""
+    """A second line, which a page shows while the section is folded."""
 
 
 @dataclass(frozen=True)
@@ -114,7 +137,7 @@ class Row:
     blocks: Sequence["Block"]
 
 
-Block = Heading | Paragraph | Verbatim | Table | Bars | SideBySide | Lines | Section | Row
+Block = Heading | Paragraph | Verbatim | Message | Table | Bars | SideBySide | Lines | Section | Row
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ NOT_A_RANKING = (
 def state_panel(title: str, state: State, remark: str = "") -> doc.Panel:
     summary = f"|S| = {len(state.records)}, H = {state.entropy:.3f}{remark}"
     pairs = zip(state.records, shares(state.weights), strict=True)
-    items = [doc.Item(share, record.text, record.context) for record, share in pairs]
-    return doc.Panel(title, doc.Toned(summary, "muted"), items)
+    records = [doc.RecordShare(share, record.text, record.context) for record, share in pairs]
+    return doc.Panel(title, doc.Toned(summary, "muted"), records)
 
 
 def sentence_panels(sentence: Sentence, panels: list[doc.Panel]) -> doc.SideBySide:

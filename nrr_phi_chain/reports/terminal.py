@@ -40,6 +40,9 @@ def _parts(block: doc.Block, width: int) -> Iterator[RenderableType]:
             yield _text(block.text, _STYLES[block.tone])
         case doc.Verbatim():
             yield _text(block.text, "cyan")
+        case doc.Message():
+            speaker = _text(f"{block.speaker}: ", _STYLES[block.tone])
+            yield Text.assemble(speaker, plain(block.text))
         case doc.Table():
             yield _table(block)
         case doc.SideBySide():
@@ -82,15 +85,15 @@ def _side_by_side(block: doc.SideBySide, width: int) -> RenderableType:
         for column in grid.columns:
             column.ratio = 1
         grid.add_row(*(_text(panel.summary) for panel in panels))
-        for items in zip_longest(*(panel.items for panel in panels)):
-            grid.add_row(*(_item(item) if item else "" for item in items))
+        for records in zip_longest(*(panel.records for panel in panels)):
+            grid.add_row(*(_record(record) if record else "" for record in records))
         parts.append(grid)
     return Group(*parts)
 
 
-def _item(item: doc.Item) -> Text:
-    detail = _text(f" ({item.detail})" if item.detail else "", "dim")
-    return Text.assemble((f"{item.share:.0%} ", "cyan"), plain(item.text), detail)
+def _record(record: doc.RecordShare) -> Text:
+    detail = _text(f" ({record.detail})" if record.detail else "", "dim")
+    return Text.assemble((f"{record.share:.0%} ", "cyan"), plain(record.text), detail)
 
 
 def _sparklines(chart: doc.Lines) -> RenderableType:

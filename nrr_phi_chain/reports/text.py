@@ -1,7 +1,6 @@
 """Users' and models' text, made safe to show."""
 
 import re
-from html import escape
 
 from rich.text import Text
 
@@ -19,8 +18,3 @@ def visible(text: str) -> str:
 def plain(text: str) -> Text:
     """Text for the terminal that is read neither as markup nor as escape codes."""
     return Text(visible(text))
-
-
-def html_text(text: str) -> str:
-    """Text for an HTML element or a quoted attribute."""
-    return escape(visible(text))

@@ -1,15 +1,16 @@
 import csv
 import io
 import json
+import re
 from pathlib import Path
 
 import pytest
 from langchain_core.language_models import FakeListChatModel
 
-from nrr_phi_chain import PhiChatModel, PhiMemory, ProviderError
-from nrr_phi_chain.memory.events import new_event
+from nrr_phi_chain import PhiChatModel, PhiMemory, PhiStep, ProviderError
 from nrr_phi_chain.memory.stores import START
 from tests.evaluation.samples import HOSTILE, Scripted
+from tests.fakes import QUIT, Model, on
 from tests.reports.conversations import BANK, long_talk, short_talk
 
 DEMO = ["inspect", "--store", "chat.db", "--thread", "demo"]
@@ -19,6 +20,12 @@ DEMO = ["inspect", "--store", "chat.db", "--thread", "demo"]
 def memory(tmp_path):
     with PhiMemory(tmp_path / "chat.db") as memory:
         yield memory
+
+
+def add_event(memory, kind, turn, **fields):
+    log = memory.events("demo")
+    event = {"id": f"added{len(log)}", "type": kind, "at": log[-1]["at"], "turn": turn, **fields}
+    assert memory.store.append("demo", [event], START.advanced(log))
 
 
 def data(nrr_phi):
@@ -57,8 +64,7 @@ def test_settling_after_the_last_turn_shows(nrr_phi, memory):
 
 def test_withdrawn_turns_are_counted_and_not_shown(nrr_phi, memory):
     short_talk(memory)
-    end = START.advanced(memory.events("demo"))
-    assert memory.store.append("demo", [new_event("withdraw", 3)], end)
+    add_event(memory, "withdraw", 3)
     done = nrr_phi(*DEMO)
     assert "2 turns (3 withdrawn)" in done.words
     assert "mornings" not in done.words
@@ -81,15 +87,83 @@ def test_readings_that_arrive_after_their_turn_show(nrr_phi, tmp_path):
         chat = PhiChatModel(llm=llm, memory=memory, extraction="concurrent")
         chat.invoke("Meet me at the bank.", {"configurable": {"thread_id": "demo"}})
     done = nrr_phi(*DEMO)
-    assert "after 1 the model 2 readings arrived" in done.words
+    assert "Afterwards: 2 readings arrived" in done.words
     assert "the savings bank reading" in done.words
+
+
+def both(nrr_phi, *arguments):
+    """The words in the terminal, and those of the page."""
+    printed = nrr_phi(*DEMO, *arguments, "--html", "page.html").words
+    body = Path("page.html").read_text("utf-8").partition("<body>")[2]
+    return printed, " ".join(re.sub("<[^>]*>", " ", body).split())
+
+
+def test_replies_show_and_so_do_failed_ones(nrr_phi, memory):
+    script = ["Which bank?", RuntimeError("down"), "Not JSON", "Second try"]
+    chat = PhiChatModel(llm=Model(script=script), memory=memory)
+    chat.invoke("Meet me at the bank.", on("demo"))
+    with pytest.raises(RuntimeError):
+        chat.invoke("Are you there?", on("demo"))
+    chat.invoke("List three cafes.", on("demo"))
+    add_event(memory, "reply", 3, void=True)
+    chat.invoke("List three cafes.", on("demo"))
+    memory.observe("Observed without a chat.", "demo")
+    PhiStep(memory).invoke({"messages": [("user", "Through the step.")]}, on("demo"))
+
+    assert [[(r["text"], r["failed"]) for r in t["replies"]] for t in data(nrr_phi)["turns"]] == [
+        [("Which bank?", False)],
+        [(None, True)],
+        [("Not JSON", True), ("Second try", False)],
+        [],
+        [(None, False)],
+    ]
+    for words in both(nrr_phi):
+        assert re.search("Assistant:? Which bank.*No reply:? The call failed", words)
+        assert re.search("Failed reply:? Not JSON Assistant:? Second try", words)
+
+
+def test_an_edited_turn_does_not_keep_the_old_reply(nrr_phi, memory):
+    chat = PhiChatModel(llm=Model(script=["Hello", "Old answer"]), memory=memory)
+    for text in ("Hi there", "First wording"):
+        chat.invoke(text, on("demo"))
+    add_event(memory, "withdraw", 2)
+    memory.observe("Second wording", "demo")
+    assert [len(turn["replies"]) for turn in data(nrr_phi)["turns"]] == [1, 0]
+
+
+def test_the_groups_that_moved_or_matter_are_open(nrr_phi, memory):
+    memory.observe("Meet me at the bank.", "demo", readings=BANK)
+    memory.observe("I mean down by the river.", "demo")
+    sure = [{"text": "a pet mouse", "confidence": 1}, {"text": "a gadget", "confidence": 0.01}]
+    with PhiMemory("chat.db", lam=0) as undamped:
+        undamped.observe("Feed my mouse.", "demo", readings=sure)
+    memory.observe(QUIT, "demo")
+    printed, _ = both(nrr_phi)
+    groups = Path("page.html").read_text("utf-8").partition('<h2 id="turns"')[0]
+    assert re.findall(r"<details open>\s*<summary>\s*<[^>]*>Turn (\d)", groups) == ["1", "4"]
+    assert re.findall(r"Weight, turns? (\d)", printed) == ["1", "4"]
+    assert "Turn 3 Feed my mouse." in printed.partition("Groups")[2]
+
+
+def test_the_operators_are_explained(nrr_phi, memory):
+    memory.observe(QUIT, "demo")
+    for words in both(nrr_phi, "--turn", 1):
+        assert "δ dampening evens out their weights +0.000" in words
+        assert re.findall(r"([ρτδκπ]) \w+ [a-z]+", words) == list("ρτδκπ")
+
+
+def test_a_plain_statement_shows_no_entropy(nrr_phi, memory):
+    memory.observe("I live in Porto.", "demo", readings=["The speaker's home is Porto"])
+    memory.observe("The train leaves at noon.", "demo")
+    for words in (*both(nrr_phi, "--turn", 1), *both(nrr_phi, "--turn", 2)):
+        assert "active record" in words
+        assert not re.search(r"ΔH|\bH \d|bits|ntropy", words)
 
 
 def test_a_long_thread_is_cut_in_the_terminal_alone(nrr_phi, memory):
     long_talk(memory, "demo", 80)
     assert "shows 10 of 80 turns" in nrr_phi(*DEMO).words
     assert "Dormant records" in nrr_phi(*DEMO, "--last", 2).words
-    assert "ΔH in bits: ρ +0.000" in nrr_phi(*DEMO, "--turn", 7).words
     whole = data(nrr_phi)
     assert len(whole["turns"]) == 80
     active = {group["turn"] for group in whole["groups"] if group["active"]}
