@@ -2,26 +2,19 @@
 
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import suppress
-from importlib import import_module
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..core.errors import InputError, MissingPackageError, PhiError, SetupError, install_hint
+from ..core.errors import InputError, PhiError, SetupError
+from ..reports.document import counted
 from ..reports.text import plain
-from .common import err, out
+from .chat_input import typed_messages
+from .common import err, out, say
 from .display import show_alternatives
 
 if TYPE_CHECKING:
     from ..chains.chat_model import PhiChatModel
-
-_CHAT_MODELS = {
-    "openai": ("langchain_openai", "ChatOpenAI"),
-    "anthropic": ("langchain_anthropic", "ChatAnthropic"),
-    "gemini": ("langchain_google_genai", "ChatGoogleGenerativeAI"),
-}
 
 
 def chat(
@@ -33,6 +26,9 @@ def chat(
         typer.Option(help="The provider:name that gives readings, or none. By default, --model."),
     ] = None,
     base_url: Annotated[str | None, typer.Option(help="Another server for --model.")] = None,
+    extractor_base_url: Annotated[
+        str | None, typer.Option(help="Another server for the extractor.")
+    ] = None,
     store: Annotated[
         str | None, typer.Option(help="Keep the chat in a SQLite file or at a postgresql:// URL.")
     ] = None,
@@ -43,57 +39,38 @@ def chat(
     from ..chains.chat_model import PhiChatModel
     from ..extraction.extractor import psi_llm
     from ..memory.memory import PhiMemory
+    from .chat_models import chat_host, chat_model, sdk_host
 
-    # Made even when it goes unused, since it checks the name and the key and says what to mend.
-    reader = psi_llm(model, base_url=base_url)
-    if extractor not in (None, "none"):
-        reader = psi_llm(extractor)
-    llm = _chat_model(model, base_url)
+    if extractor == "none" and extractor_base_url:
+        raise InputError("--extractor none calls no server. Leave --extractor-base-url out.")
+    # This checks the chat model's name, address and key, and says what to mend.
+    psi_llm(model, base_url=base_url)
+    llm, reader = chat_model(model, base_url), None
+    if extractor != "none":
+        reading_model = extractor or model
+        address = extractor_base_url or (None if extractor else base_url)
+        reader = psi_llm(reading_model, base_url=address)
+        chat_server, extractor_server = chat_host(model, llm), sdk_host(reading_model, address)
+        if extractor_server != chat_server and not extractor_base_url:
+            say(
+                f"Your messages go to {chat_server}, and also to {extractor_server} for the "
+                "extractor. To change that, pass --extractor-base-url URL or --extractor none."
+            )
     name = os.urandom(4).hex() if thread is None else thread
-    with PhiMemory(store, None if extractor == "none" else reader) as memory:
+    with PhiMemory(store, reader) as memory:
         wrapper = PhiChatModel(llm=llm, memory=memory)
-        earlier = sum(1 for _ in memory.history(name))
-        kept = f"Thread {name}, {earlier} earlier turns." if store else "Nothing is saved."
-        err.print(plain(f"{kept} End with /quit or Ctrl-D."), style="dim")
+        earlier = counted(sum(1 for _ in memory.history(name)), "earlier turn")
+        kept = f"Thread {name}, {earlier}." if store else "Nothing is saved."
+        err.print(
+            plain(f"{kept} /help lists the commands, and /quit or Ctrl-D leaves."), style="dim"
+        )
         failed = False
-        for line in _lines():
+        for line in typed_messages(memory, name):
             messages = [("system", system)] if system else []
             failed |= not _reply(wrapper, [*messages, ("user", line)], name)
             show_alternatives(memory.state(name))
     if failed and not sys.stdin.isatty():
         raise typer.Exit(1)
-
-
-def _chat_model(spec: str, base_url: str | None) -> Any:
-    from ..extraction.adapter import provider_of
-
-    provider, name = provider_of(spec)
-    if provider not in _CHAT_MODELS:
-        raise InputError(f"chat works with {', '.join(_CHAT_MODELS)}, not with {provider!r}.")
-    module, class_name = _CHAT_MODELS[provider]
-    try:
-        model_class = getattr(import_module(module), class_name)
-    except ImportError:
-        raise MissingPackageError(install_hint(module.replace("_", "-"), provider)) from None
-    options: dict[str, Any] = {"base_url": base_url} if base_url else {}
-    if provider == "openai" and not os.environ.get("OPENAI_API_KEY"):
-        options["api_key"] = "unused"  # A local server needs none, but the client insists.
-    return model_class(model=name, **options)
-
-
-def _lines() -> Iterator[str]:
-    if sys.stdin.isatty():
-        with suppress(ImportError):
-            import_module("readline")  # Gives `input` its line editing.
-    while True:
-        try:
-            line = input("> " if sys.stdin.isatty() else "").strip()
-        except (EOFError, KeyboardInterrupt):
-            return
-        if line in ("/quit", "/exit"):
-            return
-        if line:
-            yield line
 
 
 def _reply(wrapper: "PhiChatModel", messages: list[tuple[str, str]], thread: str) -> bool:

@@ -37,14 +37,19 @@ def show_state(state: State) -> None:
 
 def show_alternatives(state: State) -> None:
     """What a conversation's state holds beyond plain statements, and its advice."""
-    groups = [g for g in state.groups if g.contested or g.status != "settled"][-4:]
-    shown = {r.id: r for group in groups for r in _alternatives(group)}
+    shown = {r.id: r for group in _latest_groups(state) for r in _alternatives(group)}
     shown |= {r.id: r for r in state.records if r.metadata.get("conflicts_with")}
     if shown:
         out.print(records_table(shown.values()))
-    facts = [f"turn {g.turn} {g.status} (H = {g.entropy:.2f})" for g in groups]
-    facts += [f"{len(state.records)} active", f"advice: {state.advice.action}"]
-    out.print("; ".join(facts), style="dim")
+    out.print(summary_line(state), style="dim")
+
+
+def summary_line(state: State) -> str:
+    facts = [
+        f"turn {g.turn} {g.status}" + (f" (H = {g.entropy:.2f})" if g.contested or g.held else "")
+        for g in _latest_groups(state)
+    ]
+    return "; ".join([*facts, f"{len(state.records)} active", f"advice: {state.advice.action}"])
 
 
 def show_causes(turn: Turn) -> None:
@@ -54,6 +59,11 @@ def show_causes(turn: Turn) -> None:
             out.print(
                 plain(f"Evidence: “{move.words}” moved “{move.text}” {change}"), style="green"
             )
+
+
+def _latest_groups(state: State) -> list[Group]:
+    """The few most recent that are more than a plain statement."""
+    return [group for group in state.groups if group.contested or group.status != "settled"][-4:]
 
 
 def _alternatives(group: Group) -> tuple[Record, ...]:
