@@ -56,7 +56,6 @@ class GroupHistory:
     weights: dict[str, dict[int, float]] = field(default_factory=dict)
     """By record id, its weight after each turn in which it was active."""
     statuses: dict[int, str] = field(default_factory=dict)
-    active: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,6 +64,8 @@ class Conversation:
     turns: Sequence[TurnSummary]
     groups: Mapping[int, GroupHistory]
     """By the turn of the group's message, in order."""
+    active: Sequence[int]
+    """The turns of the active groups, the most recently mentioned last."""
     records: Mapping[str, Record]
     """By id, every record at its present weight."""
     advice: Advice
@@ -101,10 +102,9 @@ def replay(store: Store, thread: str) -> Conversation:
         _add_weights(groups, turn.state, n)
     # What was settled or arrived since the last turn belongs in the picture too.
     _add_weights(groups, now, len(turns))
-    for group in now.groups:
-        groups[group.turn].active = True
+    groups, active = dict(sorted(groups.items())), [group.turn for group in now.groups]
     withdrawn = sum(event["type"] == "turn" for event in log) - len(turns)
-    return Conversation(thread, turns, dict(sorted(groups.items())), records, now.advice, withdrawn)
+    return Conversation(thread, turns, groups, active, records, now.advice, withdrawn)
 
 
 def _read(store: Store, thread: str) -> tuple[Events, Iterator[Turn], State, dict[str, Record]]:

@@ -17,6 +17,7 @@ T = TypeVar("T")
 # A longer list is folded into parts, so that the page stays a few screens tall.
 _PART_LENGTH = 25
 _MOST_PARTS = 12
+_MOST_OPEN = 6
 _SHORT_LIST = 10
 _STATUS_TONES: dict[str, doc.Tone] = {"open": "warn", "leaning": "plain", "settled": "good"}
 
@@ -33,18 +34,19 @@ def conversation_report(conversation: Conversation) -> doc.Report:
             for turn in part
         ]
 
-    plain = [h for h in conversation.groups.values() if _is_plain(conversation, h.group)]
-    others = [h for h in conversation.groups.values() if not _is_plain(conversation, h.group)]
-    blocks = [
-        *_overview(conversation),
-        doc.Heading("Groups"),
-        *groups([h for h in others if h.active]),
-    ]
-    folded = {"Dormant groups": [h for h in others if not h.active], "Plain statements": plain}
+    folded: dict[str, list[GroupHistory]] = {"Dormant groups": [], "Plain statements": []}
+    for turn, history in conversation.groups.items():
+        if _is_plain(conversation, history.group):
+            folded["Plain statements"].append(history)
+        elif turn not in conversation.active:
+            folded["Dormant groups"].append(history)
+    blocks = [*_overview(conversation), doc.Heading("Groups"), *_active_groups(conversation)]
     for label, histories in folded.items():
         if histories:
             inner = _folded(histories, lambda history: history.group.turn, groups)
-            opened = any(isinstance(block, doc.Section) and block.expanded for block in inner)
+            opened = len(histories) <= _MOST_OPEN and any(
+                isinstance(block, doc.Section) and block.expanded for block in inner
+            )
             count = counted(len(histories), "group")
             blocks.append(doc.Section(label, count, inner, expanded=opened))
     if conflicts := conversation.conflicts:
@@ -92,6 +94,17 @@ def conversation_digest(conversation: Conversation, turns: Sequence[TurnSummary]
         )
         blocks.append(doc.Paragraph(text, "muted"))
     return doc.Report(_title(conversation), blocks)
+
+
+def _active_groups(conversation: Conversation) -> list[doc.Section]:
+    """Where many moved or matter, only the most recently mentioned of them are open."""
+    sections = {
+        turn: _group_section(conversation, conversation.groups[turn])
+        for turn in conversation.active
+        if not _is_plain(conversation, conversation.groups[turn].group)
+    }
+    opened = [turn for turn, section in sections.items() if section.expanded][-_MOST_OPEN:]
+    return [replace(sections[turn], expanded=turn in opened) for turn in sorted(sections)]
 
 
 def _title(conversation: Conversation) -> str:
@@ -169,11 +182,10 @@ def _group_section(
         badges.append(doc.Toned(f"H {group.entropy:.2f}", "muted"))
     if _in_conflict(conversation, group):
         badges.append(doc.Toned("conflict", "warn"))
-    if not history.active:
+    active = group.turn in conversation.active
+    if not active:
         badges.append(doc.Toned("dormant", "muted"))
-    expanded = bool(rows) or (
-        history.active and (group.matters or _in_conflict(conversation, group))
-    )
+    expanded = bool(rows) or (active and (group.matters or _in_conflict(conversation, group)))
     return doc.Section(f"Turn {group.turn}", excerpt(group.text), blocks, badges, expanded)
 
 
@@ -205,7 +217,7 @@ def _data(conversation: Conversation) -> dict[str, Any]:
                 "turn": history.group.turn,
                 "text": history.group.text,
                 "status": history.group.status,
-                "active": history.active,
+                "active": history.group.turn in conversation.active,
                 "rivals": [record.id for record in history.group.rivals],
                 "held": [record.id for record in history.group.held],
                 "weights": history.weights,

@@ -114,7 +114,8 @@ def _steps(turn: TurnSummary) -> doc.Section:
         for s in (*turn.trace.steps, *turn.trace.adjustments)
     ]
     table = doc.Table(["Step", "What it does", "ΔH in bits"], "ltr", rows)
-    return doc.Section("Steps", "Entropy (H) is higher the more evenly weight is spread", [table])
+    title = "The more evenly weight is spread, the higher the entropy H"
+    return doc.Section("Steps", title, [table], expanded=True)
 
 
 def _weights(move: Move) -> str:

@@ -137,7 +137,7 @@ def test_the_groups_that_moved_or_matter_are_open(nrr_phi, memory):
     sure = [{"text": "a pet mouse", "confidence": 1}, {"text": "a gadget", "confidence": 0.01}]
     with PhiMemory("chat.db", lam=0) as undamped:
         undamped.observe("Feed my mouse.", "demo", readings=sure)
-    memory.observe(QUIT, "demo")
+    memory.observe("Bring the bat.", "demo", readings=["a baseball club", "a flying animal"])
     printed, _ = both(nrr_phi)
     groups = Path("page.html").read_text("utf-8").partition('<h2 id="turns"')[0]
     assert re.findall(r"<details open>\s*<summary>\s*<[^>]*>Turn (\d)", groups) == ["1", "4"]
