@@ -18,6 +18,7 @@ T = TypeVar("T")
 _PART_LENGTH = 25
 _MOST_PARTS = 12
 _MOST_OPEN = 6
+_MOST_UNFOLDED_CAUSES = 4
 _SHORT_LIST = 10
 _STATUS_TONES: dict[str, doc.Tone] = {"open": "warn", "leaning": "plain", "settled": "good"}
 
@@ -174,7 +175,7 @@ def _group_section(
     if rows := cause_rows(conversation, history)[-most_causes:]:
         table = doc.Table(["Turn", "What moved it", "Effect"], "ltt", rows)
         folded = doc.Section("What moved it", counted(len(rows), "time"), [table])
-        blocks.append(table if most_causes or len(rows) <= _SHORT_LIST else folded)
+        blocks.append(table if most_causes or len(rows) <= _MOST_UNFOLDED_CAUSES else folded)
     badges = []
     if group.contested or group.status == "open":
         badges.append(doc.Toned(group.status, _STATUS_TONES[group.status]))

@@ -17,6 +17,8 @@ from tests.evaluation.samples import HOSTILE, Scripted, write_archive
 from tests.reports.browser import measure
 from tests.reports.conversations import long_talk, short_talk
 
+pytestmark = pytest.mark.slow
+
 PAGES = ["comparison", "audit", "conformance", "short", "long", "hostile"]
 SCREENS = {"wide": (1200, "light"), "narrow": (360, "dark")}
 
