@@ -22,6 +22,8 @@ class Reply:
 
     text: str | None
     failed: bool = False
+    stopped: bool = False
+    """Whether `text` is only the part that was sent before a stream ended early."""
 
 
 @dataclass(frozen=True)
@@ -148,7 +150,7 @@ def _replies(events: Events) -> defaultdict[int, list[Reply]]:
             # A chat message waits for a reply. If its call fails, nothing more is stored.
             latest[event["turn"]] = Reply(None, failed=True)
         elif event["type"] == "reply" and not event.get("void"):
-            latest[event["turn"]] = Reply(event.get("text"))
+            latest[event["turn"]] = Reply(event.get("text"), stopped=bool(event.get("partial")))
         elif event["type"] == "reply" and event["turn"] in latest:
             replies[event["turn"]].append(replace(latest.pop(event["turn"]), failed=True))
     for number, reply in latest.items():

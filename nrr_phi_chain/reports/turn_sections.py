@@ -105,6 +105,8 @@ def _reply(reply: Reply, brief: bool) -> doc.Message:
     text = excerpt(text) if brief else text
     if reply.failed:
         return doc.Message("Failed reply", text, "bad")
+    if reply.stopped:
+        return doc.Message("Stopped reply", text, "warn")
     return doc.Message("Assistant", text)
 
 
@@ -163,6 +165,7 @@ def _badges(turn: TurnSummary) -> list[doc.Toned]:
     badges: list[tuple[object, str, doc.Tone]] = [
         (turn.error or any(change.error for change in turn.afterwards), "error", "bad"),
         (any(reply.failed for reply in turn.replies), "reply failed", "bad"),
+        (any(reply.stopped for reply in turn.replies), "reply stopped", "warn"),
         (trace.violations, "loss above ε", "bad"),
         (trace.conflicts, "conflict", "warn"),
         (trace.evidence, "evidence", "good"),

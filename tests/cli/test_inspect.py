@@ -122,6 +122,13 @@ def test_replies_show_and_so_do_failed_ones(nrr_phi, memory):
         assert re.search("Failed reply:? Not JSON Assistant:? Second try", words)
 
 
+def test_a_stopped_reply_is_not_shown_as_whole(nrr_phi, memory):
+    memory.observe("Plan a week in Lisbon.", "demo")
+    add_event(memory, "reply", 1, keep=0, messages=[], text="Day one", partial=True)
+    for words in both(nrr_phi):
+        assert re.search("Stopped reply:? Day one", words)
+
+
 def test_an_edited_turn_does_not_keep_the_old_reply(nrr_phi, memory):
     chat = PhiChatModel(llm=Model(script=["Hello", "Old answer"]), memory=memory)
     for text in ("Hi there", "First wording"):
