@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from .dialogue import Dialogue
+
 Words = frozenset[str]
 
 
@@ -73,3 +75,4 @@ class Grammar:
     ascii_only: bool = False
     negation: NegationScope = field(default_factory=NegationScope)
     script: Script | None = None
+    dialogue: Dialogue | None = None

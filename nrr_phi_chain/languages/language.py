@@ -50,6 +50,7 @@ class Phrases(TypedDict, total=False):
     no: Iterable[str]
     fillers: Iterable[str]
     corrections: Iterable[str]
+    ordinals: Iterable[str]
     question_words: Iterable[str]
     stop_words: Iterable[str]
     common_words: Iterable[str]
@@ -66,6 +67,7 @@ class Language:
     clause ends in three dots ("aunque ..."), and the two parts of a `both_and`, `either_or` or
     `scope` marker have three dots between them ("o ... o"). Nothing inside a phrase listed under
     `exceptions` is a marker. `stemmer` names a Snowball algorithm, such as "spanish".
+    `ordinals` are in order, each with its forms between slashes: ["primero/primera", ...].
     """
 
     __slots__ = ("_lists", "_name", "cues", "grammar", "stemmer")

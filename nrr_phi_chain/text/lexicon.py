@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from ..core.record import stable_id
 from ..languages import Language
 from ..languages.foreign import FOREIGN_WORDS
 from ..languages.language import check_languages
+from ..languages.plain_dialogue import dialogue_of
 from .caches import PerToken, forget_words
 from .negation import Negation
 from .phrases import phrase_pattern
@@ -46,6 +47,7 @@ class Lexicon:
         self.question_endings = tuple(e for one in languages for e in one.grammar.question_endings)
         self.specificity: Callable[[str], float] = PerToken(self._specificity).__getitem__
         """How much sharing a term says about sharing a topic, from 0 to 1."""
+        self.dialogue = cache(dialogue_of)
         self._stem = Stemmer(languages)
         self._vocabularies: dict[tuple[Language | None, Language | None], Vocabulary] = {}
         self._patterns: dict[tuple[str, ...], re.Pattern[str]] = {}

@@ -54,6 +54,13 @@ class Negation:
                 start = end + 1
         return signs
 
+    def denies(self, clause: Sequence[str]) -> bool:
+        """Whether a clause denies anything, even with no term in it: "I don't like it"."""
+        if not self._script and self._may_deny.isdisjoint(clause):
+            return False
+        # A number is a term in every language, and takes the sign that holds at the end.
+        return any(sign < 0 for _, sign in self._clause([*clause, "0"]))
+
     def _clause(self, tokens: Sequence[str]) -> Signed:
         scope, script = self._scope, self._script
         found: Signed = []

@@ -5,7 +5,10 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from ..languages import Language
+from ..languages.dialogue import Dialogue
+from .claims import Claim, find_claims
 from .recognition import Recognition
+from .values import Value, find_values
 
 if TYPE_CHECKING:
     from .lexicon import Lexicon, Vocabulary
@@ -77,6 +80,18 @@ class Wording:
     def signs(self) -> dict[str, int]:
         """Each term with 1 if it is affirmed, -1 if it is denied, and 0 if both or neither."""
         return self.vocabulary.negation.signs(self.tokens)
+
+    @lazy
+    def dialogue(self) -> Dialogue:
+        return self.lexicon.dialogue(self.language)
+
+    @lazy
+    def values(self) -> tuple[Value, ...]:
+        return find_values(self.text, self.dialogue)
+
+    @lazy
+    def claims(self) -> tuple[Claim, ...]:
+        return find_claims(self)
 
     @lazy
     def key(self) -> str:

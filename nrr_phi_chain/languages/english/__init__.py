@@ -3,6 +3,7 @@
 from ..grammar import Grammar, listed
 from ..language import Language
 from . import negation, spelling, vocabulary, words
+from .dialogue import DIALOGUE
 from .markers import MARKERS
 
 _GRAMMAR = Grammar(
@@ -16,6 +17,7 @@ _GRAMMAR = Grammar(
     homographs=vocabulary.HOMOGRAPHS,
     ascii_only=True,
     negation=negation.SCOPE,
+    dialogue=DIALOGUE,
 )
 
 ENGLISH = Language(

@@ -6,7 +6,7 @@ from .vocabulary import OPPOSITES
 NEGATION = listed(
     """not, no, never, without, nor, neither, nobody, nothing, none, refuse, refuses, refused,
     doubt, against, forget, avoid, except, rather than, instead of, other than, no way, no chance,
-    anything but, anywhere but, everything but"""
+    no one, anything but, anywhere but, everything but"""
 )
 
 SCOPE = NegationScope(

@@ -2,10 +2,13 @@
 
 from ..grammar import Grammar
 from ..language import Language
+from .dialogue import DIALOGUE
 from .markers import MARKERS
 from .writing import SCRIPT
 
-_GRAMMAR = Grammar(question_endings=("ですか", "ですか。", "ますか", "ますか。"), script=SCRIPT)
+_GRAMMAR = Grammar(
+    question_endings=("ですか", "ですか。", "ますか", "ますか。"), script=SCRIPT, dialogue=DIALOGUE
+)
 
 JAPANESE = Language(
     "Japanese",

@@ -1,0 +1,166 @@
+"""How English answers a question, corrects itself and makes a claim."""
+
+from ..dialogue import Dialogue, Pattern
+from .values import VALUE_HINT, VALUES
+from .vocabulary import OPPOSITES
+
+_LEAD_IN = r"\W*(?:(?:oh|ah|u+[hm]+|hm+|well|actually|wait|sorry|thanks|thank you)\W+){0,3}"
+_PHRASE_END = r"(?= ?(?:[^\w\s']|$)| (?:please|thanks|thank you|then|actually|and|but)\b)"
+_THAT_IS = r"(?:(?:all )?(?:that|this|it)|everything|all)(?:'?s|'ll|'d| is| will| would| should|)"
+_GOOD = (
+    "correct|right|fine|good|great|perfect|ok|okay|alright|cool|nice|ideal|excellent|wonderful|"
+    "fantastic|terrific|awesome|confirmed|approved|agreed|true"
+)
+_VERY = r"(?:(?:all|just|exactly|absolutely|quite|very|really|about|perfectly|totally) )?"
+_CHOICE = "one|option|choice|meaning|sense|item|suggestion|reading"
+_CHOOSING = (
+    r"(?:^|[,.!;:] ?|\b(?:no|not|yes|ok|okay|mean|meant|take|want|prefer|pick|choose|like|with|for"
+    r"|do|is|it'?s|definitely|maybe|probably|think|guess|but|than|of|nor|actually) )"
+)
+
+
+def _ordinal(words: str, number: str = "(?!)") -> Pattern:
+    """An ordinal that chooses, and not "the first time" or "wait a second"."""
+    return Pattern(
+        rf"\b(?:the )?(?:{words}) (?:{_CHOICE})\b",
+        rf"{_CHOOSING}(?P<choice>the (?:{words}))"
+        rf"(?:{_PHRASE_END}|(?= (?:is|sounds|works|i think|i guess)\b))",
+        rf"\b(?:option|number|choice) {number}\b",
+        rf"^(?:{words})(?:,? please)?\W*$",
+    )
+
+
+_OPPOSITES = OPPOSITES | {
+    "closed": "open",
+    "empty": "full",
+    "dead": "alive",
+    "asleep": "awake",
+    "indoors": "outdoors",
+}
+
+DIALOGUE = Dialogue(
+    yes=Pattern(
+        rf"{_LEAD_IN}(?:(?:y$|yes+|yeah?|yep|yup|ya|ok|okay|alright|sure|absolutely|exactly|indeed"
+        r"|precisely|of course|go ahead|please do|do it|you got it|spot on|i (?:confirm|agree)"
+        r"|no problem|i (?:think|guess|believe) so)\b(?! not\b)"
+        rf"|(?:{_THAT_IS} )?(?:(?:be|sounds?|looks?|seems?) )?{_VERY}(?:{_GOOD})"
+        rf"(?:{_PHRASE_END}|(?= (?:to|for|with|by|that|what|how)\b))"
+        rf"|(?:{_THAT_IS} )?(?:works|suits me)\b|{_THAT_IS} (?:work|do)\b"
+        rf"|{_THAT_IS} {_VERY}(?:it|the one|what i (?:want|need|mean))|that one{_PHRASE_END})"
+    ),
+    no=Pattern(
+        rf"{_LEAD_IN}(?:(?:ok|okay)\W+)?"
+        r"(?:no+\b(?! (?:problem|worries|doubt|idea|clue|one|matter|rush|preference)\b)"
+        r"|(?:nope|nah|negative|wrong|incorrect|(?:absolutely|of course|definitely) not)\b"
+        rf"|not (?:quite|really|exactly|that|that one|at all){_PHRASE_END}"
+        r"|n$|i (?:don'?t|do not|didn'?t) (?:think so|mean that)|(?:i mean[t]? )?the other one"
+        rf"|{_THAT_IS}(?: not|n'?t| won'?t| doesn'?t| does not) {_VERY}"
+        rf"(?:{_GOOD}|it|work|what i)\b|{_THAT_IS} (?:wrong|incorrect))"
+    ),
+    neither=Pattern(rf"{_LEAD_IN}(?:no\W+)?(?:neither\b|none(?: of\b|{_PHRASE_END}))"),
+    unsure=Pattern(
+        r"\b(?:maybe|perhaps|possibly|probably|might|not sure|unsure|i guess|i think so"
+        r"|what if|thinking (?:of|about)|considering|i wonder|(?:don'?t|do not) know)\b"
+    ),
+    objects=Pattern(r"\b(?:but|except|however|though|although)\b"),
+    ordinals=(
+        (0, _ordinal("first|1st|former|top", "one")),
+        (1, _ordinal("second|2nd", "two")),
+        (2, _ordinal("third|3rd", "three")),
+        (3, _ordinal("fourth|4th", "four")),
+        (4, _ordinal("fifth|5th", "five")),
+        (-1, _ordinal("last|latter|final|bottom")),
+    ),
+    label=Pattern(
+        r"(?:\b(?:option|number|choice|item) |#)(\d|[a-h])\b",
+        rf"{_CHOOSING}\(?(\d|[a-h]){_PHRASE_END}(?![:.,/-]\d)",
+    ),
+    checks=Pattern(
+        r"\b(?:mean|meant|referring|asking about|talking about|confirm\w*|correct(?:ly)?|right"
+        r"|to be (?:clear|sure)|verify|as in|ok|okay|what you want|sounds? good|go ahead"
+        r"|proceed)\b",
+        r"(?<!do )\byou(?: want|'d like| would like)\b",
+    ),
+    choice=Pattern(r"\b(?:or|which)\b"),
+    preamble=Pattern(
+        r"\b(?:which|clarify|sure|clear|check|confirm|sorry|help|question|you (?:say|said|mean)$)"
+    ),
+    alternatives=Pattern(r"[,;?]? \bor\b", "[,;:?] ", " ?[—–] ?"),
+    corrects=Pattern(
+        r"\b(?:actually|instead|rather|sorry(?! (?:for|to|about|that|if)\b)|oops|i meant?"
+        r"|my (?:mistake|bad)|correction"
+        r"|scratch that|second thoughts?|after all|changed my mind|change of plans?)\b",
+        r"(?:^|[.!,] )wait\b",
+    ),
+    edits=Pattern(
+        r"\b(?:make (?:it|that|this)(?= \w)|(?:change|switch|reschedule|postpone|modify|update)"
+        r"|(?:move|push|bump|shift|raise|lower|increase|reduce) (?:it|that|the|my|our))\b"
+    ),
+    updates=Pattern(
+        r"(?<=\w )(?<!right )now\b",
+        r"\bnow(?=,? (?:i|we) (?:live|work|have)\b)",
+        r"\b(?:moved|relocated|changed|switched|rescheduled|postponed|pushed|these days"
+        r"|nowadays)\b",
+    ),
+    proposes=Pattern(
+        r"\b(?:(?:how|what) about|try|prefer|let'?s (?:do|say|go)|can we do|better|different"
+        r"|(?<!each )other|else|another|alternatives?)\b"
+    ),
+    requests=Pattern(
+        r"\b(?:want|need|(?:'d|would) like|please|(?:can|could) you)\b",
+        r"^(?:get|book|make|find|look|search|reserve|set|schedule|buy)\b",
+    ),
+    changes_nothing=Pattern(
+        r"(?:(?:actually|sorry|wait|no|and|but|so|ok|okay),? )*"
+        r"(?:(?:what|how)(?! about)|when|where|who|why|(?:is|are)(?! there)|was|were|does|did"
+        r"|do (?:they|you|i)|will (?:it|they))\b(?!.*\b(?:instead|possible to)\b)",
+        r".*(?:'s|\bis|\bbe) (?:all|it|everything)\b",
+    ),
+    adds=Pattern(
+        r"\b(?:also|as well|in addition|additionally|add|plus|extra|one more|a second|return)\b",
+        r"\btoo(?=\W*$|[.,!?])",
+        r"^\W*(?:and|then)\b",
+    ),
+    introduces=Pattern(
+        r"\b(?:an?|some|another|the|my|our) (?!(?:reservation|booking|appointment|order|mistake)\b)"
+        r"((?:[a-z-]+ ?){1,2})"
+    ),
+    rewordings=(
+        (
+            Pattern(r"\b(?:i|we)(?:'ve| have)?(?: just| recently)? (?:moved|relocated) to\b"),
+            "i live in",
+        ),
+    ),
+    rejects_next=Pattern(
+        r"(?:\bnot|n't(?: \w+)?|\bnor|instead of|rather than|anything but|\bchange"
+        r"|\b(?:change|move|switch)d? (?:\w+ ){0,2}from) (?:(?:at|on|in|for|to) )?(?:the )?$"
+    ),
+    rejects_previous=Pattern(r" (?:is too|is not|isn't|is wrong|(?:doesn't|won't) work)\b"),
+    values=VALUES,
+    value_hint=VALUE_HINT,
+    clause_break=Pattern(
+        r"[,;:()—–]", r"\b(?:but|because|so|and(?= (?:i|we|he|she|they|it|my)\b))\b"
+    ),
+    supposes=Pattern(r"\b(?:if|unless|when|whenever|whether|sometimes|maybe|perhaps|might)\b"),
+    claims_nothing=Pattern(
+        r"(?:do|does|did|don'?t|can|could|would|will|should|is|are|what|how|why|where|who|please"
+        r"|let|thanks?|not|that|you)\b",
+        r".*(?:\bnot|n't|\bto)$",
+    ),
+    persons=frozenset("i we you he she it they".split()),
+    points_back=Pattern(r" (?:it|them|him|her)\b", r" (?:that|this)(?: yet| anymore| now)?$"),
+    moods=Pattern(
+        r"\b(?:(?P<want>want(?:s|ed)?|wanna|wish|(?<='d )like|(?<=would )like)|"
+        r"(?P<need>need(?:s|ed)?)"
+        r"|(?P<like>like[sd]?)|(?P<can>can(?:not|'?t)?|could(?:n'?t)?)|"
+        r"(?P<should>should(?:n'?t)?|must)"
+        r"|(?P<know>knows?|knew)|(?P<try>try|trying|tried)|(?P<used>used to)|(?P<get>gets?|got)"
+        r"|(?P<was>was(?:n'?t)?|were(?:n'?t)?))\b"
+    ),
+    empty=Pattern(
+        r"^no(?= (?:i|we|it)\b)",
+        r"\b(?:person|people|honestly|truly|absolutely|definitely|totally|always|longer)\b",
+    ),
+    opposites={word: (opposite,) for word, opposite in _OPPOSITES.items()}
+    | {"hate": ("love", "like"), "hates": ("loves", "likes")},
+)

@@ -1,0 +1,71 @@
+"""What each clause of a text asserts or denies."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..languages.dialogue import Dialogue
+from ..languages.folding import fold
+from .sentences import sentence_spans
+
+if TYPE_CHECKING:
+    from .wording import Wording
+
+# A longer text is a document: its sentences are seldom the user's own claims.
+_LONGEST_TEXT = 600
+
+
+class Claim(NamedTuple):
+    denied: bool
+    person: str
+    """The pronoun that is its subject, if any."""
+    moods: frozenset[str]
+    terms: tuple[str, ...]
+    points_back: bool
+    """Whether its object is only a pronoun."""
+
+
+def find_claims(wording: "Wording") -> tuple[Claim, ...]:
+    """A claim for each clause that is no question and holds under no condition."""
+    if len(wording.text) > _LONGEST_TEXT or not wording.language:
+        return ()
+    dialogue = wording.dialogue
+    claims = []
+    for clause in _clauses(fold(wording.text), dialogue):
+        opposed = [
+            _claim(clause.replace(word, opposite), wording)
+            for word, opposites in dialogue.opposites.items()
+            if word in clause and (word in wording.tokens or not word.isascii())
+            for opposite in opposites
+        ]
+        claim = _claim(clause, wording)
+        # "I hate it" asserts hating and denies loving; "I don't hate it" says nothing of loving.
+        claims.append(claim._replace(denied=opposed[0].denied) if opposed else claim)
+        claims += [other._replace(denied=True) for other in opposed if not other.denied]
+    return tuple(claims)
+
+
+def _clauses(text: str, dialogue: Dialogue) -> Iterator[str]:
+    for start, end in sentence_spans(text):
+        sentence = text[start:end].strip()
+        if sentence.endswith("?") or dialogue.supposes.found_in(sentence):
+            continue
+        for part in dialogue.clause_break.regex.split(sentence.rstrip(".!。")):
+            clause = part.strip()
+            if clause and not dialogue.claims_nothing.opens(clause):
+                yield clause
+
+
+def _claim(clause: str, whole: "Wording") -> Claim:
+    dialogue, vocabulary, tokenize = whole.dialogue, whole.vocabulary, whole.lexicon.tokenize
+    tokens = tokenize(clause)
+    content, emptied = dialogue.empty.regex.subn(" ", clause)
+    negations = whole.lexicon.words("negation")
+    words = [word for word in (tokenize(content) if emptied else tokens) if word not in negations]
+    return Claim(
+        denied=vocabulary.negation.denies(tokens),
+        person=next((word for word in words[:3] if word in dialogue.persons), ""),
+        moods=frozenset(str(match.lastgroup) for match in dialogue.moods.regex.finditer(clause)),
+        terms=tuple(dict.fromkeys(chain.from_iterable(map(vocabulary.terms_of, words)))),
+        points_back=dialogue.points_back.found_in(clause),
+    )

@@ -1,0 +1,40 @@
+"""Whether two statements contradict each other: the same words, with and without a negation."""
+
+from .claims import Claim
+from .values import differing
+from .wording import Wording
+
+
+def may_conflict(new: Wording, old: Wording) -> bool:
+    """False for most pairs that do not contradict each other, without reading their clauses."""
+    return not set(new.terms).isdisjoint(old.terms) or min(len(new.terms), len(old.terms)) < 2
+
+
+def contradicts(new: Wording, old: Wording) -> bool:
+    """Whether a clause of one denies what a clause of the other asserts."""
+    if not may_conflict(new, old):
+        return False
+    return any(
+        _denies(*((ours, theirs) if ours.denied else (theirs, ours)))
+        for ours in new.claims
+        for theirs in old.claims
+        if ours.denied != theirs.denied
+    ) and not differing(new.values, old.values)
+
+
+def _denies(denial: Claim, assertion: Claim) -> bool:
+    """A denial covers what is narrower: "I don't drink" denies "I drink wine"."""
+    if (denial.person, denial.moods) != (assertion.person, assertion.moods):
+        return False
+    same = denial.terms == assertion.terms
+    if denial.points_back:
+        return same and assertion.points_back and bool(denial.terms or denial.moods)
+    if not denial.terms:
+        return False
+    if denial.person:
+        return assertion.terms[: len(denial.terms)] == denial.terms
+    if len(denial.terms) == 1:
+        return same
+    # "The cat did not chase the dog" has the words of "The dog chased the cat".
+    swapped = len(denial.terms) > 2 and denial.terms == assertion.terms[::-1]
+    return set(denial.terms).issubset(assertion.terms) and not swapped
