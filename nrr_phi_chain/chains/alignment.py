@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..memory.thread import Thread
-from .messages import Utterance, key_of
+from .log import is_answered, key_of, reply_to, turn_with_id
+from .messages import Key, Utterance
 
 _TRIMMED = 0.1
 _NEW_LAST = 0.2
@@ -21,6 +22,9 @@ _SAME_ID = -1.0
 
 _ANCHORS = 3
 _MOST_CANDIDATES = 40
+# How far a search goes: back from where it starts, and on from the thread's first turn.
+_REACH = 200
+_HEAD = 20
 
 
 class Alignment(NamedTuple):
@@ -33,11 +37,11 @@ class Alignment(NamedTuple):
 def align_new(thread: Thread, said: Sequence[Utterance]) -> Alignment:
     """Messages sent without history are new, unless they are a retry or carry a known id."""
     count = len(thread.turns)
-    if any(_turn_with_id(thread, utterance) for utterance in said):
+    if any(turn_with_id(thread, utterance.id) for utterance in said):
         return align(thread, said, None)
     for start in range(max(0, count - len(said)), count):
         pairs = list(zip(thread.turns[start:], said, strict=False))
-        if all(key_of(t) == u.key and t["turn"] not in thread.replies for t, u in pairs):
+        if all(key_of(t) == u.key and not is_answered(thread, t["turn"]) for t, u in pairs):
             return Alignment([turn["turn"] for turn, _ in pairs], count)
     return Alignment([], count)
 
@@ -58,24 +62,29 @@ def _cost(laid: tuple[float, Alignment]) -> float:
     return round(laid[0], 6)
 
 
-def _turn_with_id(thread: Thread, utterance: Utterance) -> int | None:
-    id_ = utterance.id
-    turns = reversed(thread.turns) if id_ else ()
-    return next((t["turn"] for t in turns if t.get("message", {}).get("id") == id_), None)
-
-
 def _answer(thread: Thread, turn: int) -> str | None:
-    return thread.replies.get(turn, {}).get("text")
+    return reply_to(thread, turn).get("text") if is_answered(thread, turn) else None
+
+
+def _nearby(last: int, reach: int = _REACH) -> list[int]:
+    """The turns up to `last` that a search looks at, the latest first."""
+    stop = max(0, last - reach)
+    return [*range(last, stop, -1), *range(min(stop, _HEAD), 0, -1)]
+
+
+def _earlier(thread: Thread, key: Key, before: int) -> int | None:
+    return next((n for n in _nearby(before - 1) if key_of(thread.turns[n - 1]) == key), None)
 
 
 def _offsets(thread: Thread, said: Sequence[Utterance], opening: str | None) -> list[int]:
     """Offsets at which something at either end of the input meets its like in the log."""
     places = sorted({0, *range(len(said))[-_ANCHORS:]})
-    offsets = [number - 1 - i for i in places if (number := _turn_with_id(thread, said[i]))]
-    for turn in reversed(thread.turns):
-        offsets += [turn["turn"] - 1 - i for i in places if said[i].key == key_of(turn)]
-        if opening and opening == _answer(thread, turn["turn"]):
-            offsets.append(turn["turn"])
+    offsets = [number - 1 - i for i in places if (number := turn_with_id(thread, said[i].id))]
+    for turn in _nearby(len(thread.turns), len(said) + _REACH):
+        key = key_of(thread.turns[turn - 1])
+        offsets += [turn - 1 - i for i in places if said[i].key == key]
+        if opening and opening == _answer(thread, turn):
+            offsets.append(turn)
     return list(dict.fromkeys(offsets))[:_MOST_CANDIDATES]
 
 
@@ -91,13 +100,10 @@ def _lay(
         return float("inf"), Alignment([], count)
     for i in range(last, -1, -1):
         utterance = said[i]
-        if 0 < turn <= count and key_of(thread.turns[turn - 1]) != utterance.key and matched:
-            # A window may keep its first turns and drop the middle.
-            earlier = (
-                t for t in range(turn - 1, 0, -1) if key_of(thread.turns[t - 1]) == utterance.key
-            )
-            if found := next(earlier, None):
-                turn, cost = found, cost + _GAP
+        differs = 0 < turn <= count and key_of(thread.turns[turn - 1]) != utterance.key
+        # A window may keep its first turns and drop the middle.
+        if differs and matched and (found := _earlier(thread, utterance.key, turn)):
+            turn, cost = found, cost + _GAP
         places[i] = turn
         event = thread.turns[turn - 1] if 0 < turn <= count else None
         ours, theirs = event and event.get("message", {}).get("id"), utterance.id
@@ -106,7 +112,7 @@ def _lay(
             known[i], matched = turn, True
             if i < last:
                 cost += _differs(_answer(thread, turn), utterance.answer)
-            elif ours and theirs and ours != theirs and turn in thread.replies:
+            elif ours and theirs and ours != theirs and is_answered(thread, turn):
                 cost += _OTHER_ID
         else:
             cost += _NEW_LAST if i == last and not utterance.after else _UNEXPLAINED
@@ -125,7 +131,7 @@ def _lay(
         return cost + _UNEXPLAINED, Alignment(known[:last], count)
     # Words that recur after a prompt's fixed greeting, or before its prefill, undo nothing.
     fixed = said[0].after or (opening and opening != _answer(thread, turn))
-    if places[last] < count and not last and fixed and _turn_with_id(thread, said[0]) is None:
+    if places[last] < count and not last and fixed and turn_with_id(thread, said[0].id) is None:
         cost += _UNEXPLAINED
     return cost + _WITHDRAWAL * (places[last] < count), Alignment(known, places[last])
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from contextlib import aclosing
 from typing import Any, Literal
 
 from langchain_core.callbacks import AsyncCallbackManagerForLLMRun, CallbackManagerForLLMRun
@@ -13,7 +14,6 @@ from langchain_core.runnables import (
     Runnable,
     RunnableBinding,
     RunnableConfig,
-    RunnableWithFallbacks,
     ensure_config,
 )
 from langchain_core.runnables.retry import RunnableRetry
@@ -21,12 +21,17 @@ from langchain_core.tools import BaseTool
 from pydantic import Field, ValidationError
 
 from ..core.errors import InputError
-from ..core.steps import Steps, arun, run, wait
+from ..core.steps import Steps, arun, run
 from ..memory.memory import PhiMemory
-from .exchange import Exchange, HistorySource, is_in_graph, open_thread, thread_id
-from .replies import Relay, finish
+from .attempts import Attempts
+from .config import is_in_graph, is_internal, thread_id
+from .exchange import Exchange, HistorySource
+from .log import open_thread
+from .replies import Relay, ThreadKey, record_unfinished, whole_reply
 from .structured import around_model
 from .unreported import Unreported
+from .window import Limits
+from .wrapped import model_in, request_limit, tools_of
 
 # `_generate` cannot see the caller's config, so each entry point passes it on in this argument.
 _CONFIG = "phi_config"
@@ -45,6 +50,8 @@ class PhiChatModel(BaseChatModel):
     """Who supplies earlier messages. `auto`: the memory, if the input has no assistant turn."""
     history_turns: int | None = Field(default=40, ge=0)
     """The most earlier turns that the memory supplies; None for all."""
+    history_tokens: int | None = Field(default=None, ge=0)
+    """The most tokens in those turns. They are also kept within the context in `profile`."""
     extraction: Literal["inline", "concurrent"] = "inline"
     """`concurrent` starts the reply at once, and adds the readings before the next turn."""
     cache: Literal[False] = Field(default=False, exclude=True)
@@ -138,12 +145,7 @@ class PhiChatModel(BaseChatModel):
 
     @property
     def _model(self) -> BaseChatModel | None:
-        """The chat model under any bindings, retries and fallbacks."""
-        model: object = self.llm
-        while not isinstance(model, BaseChatModel | None):
-            inner = "runnable" if isinstance(model, RunnableWithFallbacks) else "bound"
-            model = vars(model).get(inner) or vars(model).get("default")
-        return model
+        return model_in(self.llm)
 
     @property
     def _llm_type(self) -> str:
@@ -193,11 +195,7 @@ class PhiChatModel(BaseChatModel):
         run_manager: CallbackManagerForLLMRun | None = None,
         **kwargs: Any,
     ) -> Iterator[ChatGenerationChunk]:
-        exchange, call = self._begin(stop, kwargs)
-        relay = Relay(exchange)
-        for chunk in call.stream(run(exchange.prepare(messages))):
-            yield relay.take(chunk)
-        run(relay.finish())
+        yield from Relay(*run(self._begin(messages, stop, kwargs))).stream()
 
     async def _astream(
         self,
@@ -206,38 +204,43 @@ class PhiChatModel(BaseChatModel):
         run_manager: AsyncCallbackManagerForLLMRun | None = None,
         **kwargs: Any,
     ) -> AsyncIterator[ChatGenerationChunk]:
-        exchange, call = self._begin(stop, kwargs)
-        relay = Relay(exchange)
-        async for chunk in call.astream(await arun(exchange.prepare(messages))):
-            yield relay.take(chunk)
-        await arun(relay.finish())
+        relay = Relay(*await arun(self._begin(messages, stop, kwargs)))
+        async with aclosing(relay.astream()) as chunks:
+            async for chunk in chunks:
+                yield chunk
 
     def _answer(
         self, messages: list[BaseMessage], stop: list[str] | None, kwargs: dict[str, Any]
     ) -> Steps[ChatResult]:
-        exchange, call = self._begin(stop, kwargs)
-        sent = yield from exchange.prepare(messages)
-        reply = yield from wait(lambda: call.invoke(sent), lambda: call.ainvoke(sent))
-        return (yield from finish(reply, exchange))
+        attempts, call, _ = yield from self._begin(messages, stop, kwargs)
+        return (yield from whole_reply(attempts, call))
 
-    def _begin(self, stop: list[str] | None, kwargs: dict[str, Any]) -> tuple[Exchange, Unreported]:
+    def _begin(
+        self, messages: list[BaseMessage], stop: list[str] | None, kwargs: dict[str, Any]
+    ) -> Steps[tuple[Attempts, Unreported, ThreadKey]]:
         arguments = dict(kwargs) if stop is None else {**kwargs, "stop": stop}
         outer = arguments.pop(_CONFIG, None) or ensure_config()
         arguments["config"] = RunnableConfig(callbacks=[], configurable=outer["configurable"])
-        thread = thread_id(outer)
+        internal = is_internal(outer)
+        thread = None if internal else thread_id(outer)
+        key = id(self.memory), thread
+        if thread is not None:
+            yield from record_unfinished(key)
+        context = (self.profile or {}).get("max_input_tokens")
+        request = request_limit(context, self.llm, kwargs)
         exchange = Exchange(
             *open_thread(self.memory, thread),
             durable=thread is not None,
             keeps_messages=thread is not None,
             history=self.history if thread is not None else "caller",
-            history_turns=self.history_turns,
+            limits=Limits(self.history_turns, self.history_tokens, request),
             timing=self.extraction,
-            tools=kwargs.get("tools"),
+            tools=tools_of(self.llm, kwargs),
             in_graph=is_in_graph(outer),
-            # LangChain's own middleware marks the calls that it makes, as for a summary.
-            internal="lc_source" in outer["metadata"],
+            internal=internal,
         )
-        return exchange, Unreported(self.llm, arguments)
+        draft = yield from exchange.prepare(messages)
+        return Attempts(exchange, draft), Unreported(self.llm, arguments), key
 
     def _method(self, name: str) -> Any:
         for owner in (self.llm, self._model):

@@ -1,99 +1,159 @@
-"""Earlier messages, for a caller who sends only the new one."""
+"""Stored turns as messages again, mended so that providers take them."""
 
 import json
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
-from langchain_core.messages import (
-    AIMessage,
-    BaseMessage,
-    HumanMessage,
-    ToolMessage,
-    messages_from_dict,
-)
+from langchain_core.messages import AIMessage, BaseMessage, HumanMessage, ToolMessage
 
 from ..memory.stores import Event
 from ..memory.thread import Thread
-from .messages import digest, has_thinking, is_thinking, text_of, with_note
+from .forms import Form, restored
+from .log import note_of, reply_to
+from .messages import (
+    attachments_of,
+    blocks_of,
+    is_assistants,
+    is_refusal,
+    is_text,
+    is_thinking,
+    text_of,
+    with_content,
+)
 
-PastTurn = tuple[Event, Sequence[dict[str, Any]]]
-"""A turn's event, and the stored messages that answered it."""
+_NO_ATTACHMENT = "[An attachment is left out.]"
+_NO_MIDDLE = "\n[The middle of this message is left out.]\n"
+_NO_ANSWER = "[No answer was given.]"
 
 
-class Transcript:
-    """The messages of a request, with a running digest of all that a thinking block depends on."""
+class Part(NamedTuple):
+    """A message of a request, with what decides its final form."""
 
-    def __init__(self, tools: object) -> None:
-        self.messages: list[BaseMessage] = []
-        self._digest = digest(tools)
-        self._digested = 0
+    message: BaseMessage
+    turn: int = 0
+    note: str | None = None
+    as_block: bool = False
+    """Whether the note is a block of its own even if the message is a string."""
+    prefix: str | None = None
+    """The digest of the request that its thinking is bound to. None passes it on unchecked."""
+    after_blocks: bool = False
+    """Whether it answered a request in which every note was a block, as in earlier versions."""
+
+
+class PastTurn(NamedTuple):
+    number: int
+    parts: list[Part]
+    whole: bool = True
+    """False if some of its words are left out."""
 
     @property
-    def prefix(self) -> str:
-        for message in self.messages[self._digested :]:
-            calls = [[c["name"], c["args"], c["id"]] for c in getattr(message, "tool_calls", ())]
-            self._digest = digest([self._digest, message.content, calls])
-        self._digested = len(self.messages)
-        return self._digest
+    def is_plain(self) -> bool:
+        """Whether it is text alone, with nothing that a provider could have let expire."""
+        return not any(
+            attachments_of(message)
+            or message.name
+            or message.type == "tool"
+            or any(message.additional_kwargs.values())
+            or str(message.response_metadata.get("id")).startswith("resp_")
+            for message, *_ in self.parts
+        )
 
-    def replay(self, past: PastTurn, pending: Sequence[BaseMessage] = ()) -> None:
-        """Add a stored turn. `pending` are tool results for it that are not stored yet."""
-        turn, stored = past
-        form = turn.get("message", {}).get("form")
-        human = messages_from_dict([_copy(form)])[0] if form else HumanMessage(turn["text"])
-        if human.content or turn.get("note"):
-            self.messages.append(with_note(human, turn.get("note")))
-        replies = [*messages_from_dict([_copy(each) for each in stored]), *pending]
-        results = {m.tool_call_id for m in replies if isinstance(m, ToolMessage)}
-        asked: set[str | None] = set()
-        for i, message in enumerate(replies):
-            if isinstance(message, AIMessage):
-                calls = {call["id"] for call in message.tool_calls}
-                calls |= {call["id"] for call in message.invalid_tool_calls}
-                if not calls <= results:
-                    message, calls = _as_text(message), set()
-                elif has_thinking(message) and stored[i].get("prefix") != self.prefix:
-                    blocks = [block for block in message.content if not is_thinking(block)]
-                    message = message.model_copy(update={"content": blocks})
-                asked |= calls
-                if not (message.content or calls):
-                    continue
-            if not isinstance(message, ToolMessage) or message.tool_call_id in asked:
-                self.messages.append(message)
+    def plain(self) -> "PastTurn":
+        """The turn as one string from the user and one from the assistant."""
+        question, *answers = self.parts
+        asked = [text_of(question.message)]
+        asked += [_NO_ATTACHMENT] if attachments_of(question.message) else []
+        answer = _joined([_as_text(part.message) for part in answers]) or _NO_ANSWER
+        first = Part(HumanMessage(_joined(asked)), self.number, question.note)
+        return self._replace(parts=[first, Part(AIMessage(answer), self.number)])
+
+    def shortened(self, characters: int) -> "PastTurn":
+        """The plain turn, with at most so many characters from the ends of each message."""
+
+        def ends(text: str) -> str:
+            if len(text) <= characters:
+                return text
+            return text[: characters // 2] + _NO_MIDDLE + text[len(text) - characters // 2 :]
+
+        parts = self.plain().parts
+        cut = [p._replace(message=with_content(p.message, ends(text_of(p.message)))) for p in parts]
+        return PastTurn(self.number, cut, whole=False)
 
 
-def past_turns(thread: Thread, before: int, limit: int | None) -> list[PastTurn]:
-    """The turns to replay. One whose call failed is left out, or it could fail every later call."""
-    earlier = max(0, before - 1)
-    past: list[PastTurn] = []
+def past_turns(thread: Thread, first: int, last: int) -> Iterator[PastTurn]:
+    """The turns that can be replayed, the latest first. Failed and refused ones cannot."""
     sent = False
-    for turn in reversed(thread.turns[_window_start(earlier, limit) : earlier]):
-        reply, message = thread.replies.get(turn["turn"]), turn.get("message")
-        sent = reply is not None or message is None or (sent and "joined" in message)
+    for number in range(last, first - 1, -1):
+        turn, reply = thread.turns[number - 1], reply_to(thread, number)
+        message = turn.get("message")
+        needs_no_reply = message is None or (sent and "joined" in message)
+        sent = not was_refused(reply) if reply else needs_no_reply
         if sent:
-            past.append((turn, reply["messages"] if reply else []))
-    return past[::-1]
+            yield past_turn(thread, turn, reply.get("messages", ()))
 
 
-def _window_start(earlier: int, limit: int | None) -> int:
-    """How many of the earlier turns are left out.
+def past_turn(
+    thread: Thread, turn: Event, stored: Sequence[Form], pending: Sequence[BaseMessage] = ()
+) -> PastTurn:
+    """`pending` are tool results for the turn that are not stored yet."""
+    number, form = turn["turn"], turn.get("message", {}).get("form")
+    question = restored(form) if form else HumanMessage(turn["text"])
+    parts = [Part(question, number, note_of(thread, turn))]
+    after_blocks = had_blocks(reply_to(thread, number))
+    messages = [*map(restored, stored), *pending]
+    results = {m.tool_call_id for m in messages if isinstance(m, ToolMessage)}
+    asked: set[str | None] = set()
+    for i, message in enumerate(messages):
+        if isinstance(message, AIMessage):
+            calls = {call["id"] for call in message.tool_calls}
+            calls |= {call["id"] for call in message.invalid_tool_calls}
+            if not calls <= results:
+                # Providers refuse a call without its result, which is how structured output ends.
+                message = AIMessage(_as_text(message))
+            elif calls:
+                asked |= calls
+            else:
+                message = _without_unfinished_end(message)
+        if not isinstance(message, ToolMessage) or message.tool_call_id in asked:
+            prefix = stored[i].get("prefix", "") if i < len(stored) else None
+            parts.append(Part(message, number, prefix=prefix, after_blocks=after_blocks))
+    return PastTurn(number, parts)
 
-    The window moves by half its size at a time, because each move defeats prompt caching.
-    """
-    if limit is None or earlier <= limit:
-        return 0
-    step = max(1, limit // 2)
-    return -(-(earlier - limit) // step) * step
+
+def had_blocks(reply: dict[str, Any]) -> bool:
+    """Whether a `reply` event or a reply's summary comes from a request with notes as blocks."""
+    return bool(reply) and reply.get("note_as") != "text"
 
 
-def _copy(stored: dict[str, Any]) -> dict[str, Any]:
-    # A provider's client may edit the blocks that it is given, and the log must not change.
-    return json.loads(json.dumps(stored))  # type: ignore[no-any-return]
+def was_refused(reply: Event) -> bool:
+    if "note_as" in reply or not reply.get("messages"):
+        return bool(reply.get("refused"))
+    # Earlier versions kept no finish reason, and a blocked reply is mostly empty.
+    last = reply["messages"][-1]
+    empty = not (last["data"]["content"] or last["data"].get("tool_calls"))
+    return (last["type"] == "ai" and empty) or is_refusal(restored(last))
 
 
-def _as_text(message: AIMessage) -> AIMessage:
-    """Providers refuse a tool call without its result, which is how structured output ends."""
-    calls = [
-        f"{c['name']}({json.dumps(c['args'], ensure_ascii=False)})" for c in message.tool_calls
-    ]
-    return AIMessage("\n".join(filter(None, [text_of(message), *calls])))
+def _without_unfinished_end(message: AIMessage) -> BaseMessage:
+    """Providers refuse a reply that ends in thinking."""
+
+    def unfinished(block: dict[str, Any]) -> bool:
+        blank = is_text(block) and not (block.get("text") or "").strip()
+        return blank or is_thinking(block) or block.get("type") == "reasoning"
+
+    blocks = blocks_of(message)
+    end = max((i + 1 for i, block in enumerate(blocks) if not unfinished(block)), default=0)
+    return message if end == len(blocks) else with_content(message, blocks[:end])
+
+
+def _as_text(message: BaseMessage) -> str:
+    text = text_of(message)
+    if not is_assistants(message):
+        return f"[{'Result' if message.type == 'tool' else 'Notification'}: {text}]"
+    calls = getattr(message, "tool_calls", ())
+    written = [f"{c['name']}({json.dumps(c['args'], ensure_ascii=False)})" for c in calls]
+    return _joined([text, *written])
+
+
+def _joined(texts: Sequence[str]) -> str:
+    return "\n".join(text for text in texts if text.strip())

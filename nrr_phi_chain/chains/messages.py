@@ -1,8 +1,5 @@
-"""Reading LangChain messages, adding a note to one, and keeping them as plain JSON."""
+"""Reading LangChain messages, and adding a note to one."""
 
-import base64
-import hashlib
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,18 +10,19 @@ from langchain_core.messages import (
     BaseMessage,
     ChatMessage,
     HumanMessage,
-    message_chunk_to_message,
-    message_to_dict,
 )
-from pydantic import BaseModel
 
 from ..core.model import well_formed
 from ..memory.note import OPENING, without_notes
-from ..memory.stores import Event
+from .forms import digest
 
 METADATA_KEY = "phi"
 Key = tuple[str, str]
 """What a user's message is recognised by: its text, and a digest of whatever else it holds."""
+
+_BEFORE_NOTE = "\n\n"
+_FINISH_KEYS = ("normalized_finish_reason", "finish_reason", "stop_reason", "stopReason")
+_REFUSALS = ("refusal", "content_filter", "content_filtered", "guardrail_intervened")
 
 
 @dataclass
@@ -47,13 +45,19 @@ class Utterance:
     def answer(self) -> str | None:
         return last_answer(self.after)
 
+    @property
+    def summary(self) -> dict[str, Any] | None:
+        """What we reported of this turn, if the caller has kept the reply's metadata."""
+        found = (message.response_metadata.get(METADATA_KEY) for message in self.after)
+        return next((each for each in found if isinstance(each, dict)), None)
+
 
 def utterances_of(messages: Sequence[BaseMessage], in_state: bool) -> list[Utterance]:
     found: list[Utterance] = []
     for position, message in enumerate(messages):
         if _is_users(message):
             message = _without_note(message)
-            others = [block for block in _blocks(message) if block.get("type") != "text"]
+            others = attachments_of(message)
             key = without_notes(well_formed(text_of(message))), digest(others) if others else ""
             # An id that LangChain made up names a Python object, which a prompt may use many times.
             named = in_state or not (message.id or "").startswith(LC_AUTO_PREFIX)
@@ -63,16 +67,28 @@ def utterances_of(messages: Sequence[BaseMessage], in_state: bool) -> list[Utter
     return found
 
 
-def key_of(turn: Event) -> Key:
-    return turn["text"], turn.get("message", {}).get("attachments", "")
-
-
 def is_assistants(message: BaseMessage) -> bool:
     return isinstance(message, AIMessage) or getattr(message, "role", None) == "assistant"
 
 
+def is_notification(message: BaseMessage) -> bool:
+    """Whether a message in the user's role was added by the application."""
+    return isinstance(message, HumanMessage) and "lc_source" in message.additional_kwargs
+
+
 def is_summary(message: BaseMessage) -> bool:
-    return "lc_source" in message.additional_kwargs
+    return message.additional_kwargs.get("lc_source") == "summarization"
+
+
+def is_refusal(reply: BaseMessage) -> bool:
+    """Whether the provider refused or blocked the request, though it answered with HTTP 200."""
+    metadata = reply.response_metadata
+    return bool(
+        any(metadata.get(key) in _REFUSALS for key in _FINISH_KEYS)
+        or (metadata.get("prompt_feedback") or {}).get("block_reason")
+        or reply.additional_kwargs.get("refusal")
+        or any(block.get("type") == "refusal" for block in blocks_of(reply))
+    )
 
 
 def last_answer(messages: Sequence[BaseMessage]) -> str | None:
@@ -81,19 +97,40 @@ def last_answer(messages: Sequence[BaseMessage]) -> str | None:
     return well_formed(text_of(answers[-1]).strip()) if answers else None
 
 
+def blocks_of(message: BaseMessage) -> list[dict[str, Any]]:
+    content = [message.content] if isinstance(message.content, str) else message.content
+    return [{"type": "text", "text": b} if isinstance(b, str) else b for b in content if b]
+
+
+def is_text(block: dict[str, Any]) -> bool:
+    # Bedrock's blocks have no type.
+    kind = block.get("type", "text" if "text" in block else None)
+    return kind in ("text", "input_text", "output_text")
+
+
 def text_of(message: BaseMessage) -> str:
     if isinstance(message.content, str):
         return message.content
-    texts = [b.get("text") or "" for b in _blocks(message) if b.get("type") == "text"]
+    texts = [block.get("text") or "" for block in blocks_of(message) if is_text(block)]
     return ("" if is_assistants(message) else "\n").join(texts)
 
 
-def with_note(message: BaseMessage, note: str | None) -> BaseMessage:
-    """A copy of a message with the note as one more text block."""
+def attachments_of(message: BaseMessage) -> list[dict[str, Any]]:
+    return [b for b in blocks_of(message) if not is_text(b) and "cachePoint" not in b]
+
+
+def with_content(message: BaseMessage, content: object) -> BaseMessage:
+    return message.model_copy(update={"content": content})
+
+
+def with_note(message: BaseMessage, note: str | None, as_block: bool = False) -> BaseMessage:
+    """A copy of a message that ends with the note. A string stays a string, unless `as_block`."""
     if not note:
         return message
-    blocks = [*_blocks(message), {"type": "text", "text": note}]
-    return message.model_copy(update={"content": blocks})
+    message = _without_note(message)
+    if isinstance(message.content, str) and not as_block:
+        return with_content(message, message.content + _BEFORE_NOTE + note)
+    return with_content(message, [*blocks_of(message), {"type": "text", "text": note}])
 
 
 def is_thinking(block: object) -> bool:
@@ -108,54 +145,26 @@ def has_thinking(message: BaseMessage) -> bool:
     return not isinstance(message.content, str) and any(map(is_thinking, message.content))
 
 
-def stored_form(message: BaseMessage) -> dict[str, Any]:
-    """What is needed to send a message again, in the form that `messages_from_dict` reads."""
-    stored = message_to_dict(message_chunk_to_message(message))
-    data = stored["data"]
-    data.pop("usage_metadata", None)
-    data.pop("artifact", None)
-    data["additional_kwargs"].pop("parsed", None)
-    kept = ("model_provider", "output_version", "model_name")
-    data["response_metadata"] = {k: v for k, v in data["response_metadata"].items() if k in kept}
-    stored["data"] = {name: value for name, value in data.items() if value or name == "content"}
-    return json.loads(_dumps(stored), parse_constant=str)  # type: ignore[no-any-return]
-
-
-def digest(value: object) -> str:
-    return hashlib.blake2b(_dumps(value).encode(), digest_size=12).hexdigest()
-
-
-def _dumps(value: object) -> str:
-    def plain(other: object) -> object:
-        if isinstance(other, bytes):
-            return base64.b64encode(other).decode()
-        return other.model_dump() if isinstance(other, BaseModel) else str(other)
-
-    return json.dumps(value, default=plain)
-
-
 def _is_users(message: BaseMessage) -> bool:
     if isinstance(message, ChatMessage):
         return message.role in ("user", "human")
-    # Summaries and Anthropic-style tool results also arrive in the user's role.
+    # Notifications and Anthropic-style tool results also arrive in the user's role.
     return (
         isinstance(message, HumanMessage)
-        and not is_summary(message)
-        and not any(block.get("type") == "tool_result" for block in _blocks(message))
+        and not is_notification(message)
+        and not any(block.get("type") == "tool_result" for block in blocks_of(message))
     )
-
-
-def _blocks(message: BaseMessage) -> list[dict[str, Any]]:
-    content = [message.content] if isinstance(message.content, str) else message.content
-    return [{"type": "text", "text": b} if isinstance(b, str) else b for b in content if b]
 
 
 def _without_note(message: BaseMessage) -> BaseMessage:
     """A message less our note, where the caller has handed back what we sent."""
     if isinstance(message.content, str):
-        return message
-    blocks = _blocks(message)
-    text = blocks[-1].get("text") if len(blocks) > 1 else None
-    if isinstance(text, str) and text.startswith(OPENING) and not without_notes(text):
-        return message.model_copy(update={"content": blocks[:-1]})
-    return message
+        text, found, rest = message.content.rpartition(_BEFORE_NOTE + OPENING)
+        return with_content(message, text) if found and _is_note(OPENING + rest) else message
+    blocks = blocks_of(message)
+    noted = len(blocks) > 1 and _is_note(blocks[-1].get("text"))
+    return with_content(message, blocks[:-1]) if noted else message
+
+
+def _is_note(text: object) -> bool:
+    return isinstance(text, str) and text.startswith(OPENING) and not without_notes(text)

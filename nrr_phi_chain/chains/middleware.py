@@ -20,16 +20,18 @@ from langgraph.types import Command
 
 from ..core.errors import InputError
 from ..core.state import State
-from ..core.steps import Steps, arun, run, wait
+from ..core.steps import Steps, arun, run
 from ..memory import views
 from ..memory.journal import Journal
 from ..memory.memory import PhiMemory
 from ..memory.observer import Observer
 from ..memory.stores import START, Event
-from .exchange import Exchange, open_thread, thread_id
-from .replies import annotated
+from .attempts import Attempts
+from .config import thread_id
+from .exchange import Exchange
+from .log import open_thread
+from .saved_log import LOG, SavedLog
 
-_LOG = "phi_log"
 _CACHED_LOGS = 256
 
 Result = ModelResponse[Any] | ExtendedModelResponse[Any]
@@ -83,33 +85,29 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
     def _state(self, values: Mapping[str, Any]) -> Steps[State]:
         if self.memory:
             raise InputError("This middleware keeps its log in a PhiMemory. Call memory.state().")
-        observer, journal = self._open(values.get(_LOG, []))
+        observer, journal = self._open(values.get(LOG, []))
         return views.state(observer, journal)
 
     def _call(
         self, request: ModelRequest[Any], handler: Callable[[ModelRequest[Any]], Any]
     ) -> Steps[Result]:
-        log: Any = request.state.get(_LOG, [])
-        thread = thread_id(get_config())
-        opened = open_thread(self.memory, thread) if self.memory else self._open(log)
-        # With no log so far there may be no checkpointer, so earlier notes are written afresh.
-        durable = thread is not None if self.memory else bool(log)
-        exchange = Exchange(*opened, durable=durable, in_graph=True, in_state=True)
-        messages: Any = yield from exchange.prepare(request.messages)
-        noted = request.override(messages=messages)
-        response = yield from wait(lambda: handler(noted), lambda: handler(noted))
-        yield from exchange.record()
-        result = [
-            annotated(m, exchange) if isinstance(m, AIMessage) else m for m in response.result
-        ]
-        response = replace(response, result=result)
+        config = get_config()
         if self.memory:
-            return response  # type: ignore[no-any-return]
-        grown = self._close(exchange.journal)
-        update: Command[Any] | None = (
-            Command(update={_LOG: grown}) if len(grown) > len(log) else None
-        )
-        return ExtendedModelResponse(response, update)
+            thread = thread_id(config)
+            opened = open_thread(self.memory, thread)
+            return (yield from _respond(*opened, thread is not None, request, handler))
+        saved = SavedLog.of(config)
+        log: Any = (saved and (yield from saved.read())) or request.state.get(LOG, [])
+        observer, journal = self._open(log)
+        # With no log so far there may be no checkpointer, so earlier notes are written afresh.
+        response = yield from _respond(observer, journal, bool(saved or log), request, handler)
+        grown = self._close(journal)
+        if len(grown) == len(log):
+            return response
+        if saved:
+            yield from saved.write(grown)
+            return response
+        return ExtendedModelResponse(response, Command(update={LOG: grown}))
 
     def _open(self, log: list[Event]) -> tuple[Observer, Journal]:
         """A journal of a checkpoint's log. It leaves the cache, so two forks never share one."""
@@ -128,3 +126,21 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
                 if len(self._folded) > _CACHED_LOGS:
                     self._folded.popitem(last=False)
         return log
+
+
+def _respond(
+    observer: Observer,
+    journal: Journal,
+    durable: bool,
+    request: ModelRequest[Any],
+    handler: Callable[[ModelRequest[Any]], Any],
+) -> Steps[ModelResponse[Any]]:
+    def send(messages: Any) -> Any:
+        return handler(request.override(messages=messages))
+
+    exchange = Exchange(observer, journal, durable, in_graph=True, in_state=True)
+    attempts = Attempts(exchange, (yield from exchange.prepare(request.messages)))
+    response: ModelResponse[Any] = yield from attempts.send(send, send)
+    yield from attempts.record()
+    result = [attempts.annotated(m) if isinstance(m, AIMessage) else m for m in response.result]
+    return replace(response, result=result)

@@ -1,55 +1,153 @@
 """The wrapped model's replies on their way back to the caller."""
 
-from typing import TypeVar
+import asyncio
+import sys
+import threading
+from collections.abc import AsyncGenerator, Iterator
+from weakref import WeakValueDictionary
 
-from langchain_core.messages import AIMessage, AIMessageChunk, BaseMessage
+from langchain_core.messages import AIMessage, AIMessageChunk
 from langchain_core.messages.ai import add_ai_message_chunks
 from langchain_core.outputs import ChatGeneration, ChatGenerationChunk, ChatResult
 
 from ..core.errors import InputError
-from ..core.steps import Steps
-from .exchange import Exchange
-from .messages import METADATA_KEY
+from ..core.steps import Steps, arun, run
+from .attempts import Attempts
+from .messages import text_of
+from .unreported import Unreported
 
-Reply = TypeVar("Reply", bound=BaseMessage)
+ThreadKey = tuple[int, str | None]
+
+_SECONDS_TO_STORE = 5.0
+
+# A stream that the caller has left is closed only when it is collected, which may be much later.
+_unfinished: "WeakValueDictionary[ThreadKey, Relay]" = WeakValueDictionary()
 
 
-def annotated(reply: Reply, exchange: Exchange) -> Reply:
-    """A copy of a reply with the memory's summary in its metadata."""
-    metadata = {**reply.response_metadata, METADATA_KEY: exchange.summary}
-    return reply.model_copy(update={"response_metadata": metadata})
-
-
-def finish(answer: object, exchange: Exchange) -> Steps[ChatResult]:
-    """Record a whole reply, and make the result of it."""
-    reply = _checked(answer)
-    yield from exchange.record(reply)
+def whole_reply(attempts: Attempts, call: Unreported) -> Steps[ChatResult]:
+    """Get a reply, record it, and make the result of it."""
+    try:
+        reply = _checked((yield from attempts.send(call.invoke, call.ainvoke)))
+    except (asyncio.CancelledError, KeyboardInterrupt):
+        yield from attempts.record_part("")
+        raise
+    yield from attempts.record(reply)
     # Callbacks that count costs read these two from the result.
     metadata = reply.response_metadata
     output = {name: metadata[name] for name in ("token_usage", "model_name") if name in metadata}
-    generation = ChatGeneration(message=annotated(reply, exchange))
+    generation = ChatGeneration(message=attempts.annotated(reply))
     return ChatResult(generations=[generation], llm_output=output or None)
 
 
+def record_unfinished(key: ThreadKey) -> Steps[None]:
+    """Store what a thread's open stream has sent so far, for the next call to see."""
+    if relay := _unfinished.pop(key, None):
+        yield from relay.record_sent()
+
+
 class Relay:
-    """Passes a stream's chunks on, and records the reply once it is whole."""
+    """Passes a stream's chunks on, and records the reply, or as much of it as was sent."""
 
-    def __init__(self, exchange: Exchange) -> None:
-        self._exchange = exchange
-        self._chunks: list[AIMessageChunk] = []
+    def __init__(self, attempts: Attempts, call: Unreported, key: ThreadKey) -> None:
+        self._attempts, self._call, self._key = attempts, call, key
+        self._held: list[AIMessageChunk] = []
+        self._sent: list[AIMessageChunk] = []
+        self._recorded: int | None = None
+        _unfinished[key] = self
 
-    def take(self, piece: object) -> ChatGenerationChunk:
+    def stream(self) -> Iterator[ChatGenerationChunk]:
+        try:
+            again = True
+            while again:
+                try:
+                    for chunk in self._call.stream(self._attempts.messages):
+                        yield from self._take(chunk)
+                    again = self._retry(None)
+                except Exception as error:
+                    if not self._retry(error):
+                        raise
+            yield from self._release()
+        except BaseException as error:
+            if self._keeps_part(error) and not sys.is_finalizing():
+                # The collector may close a stream while this very thread holds the log's lock.
+                worker = threading.Thread(target=run, args=[self.record_sent()])
+                worker.start()
+                worker.join(_SECONDS_TO_STORE)
+            raise
+        run(self._record_whole())
+
+    async def astream(self) -> AsyncGenerator[ChatGenerationChunk, None]:
+        try:
+            again = True
+            while again:
+                try:
+                    async for chunk in self._call.astream(self._attempts.messages):
+                        for each in self._take(chunk):
+                            yield each
+                    again = self._retry(None)
+                except Exception as error:
+                    if not self._retry(error):
+                        raise
+            for each in self._release():
+                yield each
+        except BaseException as error:
+            if self._keeps_part(error):
+                # A server cancels every wait of a request whose client has gone.
+                loop = asyncio.get_running_loop()
+                await asyncio.shield(loop.run_in_executor(None, run, self.record_sent()))
+            raise
+        await arun(self._record_whole())
+
+    def record_sent(self) -> Steps[None]:
+        sent = list(self._sent)
+        if self._recorded == len(sent):
+            return
+        if sent and sent[-1].chunk_position == "last":
+            yield from self._attempts.record(add_ai_message_chunks(*sent))
+        else:
+            yield from self._attempts.record_part("".join(map(text_of, sent)))
+        self._recorded = len(sent)
+
+    def _record_whole(self) -> Steps[None]:
+        self._leave()
+        if self._sent:
+            yield from self._attempts.record(add_ai_message_chunks(*self._sent))
+
+    def _keeps_part(self, error: BaseException) -> bool:
+        """A call that failed before its first token is not replayed. One that was stopped is."""
+        failed = isinstance(error, Exception) and not self._sent
+        if failed:
+            self._leave()
+        return not failed
+
+    def _leave(self) -> None:
+        if _unfinished.get(self._key) is self:
+            _unfinished.pop(self._key, None)
+
+    def _take(self, piece: object) -> Iterator[ChatGenerationChunk]:
+        """Chunks with no token wait for the first that has one, so a retry is still possible."""
         chunk = _checked(piece)
         if not isinstance(chunk, AIMessageChunk):
             # A model that cannot stream gives its whole reply as one message.
             chunk = AIMessageChunk(**{k: v for k, v in vars(chunk).items() if k != "type"})
-        passed = chunk.model_copy() if self._chunks else annotated(chunk, self._exchange)
-        self._chunks.append(chunk)
-        return ChatGenerationChunk(message=passed)
+        self._held.append(chunk)
+        if self._sent or chunk.content or chunk.tool_calls or any(chunk.additional_kwargs.values()):
+            yield from self._release()
 
-    def finish(self) -> Steps[None]:
-        if self._chunks:
-            yield from self._exchange.record(add_ai_message_chunks(*self._chunks))
+    def _release(self) -> Iterator[ChatGenerationChunk]:
+        held, self._held = self._held, []
+        for chunk in held:
+            passed = chunk.model_copy() if self._sent else self._attempts.annotated(chunk)
+            self._sent.append(chunk)
+            yield ChatGenerationChunk(message=passed)
+
+    def _retry(self, error: Exception | None) -> bool:
+        if self._sent or not (error or self._held):
+            return False
+        again = self._attempts.retry(error or add_ai_message_chunks(*self._held))
+        if again:
+            self._held = []
+        return again
 
 
 def _checked(reply: object) -> AIMessage:

@@ -13,7 +13,9 @@ from ..core.steps import Steps, arun, run, wait
 from ..mapping.phi import aphi, phi
 from ..memory import views
 from ..memory.memory import PhiMemory
-from .exchange import Exchange, is_in_graph, open_thread, thread_id
+from .config import is_in_graph, thread_id
+from .exchange import Exchange
+from .log import open_thread
 from .messages import text_of
 
 StepInput: TypeAlias = str | dict[str, Any]

@@ -17,7 +17,7 @@ from langchain_core.tracers.schemas import Run
 from pydantic_core import to_json
 
 from ..memory.memory import PhiMemory
-from .exchange import void_reply
+from .log import void_reply
 from .messages import METADATA_KEY
 
 Chain = Runnable[Any, Any]

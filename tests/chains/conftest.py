@@ -2,6 +2,7 @@ import pytest
 
 from nrr_phi_chain import PhiChatModel, PhiMemory
 from tests.fakes import Extractor, Model
+from tests.loopback.rules import Strict
 
 
 @pytest.fixture
@@ -23,3 +24,10 @@ def memory(extractor):
 @pytest.fixture
 def chat(model, memory):
     return PhiChatModel(llm=model, memory=memory)
+
+
+@pytest.fixture
+def strict(server):
+    """The rules that `server` enforces."""
+    server.respond = Strict()
+    return server.respond

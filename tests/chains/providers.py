@@ -14,16 +14,18 @@ def openai(server, **options):
     )
 
 
-def openai_responses(server):
-    return openai(server, use_responses_api=True)
+def openai_responses(server, **options):
+    return openai(server, use_responses_api=True, **options)
 
 
-def anthropic(server):
-    return ChatAnthropic(model="m", base_url=server.url, api_key=KEY, max_retries=0)
+def anthropic(server, **options):
+    return ChatAnthropic(model="m", base_url=server.url, api_key=KEY, max_retries=0, **options)
 
 
-def gemini(server):
-    return ChatGoogleGenerativeAI(model="m", base_url=server.url, api_key=KEY, max_retries=1)
+def gemini(server, **options):
+    return ChatGoogleGenerativeAI(
+        model="m", base_url=server.url, api_key=KEY, max_retries=1, **options
+    )
 
 
 ALL = [openai, openai_responses, anthropic, gemini]

@@ -19,6 +19,7 @@ class Received:
             "chat": ("/chat/completions",),
             "responses": ("/responses",),
             "anthropic": ("/messages", "/invoke", ":rawPredict"),
+            "converse": ("/converse",),  # Bedrock's. It can be answered with a `Fault` only.
             "gemini": (":generateContent", ":streamGenerateContent"),
         }
         return next((api for api, ends in endings.items() if route.endswith(ends)), None)

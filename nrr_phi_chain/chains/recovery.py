@@ -1,0 +1,62 @@
+"""The way out when a provider rejects a request for something that the memory put in it."""
+
+import re
+from collections.abc import Iterator
+from typing import Literal
+
+from ..extraction.faults import classify
+from .messages import has_thinking
+from .request import Draft
+from .window import Cut
+
+Rejection = Literal["too_long", "thinking", "attachment", "rejected", "refused"]
+
+_REJECTING = (400, 413, 422)
+_NOT_THE_REQUEST = ("key", "quota", "model", "rate_limit")
+_NAMES_THINKING = re.compile("thinking|signature", re.I)
+_NAMES_ATTACHMENT = re.compile(r"\b(?:file|image|container|previous.response)", re.I)
+
+
+def rejection_of(error: Exception) -> Rejection | None:
+    """How the request's content may be at fault. None for keys, rate limits and server faults."""
+    fault = classify(error, ())
+    if fault.status == 429:
+        return None
+    if fault.cause == "too_long":
+        return "too_long"
+    if fault.cause == "safety" or (
+        fault.status in _REJECTING and fault.cause not in _NOT_THE_REQUEST
+    ):
+        return "thinking" if _NAMES_THINKING.search(str(error)) else "rejected"
+    gone = fault.status in (403, 404, 410) and _NAMES_ATTACHMENT.search(str(error))
+    # A client raises these when it cannot convert or fetch a block.
+    unsent = isinstance(error, ValueError | TypeError | LookupError | NotImplementedError)
+    return "attachment" if gone or unsent else None
+
+
+def cuts_to_try(draft: Draft, kept: Cut, rejection: Rejection) -> Iterator[Cut]:
+    """At most six ways to send less, the least harmful first."""
+    if rejection == "thinking" and any(has_thinking(part.message) for part in draft.own):
+        kept = kept._replace(thinking=max(part.turn for part in draft.own))
+        yield kept
+    turns = draft.window.turns
+    if not turns:
+        return
+    latest = turns[-1].number
+    plain = kept._replace(plain=latest, skip=[n for n in kept.skip if n > turns[0].number])
+    roles = [part.message.type for turn in turns for part in turn.parts if part.message.content]
+    alternates = roles == ["human", "ai"] * len(turns)
+    rich = not all(turn.is_plain for turn in turns)
+    if (rich and rejection != "too_long") or (rejection == "rejected" and not alternates):
+        yield plain
+    if rejection == "attachment":
+        return
+    if len(turns) > 3:
+        yield (kept if rejection == "too_long" else plain)._replace(
+            first=turns[len(turns) // 2].number
+        )
+    if len(turns) > 1:
+        yield plain._replace(first=latest)
+        # All but the latest turn has been accepted before.
+        yield plain._replace(skip=[*plain.skip, latest])
+    yield Cut(first=latest + 1, thinking=kept.thinking)

@@ -1,0 +1,91 @@
+"""The messages that the model gets: the caller's, the window's, and the notes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from langchain_core.messages import BaseMessage
+
+from .forms import count_cache_marks, digest, without_cache_marks
+from .history import Part
+from .messages import has_thinking, is_thinking, with_content, with_note
+from .window import Cut, Window
+
+# Anthropic allows four, and a model's own `cache_control` setting takes one.
+_MOST_CACHE_MARKS = 3
+
+
+class Request(NamedTuple):
+    messages: list[BaseMessage]
+    note_as: Literal["text", "blocks"]
+    """`blocks` if the latest turn's note had to keep the form that earlier versions sent."""
+    prefix: "Prefix"
+
+
+class Prefix:
+    """A running digest of all that a thinking block is bound to."""
+
+    def __init__(self, tools: object, messages: list[BaseMessage]) -> None:
+        self._tools, self._messages = tools, messages
+        self._digest, self._digested = "", 0
+
+    def __call__(self) -> str:
+        self._digest = self._digest or digest(self._tools)
+        for message in self._messages[self._digested :]:
+            calls = [[c["name"], c["args"], c["id"]] for c in getattr(message, "tool_calls", ())]
+            self._digest = digest([self._digest, message.content, calls])
+        self._digested = len(self._messages)
+        return self._digest
+
+
+@dataclass
+class Draft:
+    """All that a request is built from. Building it again under another cut needs no store."""
+
+    own: Sequence[Part]
+    """The caller's messages that follow the window."""
+    opening: Sequence[BaseMessage] = ()
+    window: Window = field(default_factory=Window)
+    tools: object = None
+
+    def build(self, cut: Cut) -> Request:
+        parts = [*map(Part, self.opening), *self._history(cut), *self.own]
+        # Thinking is bound to the form of the notes before it too.
+        bound = (p.turn for p in parts if p.after_blocks and has_thinking(p.message))
+        blocks_until = max(bound, default=0)
+        messages: list[BaseMessage] = []
+        prefix = Prefix(self.tools, messages)
+        for part in parts:
+            message = with_note(part.message, part.note, part.as_block or part.turn <= blocks_until)
+            if has_thinking(message) and (
+                (cut.thinking and part.turn <= cut.thinking)
+                or (part.prefix is not None and part.prefix != prefix())
+            ):
+                message = with_content(message, [b for b in message.content if not is_thinking(b)])
+                if _is_empty(message):
+                    continue
+            messages.append(message)
+        latest = max((part.turn for part in self.own), default=0)
+        return Request(list(messages), "blocks" if 0 < latest <= blocks_until else "text", prefix)
+
+    def _history(self, cut: Cut) -> list[Part]:
+        parts = [part for turn in cut.apply(self.window.turns) for part in turn.parts]
+        parts = [part for part in parts if part.note or not _is_empty(part.message)]
+        marked = [i for i, part in enumerate(parts) if count_cache_marks(part.message.content)]
+        # Cache marks must not pile up. The latest stays, unless the caller has set a later one.
+        if marked and not count_cache_marks([part.message.content for part in self.own]):
+            contents = [m.content for m in (*self.opening, parts[marked[-1]].message)]
+            if count_cache_marks([self.tools, contents]) <= _MOST_CACHE_MARKS:
+                marked.pop()
+        for i in marked:
+            parts[i] = unmarked(parts[i])
+        return parts
+
+
+def unmarked(part: Part) -> Part:
+    content = without_cache_marks(part.message.content)
+    return part._replace(message=with_content(part.message, content))
+
+
+def _is_empty(message: BaseMessage) -> bool:
+    return not (message.content or message.type == "tool" or getattr(message, "tool_calls", None))

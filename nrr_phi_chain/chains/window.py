@@ -1,0 +1,127 @@
+"""Which earlier turns are sent, for a caller who sends only the new message."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from langchain_core.messages import BaseMessage
+
+from ..memory.note import estimate_tokens
+from ..memory.stores import Event
+from ..memory.thread import Thread
+from .history import PastTurn, past_turns
+from .messages import attachments_of, text_of
+
+_TOKENS_PER_MESSAGE = 4
+_TOKENS_PER_ATTACHMENT = 1600
+_MEDIA = ("image", "audio", "video", "file", "document", "media")
+
+
+class Limits(NamedTuple):
+    """None is no limit."""
+
+    turns: int | None = None
+    tokens: int | None = None
+    """Of the earlier turns."""
+    request: int | None = None
+    """The tokens of a whole request."""
+
+    def room(self, taken: int) -> int | None:
+        """The tokens left for earlier turns, when the rest of the request has `taken` some."""
+        free = None if self.request is None else max(0, self.request - taken)
+        return min((each for each in (self.tokens, free) if each is not None), default=None)
+
+
+class Cut(NamedTuple):
+    """What is left out since a provider rejected it. The numbers are those of turns."""
+
+    first: int = 0
+    """Earlier turns are not sent."""
+    skip: Sequence[int] = ()
+    plain: int = 0
+    """Turns up to this one are sent as text alone."""
+    thinking: int = 0
+    """Turns up to this one are sent without their thinking, whoever supplies them."""
+
+    @classmethod
+    def kept_in(cls, reply: Event) -> "Cut":
+        return cls(**{k: v for k, v in reply.get("cut", {}).items() if k in cls._fields})
+
+    @property
+    def stored(self) -> dict[str, Any]:
+        return {name: value for name, value in self._asdict().items() if value}
+
+    def apply(self, turns: Iterable[PastTurn]) -> Iterable[PastTurn]:
+        sent = (turn for turn in turns if turn.number >= self.first)
+        sent = (turn for turn in sent if turn.number not in self.skip)
+        return (turn.plain() if turn.number <= self.plain else turn for turn in sent)
+
+
+class Window(NamedTuple):
+    turns: Sequence[PastTurn] = ()
+    moved: dict[str, int] | None = None
+    """Where its size last made it begin (`first`), and under what limit (`tokens`)."""
+
+
+def choose_window(thread: Thread, before: int, limits: Limits, taken: int, last: Event) -> Window:
+    """The turns to send ahead of turn `before`. `last` is the thread's latest reply.
+
+    The window moves by half its size at a time, because each move defeats prompt caching.
+    """
+    cut, room, most = Cut.kept_in(last), limits.room(taken), limits.room(0)
+    moved = last.get("window")
+    if moved and (most is None or most > moved["tokens"]):
+        moved = None
+    first = max(
+        _first_by_count(before - 1, limits.turns), cut.first, moved["first"] if moved else 0
+    )
+    candidates = cut.apply(past_turns(thread, first, before - 1))
+    if room is None or most is None:
+        return Window(list(candidates)[::-1])
+    turns: list[PastTurn] = []
+    total = within_half = 0
+    for turn in candidates:
+        size = _tokens_of_turn(turn)
+        if size > room:
+            # Two messages of this many characters fill a quarter of the window at most.
+            turn = turn.shortened(most // 8)
+            size = _tokens_of_turn(turn)
+        total += size
+        if total > room:
+            del turns[max(1, within_half) :]
+            moved = {"first": turns[-1].number if turns else before, "tokens": most}
+            break
+        turns.append(turn)
+        within_half += total <= room // 2
+    return Window(turns[::-1], moved)
+
+
+def tokens_of(messages: Iterable[BaseMessage], tools: object = None) -> int:
+    """A cautious estimate that needs no tokenizer and no request."""
+    total = estimate_tokens(str(tools)) if tools else 0
+    for message in messages:
+        calls = getattr(message, "tool_calls", None) or ""
+        total += _TOKENS_PER_MESSAGE + estimate_tokens(f"{text_of(message)}{calls}")
+        total += sum(map(_tokens_of_block, attachments_of(message)))
+    return total
+
+
+def _tokens_of_block(block: dict[str, Any]) -> int:
+    kind = str(block.get("type") or list(block))
+    if any(word in kind for word in _MEDIA):
+        return _TOKENS_PER_ATTACHMENT
+    if kind in ("tool_use", "tool_call", "function_call"):
+        return 0  # It is counted among the message's tool calls.
+    unread = ("signature", "encrypted_content", "extras")
+    return estimate_tokens(str([value for key, value in block.items() if key not in unread]))
+
+
+def _tokens_of_turn(turn: PastTurn) -> int:
+    notes = sum(estimate_tokens(part.note) for part in turn.parts if part.note)
+    return notes + tokens_of(part.message for part in turn.parts)
+
+
+def _first_by_count(earlier: int, limit: int | None) -> int:
+    if limit is None or earlier <= limit:
+        return 1
+    step = max(1, limit // 2)
+    return -(-(earlier - limit) // step) * step + 1
