@@ -110,10 +110,9 @@ def past_turn(
             if not calls <= results:
                 # Providers refuse a call without its result, which is how structured output ends.
                 message = AIMessage(_as_text(message))
-            elif calls:
-                asked |= calls
             else:
-                message = _without_unfinished_end(message)
+                asked |= calls
+                message = _mended(message)
         if not isinstance(message, ToolMessage) or message.tool_call_id in asked:
             prefix = stored[i].get("prefix", "") if i < len(stored) else None
             parts.append(Part(message, number, prefix=prefix, after_blocks=after_blocks))
@@ -134,16 +133,18 @@ def was_refused(reply: Event) -> bool:
     return (last["type"] == "ai" and empty) or is_refusal(restored(last))
 
 
-def _without_unfinished_end(message: AIMessage) -> BaseMessage:
-    """Providers refuse a reply that ends in thinking."""
+def _mended(reply: AIMessage) -> BaseMessage:
+    """Providers refuse blank text, which a stream can leave, and a reply that ends in thinking."""
+    if isinstance(reply.content, str):
+        return reply if reply.content.strip() else with_content(reply, "")
+    blocks = [b for b in blocks_of(reply) if not is_text(b) or (b.get("text") or "").strip()]
+    while blocks and not reply.tool_calls and _is_reasoning(blocks[-1]):
+        blocks.pop()
+    return reply if len(blocks) == len(reply.content) else with_content(reply, blocks)
 
-    def unfinished(block: dict[str, Any]) -> bool:
-        blank = is_text(block) and not (block.get("text") or "").strip()
-        return blank or is_thinking(block) or block.get("type") == "reasoning"
 
-    blocks = blocks_of(message)
-    end = max((i + 1 for i, block in enumerate(blocks) if not unfinished(block)), default=0)
-    return message if end == len(blocks) else with_content(message, blocks[:end])
+def _is_reasoning(block: dict[str, Any]) -> bool:
+    return is_thinking(block) or block.get("type") == "reasoning"
 
 
 def _as_text(message: BaseMessage) -> str:

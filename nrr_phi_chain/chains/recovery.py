@@ -13,25 +13,28 @@ Rejection = Literal["too_long", "thinking", "attachment", "rejected", "refused"]
 
 _REJECTING = (400, 413, 422)
 _NOT_THE_REQUEST = ("key", "quota", "model", "rate_limit")
+_REJECTS_IN_STREAM = re.compile(r"invalid_request|context.length|'code': '?4(?:00|13|22)\b")
 _NAMES_THINKING = re.compile("thinking|signature", re.I)
 _NAMES_ATTACHMENT = re.compile(r"\b(?:file|image|container|previous.response)", re.I)
 
 
 def rejection_of(error: Exception) -> Rejection | None:
     """How the request's content may be at fault. None for keys, rate limits and server faults."""
-    fault = classify(error, ())
-    if fault.status == 429:
+    # Some clients fetch an image themselves. No call of a model is a GET.
+    if getattr(getattr(error, "request", None), "method", None) == "GET":
+        return "attachment"
+    fault, words = classify(error, ()), f"{error} {getattr(error, 'body', '')}"
+    if fault.status == 429 or (fault.status in _REJECTING and fault.cause in _NOT_THE_REQUEST):
         return None
     if fault.cause == "too_long":
         return "too_long"
-    if fault.cause == "safety" or (
-        fault.status in _REJECTING and fault.cause not in _NOT_THE_REQUEST
-    ):
-        return "thinking" if _NAMES_THINKING.search(str(error)) else "rejected"
-    gone = fault.status in (403, 404, 410) and _NAMES_ATTACHMENT.search(str(error))
-    # A client raises these when it cannot convert or fetch a block.
+    in_stream = fault.status is None and _REJECTS_IN_STREAM.search(words)
+    if fault.status in _REJECTING or fault.cause == "safety" or in_stream:
+        return "thinking" if _NAMES_THINKING.search(words) else "rejected"
+    gone = fault.status in (403, 404, 410) and _NAMES_ATTACHMENT.search(words)
+    # A client raises these when it cannot convert a block.
     unsent = isinstance(error, ValueError | TypeError | LookupError | NotImplementedError)
-    return "attachment" if gone or unsent else None
+    return "attachment" if gone or (unsent and fault.status is None) else None
 
 
 def cuts_to_try(draft: Draft, kept: Cut, rejection: Rejection) -> Iterator[Cut]:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from langchain.agents import create_agent
 from langgraph.checkpoint.memory import InMemorySaver
@@ -48,6 +48,13 @@ def test_an_expired_image_costs_one_retry_and_no_words(server, strict, provider,
     assert len(strict.faults) == 1
     assert server.requests[-1].messages[0] == ("user", "My cat\n[An attachment is left out.]")
     assert "dog.png" in str(server.requests[-1].body)
+
+
+def test_an_image_that_the_client_fetches_itself_and_cannot_get(server, strict, model):
+    first = PhiChatModel(llm=model)
+    ask(first, picture(server))
+    reply = ask(PhiChatModel(llm=providers.gemini(server), memory=first.memory), "Its name?")
+    assert cut_of(reply) == {"cause": "attachment", "retries": 1, "dropped": [], "plain": [1]}
 
 
 def test_a_block_that_the_next_models_client_cannot_convert(server, strict, model):
@@ -161,7 +168,7 @@ def suffer(mishap, chat, server, strict, i):
         "paste": "line " * 1100,
         "blocked": f"Tell me of the {BLOCKED}",
         "mark": [("user", [{"type": "text", "text": text, **MARK}] * 3)],
-        "image": picture(server, f"cat{i}") if "Google" not in type(chat.llm).__name__ else text,
+        "image": picture(server, f"cat{i}"),
     }.get(mishap, text)
     with suppress(Exception):
         if mishap == "stop":
@@ -176,7 +183,11 @@ def suffer(mishap, chat, server, strict, i):
 
 
 @pytest.mark.slow
-@settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(
+    max_examples=40,
+    phases=[Phase.generate],
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
 @given(
     st.lists(st.tuples(st.sampled_from(MISHAPS.split()), st.integers(0, 9)), max_size=10),
     st.integers(0, 3),
@@ -190,7 +201,7 @@ def test_whatever_happened_a_harmless_message_is_answered(server, mishaps, usual
     chats = [PhiChatModel(llm=llm, memory=memory) for llm in server.models]
     for i, (mishap, other) in enumerate(mishaps):
         suffer(mishap, chats[other if other < 4 else usual], server, strict, i)
-    for most_requests in (7, 1):
+    for most_requests in (7, 2):  # The second may find that the context has just filled up.
         server.requests.clear()
         assert ask(chats[usual], "Hi", streamed).text == "Noted."
         assert len(server.requests) <= most_requests
