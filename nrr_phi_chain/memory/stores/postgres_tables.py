@@ -108,7 +108,8 @@ MIGRATIONS: Migrations = {
             number bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
             key bytea NOT NULL UNIQUE,
             length bigint NOT NULL, -- the last place
-            epoch text NOT NULL DEFAULT gen_random_uuid()
+            epoch text NOT NULL DEFAULT to_hex((random() * 2 ^ 52)::bigint)
+                || to_hex((extract(epoch FROM clock_timestamp()) * 1e6)::bigint)
         ) WITH (fillfactor = 70)""",
         """CREATE TABLE nrr_phi_places (
             owner bigint NOT NULL,
