@@ -66,6 +66,8 @@ class Attempts:
         if summary:
             cut = None if is_refusal(reply) else self._report()
             summary = {**summary, "note_as": self._request.note_as, "cut": cut}
+            if 0 < self._draft.turn <= self._cut.notes:
+                summary["note"] = None
         metadata = {**reply.response_metadata, METADATA_KEY: summary}
         return reply.model_copy(update={"response_metadata": metadata})
 

@@ -85,7 +85,7 @@ def is_refusal(reply: BaseMessage) -> bool:
     metadata = reply.response_metadata
     return bool(
         any(metadata.get(key) in _REFUSALS for key in _FINISH_KEYS)
-        or (metadata.get("prompt_feedback") or {}).get("block_reason")
+        or (not reply.content and (metadata.get("prompt_feedback") or {}).get("block_reason"))
         or reply.additional_kwargs.get("refusal")
         or any(block.get("type") == "refusal" for block in blocks_of(reply))
     )

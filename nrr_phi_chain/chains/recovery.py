@@ -1,10 +1,11 @@
 """The way out when a provider rejects a request for something that the memory put in it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from ..extraction.faults import classify
+from .history import PastTurn
 from .messages import has_thinking
 from .request import Draft
 from .window import Cut
@@ -40,11 +41,19 @@ def rejection_of(error: Exception) -> Rejection | None:
 def cuts_to_try(draft: Draft, kept: Cut, rejection: Rejection) -> Iterator[Cut]:
     """At most six ways to send less, the least harmful first."""
     if rejection == "thinking" and any(has_thinking(part.message) for part in draft.own):
-        kept = kept._replace(thinking=max(part.turn for part in draft.own))
+        kept = kept._replace(thinking=draft.turn)
         yield kept
-    turns = draft.window.turns
-    if not turns:
-        return
+    if draft.window.turns:
+        yield from _smaller_windows(draft.window.turns, kept, rejection)
+        kept = kept._replace(first=draft.window.turns[-1].number + 1, skip=())
+        if rejection != "attachment":
+            yield kept
+    # The caller's messages may fit where they and our notes do not.
+    if rejection == "too_long" and any(p.note and p.turn > kept.notes for p in draft.own):
+        yield kept._replace(notes=draft.turn, thinking=draft.turn)
+
+
+def _smaller_windows(turns: Sequence[PastTurn], kept: Cut, rejection: Rejection) -> Iterator[Cut]:
     latest = turns[-1].number
     plain = kept._replace(plain=latest, skip=[n for n in kept.skip if n > turns[0].number])
     roles = [part.message.type for turn in turns for part in turn.parts if part.message.content]
@@ -62,4 +71,3 @@ def cuts_to_try(draft: Draft, kept: Cut, rejection: Rejection) -> Iterator[Cut]:
         yield plain._replace(first=latest)
         # All but the latest turn has been accepted before.
         yield plain._replace(skip=[*plain.skip, latest])
-    yield Cut(first=latest + 1, thinking=kept.thinking)

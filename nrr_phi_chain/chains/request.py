@@ -48,6 +48,11 @@ class Draft:
     window: Window = field(default_factory=Window)
     tools: object = None
 
+    @property
+    def turn(self) -> int:
+        """The turn that is being answered, or 0."""
+        return max((part.turn for part in self.own), default=0)
+
     def build(self, cut: Cut) -> Request:
         parts = [*map(Part, self.opening), *self._history(cut), *self.own]
         # Thinking is bound to the form of the notes before it too.
@@ -56,7 +61,8 @@ class Draft:
         messages: list[BaseMessage] = []
         prefix = Prefix(self.tools, messages)
         for part in parts:
-            message = with_note(part.message, part.note, part.as_block or part.turn <= blocks_until)
+            note = part.note if part.turn > cut.notes else None
+            message = with_note(part.message, note, part.as_block or part.turn <= blocks_until)
             if has_thinking(message) and (
                 (cut.thinking and part.turn <= cut.thinking)
                 or (part.prefix is not None and part.prefix != prefix())
@@ -65,8 +71,8 @@ class Draft:
                 if _is_empty(message):
                     continue
             messages.append(message)
-        latest = max((part.turn for part in self.own), default=0)
-        return Request(list(messages), "blocks" if 0 < latest <= blocks_until else "text", prefix)
+        as_blocks = 0 < self.turn <= blocks_until
+        return Request(list(messages), "blocks" if as_blocks else "text", prefix)
 
     def _history(self, cut: Cut) -> list[Part]:
         parts = [part for turn in cut.apply(self.window.turns) for part in turn.parts]

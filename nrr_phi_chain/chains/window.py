@@ -41,6 +41,8 @@ class Cut(NamedTuple):
     """Turns up to this one are sent as text alone."""
     thinking: int = 0
     """Turns up to this one are sent without their thinking, whoever supplies them."""
+    notes: int = 0
+    """Turns up to this one are sent without their notes."""
 
     @classmethod
     def kept_in(cls, reply: Event) -> "Cut":

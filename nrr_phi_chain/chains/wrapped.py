@@ -1,6 +1,7 @@
 """What can be learnt of the wrapped model through its bindings, retries and fallbacks."""
 
 from collections.abc import Iterator, Mapping
+from itertools import takewhile
 from typing import Any
 
 from langchain_core.language_models import BaseChatModel
@@ -12,7 +13,9 @@ _USUAL_OUTPUT = 4096
 
 def model_in(llm: object) -> BaseChatModel | None:
     """The chat model that is tried first."""
-    return next((layer for layer in _layers(llm) if isinstance(layer, BaseChatModel)), None)
+    # A chain is more than its model, which must not be used in its place.
+    layers = takewhile(lambda layer: not isinstance(layer, RunnableSequence), _layers(llm))
+    return next((layer for layer in layers if isinstance(layer, BaseChatModel)), None)
 
 
 def tools_of(llm: object, arguments: Mapping[str, Any]) -> object:

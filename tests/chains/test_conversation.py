@@ -1,13 +1,16 @@
 """Both ways of talking: only the new message, or the whole conversation."""
 
+from unittest.mock import Mock
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from langchain_core.messages import AIMessage, HumanMessage, SystemMessage, ToolMessage
 
 from nrr_phi_chain import PhiChatModel, PhiMemory
+from nrr_phi_chain.chains import alignment
 from nrr_phi_chain.chains.messages import has_thinking
-from tests.fakes import BANK, QUIT, Model, on, said
+from tests.fakes import BANK, QUIT, Model, chatter, on, said
 
 CALL = AIMessage("", tool_calls=[{"name": "clock", "args": {}, "id": "c1"}])
 RESULT = ToolMessage("noon", tool_call_id="c1")
@@ -166,6 +169,18 @@ def test_what_the_application_settled_outlives_an_edit_of_a_later_turn(chat):
     chat.memory.settle("t1.3", "u")
     chat.invoke([*messages[:2], HumanMessage("Foul weather")], on("u"))
     assert chat.memory.state("u").groups[0].chosen.id == "t1.3"
+
+
+def test_the_turns_looked_at_do_not_grow_with_the_thread(model, monkeypatch):
+    def looks(turns):
+        chat = PhiChatModel(llm=model)
+        chatter(chat.memory, turns)
+        with monkeypatch.context() as patch:
+            patch.setattr(alignment, "key_of", counted := Mock(wraps=alignment.key_of))
+            chat.invoke(["Unknown", AIMessage("Words"), "New"], on("u"))
+        return counted.call_count
+
+    assert 0 < looks(300) == looks(600)
 
 
 def test_regenerating_an_earlier_reply(chat, model):

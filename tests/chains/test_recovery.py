@@ -114,6 +114,15 @@ def test_the_callers_own_history_is_never_cut(server, strict):
     assert len(server.requests) == 1
 
 
+@pytest.mark.parametrize("config", [on("u"), None])
+def test_a_conversation_that_fits_only_without_notes_is_answered(server, config):
+    too_long = Fault(400, "Too many tokens.", code="context_length_exceeded")
+    server.respond = lambda request: too_long if len(request.prompt) > len(QUIT) else "Noted."
+    reply = PhiChatModel(llm=providers.openai(server)).invoke(QUIT, config)
+    assert (reply.response_metadata["phi"]["note"], cut_of(reply)["cause"]) == (None, "too_long")
+    assert [request.prompt == QUIT for request in server.requests] == [False, True]
+
+
 def test_nothing_is_retried_after_a_token(server, strict):
     chat = talked(server, turns=2)
     token = '{"choices": [{"index": 0, "delta": {"role": "assistant", "content": "So"}}]}'
@@ -201,7 +210,7 @@ def test_whatever_happened_a_harmless_message_is_answered(server, mishaps, usual
     chats = [PhiChatModel(llm=llm, memory=memory) for llm in server.models]
     for i, (mishap, other) in enumerate(mishaps):
         suffer(mishap, chats[other if other < 4 else usual], server, strict, i)
-    for most_requests in (7, 2):  # The second may find that the context has just filled up.
+    for _ in range(2):
         server.requests.clear()
         assert ask(chats[usual], "Hi", streamed).text == "Noted."
-        assert len(server.requests) <= most_requests
+        assert len(server.requests) <= 7
