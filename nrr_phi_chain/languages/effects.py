@@ -41,8 +41,11 @@ class Joint(NamedTuple):
     """How many of its characters stay with the words after it."""
     copula: str = ""
     """What the clause before it needs at its end, once the connective is gone."""
-    borrow: Callable[[str, str], str] | None = None
-    """Given a clause and its partner, the words that the clause needs in front to stand alone."""
+    borrow: Callable[[str, str], str | None] | None = None
+    """Given a clause and its partner, the words that the clause needs in front to stand alone.
+
+    It gives None for a fragment whose missing words are in doubt.
+    """
 
 
 class Hedge(NamedTuple):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 
 from .dialogue import Dialogue
 
@@ -68,6 +69,10 @@ class Grammar:
     sensitive: Words = frozenset()
     """The words without which `carries_meaning` is never true."""
     question_endings: tuple[str, ...] = ()
+    clause_boundary: re.Pattern[str] | None = None
+    """Its group `cut` matches between two clauses that no marker joins."""
+    is_torn: Callable[[str, str, str], bool] | None = None
+    """Whether two sides of a message, each as joined tokens, pull the speaker both ways."""
     known_words: Words = frozenset()
     """More words by which the language is recognised."""
     homographs: Words = frozenset()
@@ -76,3 +81,13 @@ class Grammar:
     negation: NegationScope = field(default_factory=NegationScope)
     script: Script | None = None
     dialogue: Dialogue | None = None
+    defined_in: str | None = None
+    """The module whose `GRAMMAR` it is."""
+
+    def __reduce__(self) -> tuple[Callable[[str | None], "Grammar"], tuple[str | None]]:
+        # Pickle cannot carry its rules, so it is found again by name.
+        return _grammar_in, (self.defined_in,)
+
+
+def _grammar_in(module: str | None) -> Grammar:
+    return import_module(module).GRAMMAR if module else Grammar()

@@ -31,7 +31,24 @@ _PAIRED: dict[str, tuple[Category, Role | None]] = {
 }
 
 
-class Phrases(TypedDict, total=False):
+class DecisionPhrases(TypedDict, total=False):
+    """The lists by which a decision between held sides is recognised."""
+
+    decided: Iterable[str]
+    committing: Iterable[str]
+    undecided: Iterable[str]
+    wavering: Iterable[str]
+    wanting: Iterable[str]
+    unwilling: Iterable[str]
+    leaving: Iterable[str]
+    staying: Iterable[str]
+    accepting: Iterable[str]
+    declining: Iterable[str]
+    decision_fillers: Iterable[str]
+    clause_joints: Iterable[str]
+
+
+class Phrases(DecisionPhrases, total=False):
     """The lists that a language is made of."""
 
     adversative: Iterable[str]
@@ -55,9 +72,10 @@ class Phrases(TypedDict, total=False):
     stop_words: Iterable[str]
     common_words: Iterable[str]
     request_words: Iterable[str]
+    requests: Iterable[str]
 
 
-KEYS = tuple(Phrases.__annotations__)
+KEYS = tuple(dict.fromkeys([*_SINGLE, *_PAIRED, *Phrases.__annotations__]))
 
 
 class Language:

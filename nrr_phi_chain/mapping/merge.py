@@ -20,6 +20,7 @@ def merge(
         return list(merged.values())
     doubtful = any(marker.category in DOUBT for marker in analysis.markers)
     kind: Kind = "epistemic-alternative" if doubtful else "candidate-reading"
+    hedged = doubtful and all(draft.hedged for draft in analysis.drafts)
     for source, given in readings.items():
         for reading in given:
             wording = analysis.message.lexicon.read(reading.text)
@@ -32,7 +33,7 @@ def merge(
                     reading.context,
                     kind,
                     role="rival",
-                    hedged=doubtful,
+                    hedged=hedged,
                     weight=weight,
                     sources=(source,),
                 )

@@ -122,5 +122,6 @@ def _phi(
         ids=tuple(id_ for id_, _ in roles),
         rivals=tuple(id_ for id_, role in roles if role == "rival"),
         held=tuple(id_ for id_, role in roles if role == "side"),
+        torn=tuple(record.id for record, draft in zip(records, drafts, strict=True) if draft.torn),
     )
     return State(records=records, markers=tuple(markers), memberships=(members,) if roles else ())

@@ -48,7 +48,7 @@ class Lexicon:
         self.specificity: Callable[[str], float] = PerToken(self._specificity).__getitem__
         """How much sharing a term says about sharing a topic, from 0 to 1."""
         self.dialogue = cache(dialogue_of)
-        self._stem = Stemmer(languages)
+        self.stem: Callable[[str], str] = PerToken(Stemmer(languages)).__getitem__
         self._vocabularies: dict[tuple[Language | None, Language | None], Vocabulary] = {}
         self._patterns: dict[tuple[str, ...], re.Pattern[str]] = {}
         self._words: dict[str, frozenset[str]] = {}
@@ -75,7 +75,7 @@ class Lexicon:
             has_list = spaced and spaced.phrases("stop_words")
             own = [one for one in (spaced, unspaced) if one] if has_list else self.languages
             script = unspaced.grammar.script if unspaced else None
-            terms = partial(token_terms, self._listed("stop_words", own), self._stem, script)
+            terms = partial(token_terms, self._listed("stop_words", own), self.stem, script)
             terms_of = PerToken(terms).__getitem__
             negation = Negation(spaced, script, self.tokenize, terms_of)
             self._vocabularies[spaced, unspaced] = Vocabulary(terms_of, negation)
@@ -108,8 +108,8 @@ class Lexicon:
     def _weak_terms(self) -> dict[str, float]:
         return {
             **dict.fromkeys(frozenset().union(*FOREIGN_WORDS.values()), COMMON),
-            **dict.fromkeys(map(self._stem, self.words("common_words")), COMMON),
-            **dict.fromkeys(map(self._stem, self.words("request_words")), FRAME),
+            **dict.fromkeys(map(self.stem, self.words("common_words")), COMMON),
+            **dict.fromkeys(map(self.stem, self.words("request_words")), FRAME),
         }
 
     def _specificity(self, term: str) -> float:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 
 from ..languages import Language
 from ..languages.grammar import Script
@@ -34,7 +34,7 @@ class Stemmer:
 
 
 def token_terms(
-    stop_words: Container[str], stem: Stemmer, script: Script | None, token: str
+    stop_words: Container[str], stem: Callable[[str], str], script: Script | None, token: str
 ) -> tuple[str, ...]:
     """The terms of one token, given the script of the text's language if it has one."""
     if token in stop_words or not (token[0].isalnum() or token[-1].isalnum()):

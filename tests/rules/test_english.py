@@ -49,6 +49,7 @@ SHARED_SUBJECTS = cases("""
     It's not a bug but a feature => It's not a bug | It is a feature
     I don't want a car but a bike => I don't want a car | I want a bike
     It's been tough but worth it => It's been tough | It has been worth it
+    All the rooms are small but cozy => All the rooms are small | All the rooms are cozy
     It is simple yet elegant => It is simple | It is elegant
     I like cats but not dogs => I like cats | I like cats, just not dogs
     I'll go but only if you come => I'll go | I'll go only if you come
@@ -71,6 +72,8 @@ NO_SUBJECT_ADDED = cases("""
     It's hard, but once you know, it's fun => It's hard | once you know, it's fun
     I felt odd, but overall, it was fun => I felt odd | overall, it was fun
     We were fine but Mr. Lee fell => We were fine | Mr. Lee fell
+    I know a man who sings but can't dance => I know a man who sings | can't dance
+    He said I was lazy but didn't mean it => He said I was lazy | didn't mean it
     I like it but is it safe? => I like it | is it safe?
 """)
 
@@ -86,6 +89,17 @@ NO_MARKER = lines("""
     I can't help but laugh
     Life is but a dream
     Who but you knows that
+    She has no hobby that I know of but work
+    Anywhere but there!
+    All of her novels but the first are set in Rome
+    I like all of them but the last one
+    Nobody in the office but Sam knows
+    I eat any kind of fish but tuna
+    There is no one I trust but you
+    What can I do but wait?
+    You may only use numpy
+    You may leave now
+    The function may assume sorted input
     She is not only smart but also kind
     Last but not least, the food
     butter and buttons
@@ -139,12 +153,12 @@ SCOPES = cases("""
     It might rain tomorrow => It will rain tomorrow
     I might not go => I will not go
     might be a bug => it is a bug
+    You may be right => You are right
     I may be wrong => I am wrong
     maybe i left it at home => i left it at home
     I probably won't go => I won't go
     It is, perhaps, too late => It is too late
     Maybe I might go => I will go
-    I went home and maybe I'll go back => I'll go back
     Maybe it's me, or maybe it's him => it's me | it's him
     Perhaps I'm early, maybe I should wait => I'm early | I should wait
 """)

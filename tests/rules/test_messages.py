@@ -53,9 +53,42 @@ def test_japanese_sentences_are_kept_too():
     ]
 
 
-def test_a_restored_subject_is_outside_the_span():
-    text = "I like it but don't love it"
-    assert [text[slice(*s.span)] for s in drafts(text)] == ["I like it", "don't love it"]
+@pytest.mark.parametrize(
+    ("text", "quotes"),
+    [
+        ("I like it, but it's far", ["I like it", "it's far"]),
+        ("I like it but don't love it", ["I like it", "I like it but don't love it"]),
+        ("Hi. I like cats but not dogs.", ["Hi.", "I like cats", "I like cats but not dogs"]),
+        ("Though tired, I kept going", ["Though tired, I kept going", "I kept going"]),
+        (
+            "I met a man who sings but can't dance",
+            ["I met a man who sings", "I met a man who sings but can't dance"],
+        ),
+        ("Maybe I'll stay", ["Maybe I'll stay", "Maybe I'll stay"]),
+    ],
+)
+def test_a_span_holds_enough_of_the_users_words_to_be_quoted(text, quotes):
+    assert [text[slice(*draft.span)] for draft in drafts(text)] == quotes
+
+
+@pytest.mark.parametrize(
+    ("text", "tentative"),
+    [
+        ("He cheated on me and I think it is all my fault.", ["I think it is all my fault"]),
+        ("I lost my job. I guess I deserved it.", ["I guess I deserved it"]),
+        ("I went home and maybe I'll go back", ["I'll go back"]),
+        ("I think it's broken, can you check?", ["I think it's broken"]),
+        ("浮気されて、私のせいだと思う", ["私のせいだと思う"]),
+        ("It is late, I think", ["It is late, I think"]),
+        ("Well, I think so. Thanks!", ["Well, I think so. Thanks!"]),
+        ("If it rains, I guess I stay", ["If it rains, I guess I stay"]),
+        ("Could you maybe make it shorter?", []),
+        ("I wonder if you could help me.", []),
+        ("Is there anything that might help?", []),
+    ],
+)
+def test_a_hedge_covers_its_own_clause_and_no_question(text, tentative):
+    assert [draft.text for draft in drafts(text) if draft.hedged] == tentative
 
 
 @pytest.mark.parametrize(

@@ -2,17 +2,21 @@
 
 from ..grammar import Grammar, listed
 from ..language import Language
-from . import negation, spelling, vocabulary, words
+from . import feelings, hedges, negation, spelling, vocabulary, words
+from .decisions import DECISIONS
 from .dialogue import DIALOGUE
 from .markers import MARKERS
 
-_GRAMMAR = Grammar(
+GRAMMAR = Grammar(
+    defined_in=__name__,
     spell_out=spelling.spell_out,
     run_together=spelling.RUN_TOGETHER,
     base_forms=vocabulary.BASE_FORMS,
     articles=frozenset({"a", "an", "the"}),
     carries_meaning=spelling.carries_meaning,
     sensitive=frozenset({"a", "no", "not", "never"}),
+    clause_boundary=hedges.CLAUSE_BOUNDARY,
+    is_torn=feelings.is_torn,
     known_words=words.VERBS | words.ADVERBS | words.IRREGULAR_PASTS | words.STATE_PARTICIPLES,
     homographs=vocabulary.HOMOGRAPHS,
     ascii_only=True,
@@ -42,4 +46,8 @@ ENGLISH = Language(
     stop_words=vocabulary.STOP_WORDS,
     common_words=vocabulary.COMMON_WORDS,
     request_words=vocabulary.FRAME_WORDS,
-)._with_rules("english", _GRAMMAR, *MARKERS)
+    requests=listed(
+        "please, can you, could you, would you, will you, if you could, if you can, you could help"
+    ),
+    **DECISIONS,
+)._with_rules("english", GRAMMAR, *MARKERS)

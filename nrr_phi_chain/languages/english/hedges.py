@@ -20,6 +20,15 @@ from .syntax import (
 )
 
 _BOUNDARY = re.compile(r"(?s:.*)([,;:—]|\b(?:and|or|so|because|then)\b)")
+_SUBJECT = "|".join(sorted(en.SUBJECTS))
+CLAUSE_BOUNDARY = re.compile(
+    rf"""\b(?:if|when|unless)\b[^,.]{{0,80}},             # a condition belongs to its clause
+    | (?P<cut> ; | (?:,|—|,?\ (?:and|so|because|since)\b,?)
+      (?=\ ?(?:now\ |then\ )?
+        (?:{_SUBJECT}|(?:maybe|perhaps)(?!,)|please|(?:can|could|would|do)\ you|what|how
+          |(?:my|the|his|her|our)\ \w+\ (?:is|are|was|were|has|had|might|may|\w+ed))\b))""",
+    re.VERBOSE,
+)
 _EMPTY = en.INTERJECTIONS | en.COORDINATORS | {"not", ","}
 _SUBJECT_STARTS = en.SUBJECTS | en.DETERMINERS
 _BEFORE_SUBJECT = en.REPORTING_VERBS | en.SUBORDINATORS | en.COORDINATORS | en.QUESTION_WORDS
@@ -28,6 +37,9 @@ _POSSESSIVES = en.words("the my your his her its our their")
 _BEFORE_MONTH = en.words("in of on since until till by for from last next early late mid to")
 _AFTER_MONTH = (en.PREPOSITIONS | en.AUXILIARIES | en.COORDINATORS) - {"like", "have", "do", "or"}
 _STATES = en.STATIVE_VERBS | {"be"}
+_PERMITTED = en.words("only freely optionally assume")
+# After "you may", these guess at the listener and allow nothing.
+_GUESSES = _STATES | en.words("feel find get notice recall see think wonder")
 _FUTURE = en.words("tomorrow tonight later soon next someday eventually")
 
 
@@ -88,12 +100,16 @@ def might(folded: str, start: int, end: int) -> Effect | None:
 
 
 def may(folded: str, start: int, end: int) -> Effect | None:
-    """Not the month or the name, and not a permission that is asked for."""
+    """Not the month or the name, and not a permission."""
     before, after = at(words_before(folded, start, 30), -1), at(words_after(folded, end, 30), 0)
     if not after.isalpha() or before in _BEFORE_MONTH or after in _AFTER_MONTH or is_past(after):
         return None
     if not before.isalpha() and after not in en.VERBS and after != "not":
         return None
+    if after in _PERMITTED or (
+        before == "you" and _GUESSES.isdisjoint(words_after(folded, end)[:3])
+    ):
+        return None  # "You may only use numpy"
     return might(folded, start, end)
 
 

@@ -4,11 +4,11 @@ import re
 
 from ..effects import FLAG, Effect, Joint
 from . import words as en
+from .exceptive import FUNCTION_WORDS, means_except
 from .subjects import borrow_subject
 from .syntax import (
     at,
     find_verb,
-    is_past,
     is_word,
     last_phrase,
     skip,
@@ -21,13 +21,8 @@ FILLERS = en.INTERJECTIONS | {",", "excuse", "pardon", "me"}
 
 _AND_BEFORE = re.compile(r"\band[ \t]+\Z")
 _NOT_ONLY = re.compile(r"not (?:only|just|merely)\b")
+_THERE_ALONE = re.compile(r" there(?! ?[\w'])")
 _NEXT_WORD = re.compile(r"[ ,]{1,3}([a-z']{1,8})\b")
-_UNIVERSALS = en.INDEFINITES - {"something", "somebody", "someone"} | {"noone"}
-_QUANTIFIERS = en.words("every any no")
-_NO_WAY_OUT = en.words("choice option alternative recourse")
-_PREDICATE_STARTS = en.AUXILIARIES | en.ADVERBS | en.NEGATIONS | en.SUBORDINATORS - {"that"}
-_REMARKS = en.INTERJECTIONS | {"thanks", "whatever"}
-_FUNCTION_WORDS = _PREDICATE_STARTS | en.DETERMINERS | en.PREPOSITIONS | en.SUBJECTS
 _NO_ADJECTIVES = en.QUESTION_WORDS | en.VERBS | en.INDEFINITES | en.IRREGULAR_PASTS
 _BEFORE_ADVERB_YET = (en.AUXILIARIES | en.NEGATIONS | en.SURE_SUBJECTS) | en.words(
     "as of just better worse nor or but"
@@ -47,6 +42,7 @@ def but(folded: str, start: int, end: int) -> Effect | None:
     """Not the "but" that means "except", nor the one inside a noun phrase."""
     following = _NEXT_WORD.match(folded, end)
     clause_follows = following is not None and following[1] in en.SURE_SUBJECTS
+    clause_follows = clause_follows and not _THERE_ALONE.match(folded, end)
     left = words_before(folded, start, 24 if clause_follows else 120)
     if left and FILLERS.issuperset(left):
         return FLAG  # "Sorry, but no" has one side only
@@ -58,52 +54,11 @@ def but(folded: str, start: int, end: int) -> Effect | None:
         if adds and not starts_clause(right):
             return None
     if phrase := last_phrase(left):
-        if _means_except(phrase, folded, end):
+        if means_except(phrase, folded, end):
             return None
         if _inside_phrase(phrase, folded, end):
             return FLAG
     return joint(folded, start, end)
-
-
-def _means_except(left: list[str], folded: str, end: int) -> bool:
-    near = [word for word in left[-5:] if word != "else"]
-    last = at(near, -1)
-    if last in _NO_WAY_OUT or last in ("help", "cannot") or last in en.COPULAS:
-        return _is_idiom(near, words_after(folded, end, 40))
-    if len(left) == 1 and last in en.QUESTION_WORDS:
-        return True  # "Who but you"
-    closely = last in _UNIVERSALS or near[-2:] == ["no", "one"]
-    if not closely and _UNIVERSALS.isdisjoint(near) and _QUANTIFIERS.isdisjoint(near[-3:-1]):
-        return False
-    right = words_after(folded, end, 60)
-    if not right:
-        return last == "anything"  # "it was anything but"
-    head = right[0]
-    if find_verb(left) is None and (left[0] in _UNIVERSALS or left[0] in _QUANTIFIERS):
-        return closely or (len(left) == 2 and left[0] != "no")  # "Everyone but Tom was there"
-    if head in _PREDICATE_STARTS or head in _REMARKS or starts_clause(right):
-        return False
-    if closely:
-        # "I tried everything but failed" goes on; "it has all but failed" does not.
-        before = at(near, -2)
-        almost = last == "all" and before not in ("it", "them", "at", "my") and not is_past(before)
-        return almost or before in en.COPULAS or not is_past(head)
-    if head in en.VERBS or is_past(head):
-        return last == "do" or (
-            left[0] == "nothing" and len(right) == 1
-        )  # "nothing to do but wait"
-    return "all" not in near and len(right) < 6 and (head in en.DETERMINERS or len(right) < 3)
-
-
-def _is_idiom(left: list[str], right: list[str]) -> bool:
-    """As in "no choice but to go", "can't help but laugh" and "it is but a scratch"."""
-    last, head = left[-1], at(right, 0)
-    if last in _NO_WAY_OUT:
-        return head == "to"
-    if last in en.COPULAS:
-        return head in ("a", "an", "one") and not starts_clause(right)
-    denied = last == "cannot" or at(left, -2) in en.NEGATIONS
-    return denied and head not in _FUNCTION_WORDS and not starts_clause(right)
 
 
 def _inside_phrase(left: list[str], folded: str, end: int) -> bool:
@@ -116,7 +71,7 @@ def _inside_phrase(left: list[str], folded: str, end: int) -> bool:
     pair = words_after(folded, end, 60)[:2]
     return (
         is_word(at(pair, 1))
-        and _FUNCTION_WORDS.isdisjoint(pair)
+        and FUNCTION_WORDS.isdisjoint(pair)
         and pair[0] not in _NO_ADJECTIVES
         and find_verb(pair) is None
         and left[-1] not in ("lot", "bit", "while", "little")

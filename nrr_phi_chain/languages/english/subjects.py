@@ -26,6 +26,8 @@ from .syntax import (
 
 _CONTRACTED = {"m": "am", "re": "are", "s": "is", "ve": "have", "ll": "will", "d": "would"}
 _CONTRACTION = re.compile(r"(i|you|he|she|it|we|they|that|there|\w+(?='s))'?(m|re|s|ve|ll|d)")
+# Either noun of "I know a man who sings" could be the subject of a further verb.
+_RELATIVE_CLAUSE = re.compile(r"\w,? (?:who|which)\b|\b(?:an?|the|my|no) (?:\w+ ){1,2}that \w")
 _POSITIVE = {"can't": "can", "cant": "can", "cannot": "can", "won't": "will", "wont": "will"}
 _BEFORE_SUBJECT = OPENERS | en.SUBORDINATORS - {"that"} | {","}
 _BEFORE_PART = en.REPORTING_VERBS - {"like"} | {"and", "so", "because", "that"}
@@ -64,8 +66,11 @@ class _Frame(NamedTuple):
         return "am" if alone else "are" if self.plural else "is"
 
 
-def borrow_subject(clause: str, partner: str) -> str:
-    """The words that a clause needs from its partner to stand alone, with a space after them."""
+def borrow_subject(clause: str, partner: str) -> str | None:
+    """The words that a clause needs from its partner to stand alone, with a space after them.
+
+    None means that it needs some, and that they are in doubt.
+    """
     opening = fold(clause[:80])
     first = TOKEN.match(opening)
     if not first or first[0] in en.SUBJECTS or clause.endswith("?"):
@@ -84,14 +89,17 @@ def borrow_subject(clause: str, partner: str) -> str:
         return f"{partner} "
     frames = _frames(partner)
     if not frames:
-        return _in_place_of_last(partner, core)
+        return "" if starts_clause(core) else _in_place_of_last(partner, core) or None
     negated = "not" in tokens[: len(tokens) - len(core)]
     if not negated and _is_predicate(core, frames[-1]):
         # In "I think it's fine but don't know", the nearest subject is not the one.
-        return next((f"{f.subject} " for f in reversed(frames) if _agrees(f, core)), "")
+        subjects = {fold(frame.subject): frame.subject for frame in frames if _agrees(frame, core)}
+        if len(subjects) != 1 or _RELATIVE_CLAUSE.search(fold(partner)):
+            return None
+        return f"{subjects.popitem()[1]} "
     if starts_clause(core) or not _CLAUSE_WORDS.isdisjoint(core):
         return ""
-    return _before_phrase(frames[-1], partner, tokens, core)
+    return _before_phrase(frames[-1], partner, tokens, core) or None
 
 
 def _has_own_subject(core: list[str]) -> bool:

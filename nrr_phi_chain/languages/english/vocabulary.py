@@ -74,7 +74,7 @@ IRREGULAR = _pairs(
     met:meet mice:mouse paid:pay ran:run rode:ride sang:sing saw:see seen:see sent:send shot:shoot
     slept:sleep sold:sell spent:spend spoke:speak spoken:speak stood:stand swam:swim taken:take
     taught:teach teeth:tooth threw:throw took:take used:use using:use went:go wives:wife
-    women:woman won:win wore:wear written:write wrote:write
+    women:woman won:win wore:wear written:write wrote:write told:tell
     """
 )
 

@@ -2,12 +2,19 @@
 
 from ..grammar import Grammar
 from ..language import Language
+from . import feelings, hedges
+from .decisions import DECISIONS
 from .dialogue import DIALOGUE
 from .markers import MARKERS
 from .writing import SCRIPT
 
-_GRAMMAR = Grammar(
-    question_endings=("ですか", "ですか。", "ますか", "ますか。"), script=SCRIPT, dialogue=DIALOGUE
+GRAMMAR = Grammar(
+    defined_in=__name__,
+    question_endings=("ですか", "ですか。", "ますか", "ますか。"),
+    clause_boundary=hedges.CLAUSE_BOUNDARY,
+    is_torn=feelings.is_torn,
+    script=SCRIPT,
+    dialogue=DIALOGUE,
 )
 
 JAPANESE = Language(
@@ -21,4 +28,6 @@ JAPANESE = Language(
         よろしくお願いします へえ へー ー""".split(),
     corrections="いや いいえ 違う ちがう ではなく じゃなく やっぱり 実は".split(),
     common_words="私 僕 俺 今 何 方 事 人 思 言 行 来 見 今日 明日 本当 意味 自分 話".split(),
-)._with_rules(None, _GRAMMAR, *MARKERS)
+    requests="ください いただけ もらえ お願い".split(),
+    **DECISIONS,
+)._with_rules(None, GRAMMAR, *MARKERS)

@@ -8,6 +8,7 @@ from .syntax import ends_in_predicate, opens_clause, text_before
 _PARTICLES = re.compile(r"(?:です)?(?:よね|[よねなわ])?[ぇぁあえー〜~]{0,4}(?!\w)")
 _NOTHING_MORE = re.compile(r"[ねな](?![\w、,])")
 _EARLIER_CLAUSE = re.compile("(?s:.*)(?:(?:ない|[だるた]|ろう)し、|(?:から|ので|ない|かも|ろう)、)")
+CLAUSE_BOUNDARY = re.compile("(?:(?<=[して])|(?<=から|ので))(?P<cut>、)")
 _AFTER_KAMO = ("ね", "な", "よ", "です", "だ", "と", "って", "けど", "w", "笑", "ー", "ぉ")
 _QUESTION = re.compile(
     r"(?:(?:何|なに|どう|どこ|いつ|誰|だれ)(?![かもでし])|なぜ(?!か)|(?:なんで|どうして)(?!も)|いかが"

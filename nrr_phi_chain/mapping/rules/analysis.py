@@ -4,14 +4,16 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import count
 
-from ...core.record import DOUBT, Kind, Marker
+from ...core.record import Kind, Marker
 from ...languages.effects import Edit, Finding, Flag, Fork, Hedge
 from ...languages.folding import fold, has_words, mask_verbatim
 from ...text.wording import Wording
 from ..drafts import Analysis, Draft
 from .clauses import Clause, cut_clauses
+from .doubts import Doubts, Span
 from .rewriting import drop_lone_brackets, join, rewrite, strip, trim
 from .scan import scanner_for
+from .torn import torn_sides
 
 # The paper's fixed lookup from a context label to an item type.
 _KINDS: dict[str, Kind] = {
@@ -21,6 +23,7 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("hedge-scope", "modal-world", "wide-scope", "narrow-scope"), "proposition"),
     **dict.fromkeys(("coord-A", "coord-B"), "segment"),
 }
+_STANCES = {"epistemic": "epistemic-stance", "modal": "modal-world"}
 _FORK_LABELS = {"coordination": ("coord-A", "coord-B"), "scope": ("wide-scope", "narrow-scope")}
 # How much of its partner a clause may borrow from, so that copying stays linear.
 _PARTNER_CHARS = 240
@@ -37,59 +40,67 @@ def analyse(message: Wording) -> Analysis:
         Marker(text=text[start:end], category=category, start=start, end=end)
         for start, end, category, _ in findings
     ]
-    if not all(isinstance(finding.effect, Flag) for finding in findings):
-        links = count()
-        clauses = cut_clauses(folded, findings, links)
-        writer = _Writer(message, findings, links)
+    doubts = Doubts(message, folded, findings)
+    links = count()
+    writer = _Writer(message, doubts, links)
+    if not all(isinstance(finding.effect, Flag) for finding in doubts.findings):
+        clauses = cut_clauses(folded, doubts.findings, links)
         drafts = [draft for clause in clauses for draft in writer.drafts(clause)]
         if any(draft.link >= 0 for draft in drafts):
-            return Analysis(message, markers, drafts)
-    whole = _as_said(message, 0, len(text), findings)
-    return Analysis(message, markers, [whole] if whole.text else [])
-
-
-def _as_said(message: Wording, start: int, end: int, findings: list[Finding]) -> Draft:
-    """Unsplit words, labelled by the stance that they are said with."""
-    start, end = strip(message.text, start, end)
-    found = {finding.category for finding in findings}
-    context = (
-        "epistemic-stance" if "epistemic" in found else "modal-world" if "modal" in found else ""
-    ) or "literal"
-    hedged = not found.isdisjoint(DOUBT)
-    words = message.text[start:end]
-    wording = message if words == message.text else message.lexicon.read(words)
-    return Draft(wording, context, _KINDS[context], (start, end), "plain", hedged)
+            return Analysis(message, markers, drafts, torn_sides(message, drafts))
+    whole = writer.as_said(0, len(text), findings)
+    return Analysis(message, markers, [whole, *writer.stances(whole)] if whole.text else [])
 
 
 class _Writer:
     """Writes the drafts of each clause in turn."""
 
-    def __init__(self, message: Wording, findings: list[Finding], links: Iterator[int]) -> None:
+    def __init__(self, message: Wording, doubts: Doubts, links: Iterator[int]) -> None:
         self.message = message
         self.text = message.text
         self.read = message.lexicon.read
-        self.findings = findings
-        self.starts = [finding.start for finding in findings]
-        self.doubts = [finding.start for finding in findings if finding.category in DOUBT]
+        self.findings = doubts.findings
+        self.starts = [finding.start for finding in self.findings]
+        self.doubts = doubts
         self.links = links
         self.last_side: Draft | None = None
 
+    def as_said(self, start: int, end: int, findings: list[Finding]) -> Draft:
+        """Unsplit words, labelled by the stance that they are said with."""
+        start, end = strip(self.text, start, end)
+        found = {finding.category for finding in findings}
+        context = next((label for key, label in _STANCES.items() if key in found), "literal")
+        words = self.text[start:end]
+        wording = self.message if words == self.text else self.read(words)
+        hedged = self.doubts.cover(start, end)
+        return Draft(wording, context, _KINDS[context], (start, end), "plain", hedged)
+
+    def stances(self, said: Draft, start: int = 0) -> list[Draft]:
+        """The tentative clauses of a draft that also states something as fact."""
+        if said.hedged or not said.span:
+            return []
+        spans = [trim(self.text, *span) for span in self.doubts.within(start, said.span[1])]
+        return [self.as_said(*span, self._inside(*span)) for span in spans]
+
+    def _inside(self, start: int, end: int) -> list[Finding]:
+        return self.findings[bisect_left(self.starts, start) : bisect_left(self.starts, end)]
+
     def drafts(self, clause: Clause) -> list[Draft]:
         """The clause itself, its two versions if it forks, and the scope of each hedge."""
-        inside = self.findings[
-            bisect_left(self.starts, clause.start) : bisect_left(self.starts, clause.end)
-        ]
+        inside = self._inside(clause.start, clause.end)
         if clause.context:
             said, front = self._side(clause)
         else:
-            said, front = _as_said(self.message, clause.start, clause.end, inside), ""
+            said, front = self.as_said(clause.start, clause.end, inside), ""
         if not inside:
             return [said]
         versions = self._versions(clause, inside, front, said)
-        if scopes := self._scopes(clause, inside, front):
+        if scopes := self._scopes(clause, inside, front, said):
             link = said.link if clause.context else next(self.links)
             return [draft._replace(link=link) for draft in (said, *scopes)] + versions
-        return versions if versions and not clause.context else [said, *versions]
+        if versions and not clause.context:
+            return versions
+        return [said, *versions, *self.stances(said, clause.start)]
 
     def _side(self, clause: Clause) -> tuple[Draft, str]:
         """One side of a connective, and the words put in front of it to make it whole."""
@@ -97,16 +108,18 @@ class _Writer:
         start, end = trim(text, clause.start, clause.end)
         words = rewrite(text, start, end, clause.asides) if clause.asides else text[start:end]
         words = drop_lone_brackets(words) + clause.copula
-        hedged = self._doubted(start, end)
+        hedged = self.doubts.cover(start, end)
         front = ""
         if clause.lead:
             front = join(text[slice(*trim(text, *span))] + " " for span in clause.lead) + " "
-            hedged = hedged or any(self._doubted(*span) for span in clause.lead)
+            hedged = hedged or any(self.doubts.cover(*span) for span in clause.lead)
             start = trim(text, *clause.lead[0])[0]
         if clause.partner and clause.borrow:
             partner, doubted = self._partner(clause, clause.partner)
             borrowed = clause.borrow(front + words, partner)
-            if 0 < len(borrowed) < _PARTNER_CHARS // 2:
+            if borrowed != "":
+                start, end = self._with_partner(clause, clause.partner, start, end)
+            if borrowed and len(borrowed) < _PARTNER_CHARS // 2:
                 front = borrowed + front
                 hedged = hedged or doubted
         context = clause.context
@@ -121,16 +134,23 @@ class _Writer:
         )
         return self.last_side, front
 
+    def _with_partner(self, clause: Clause, partner: Clause, start: int, end: int) -> Span:
+        """A span for a fragment. Quoted without the other side, it would say something else."""
+        if clause.connective is not None:
+            return trim(self.text, clause.connective, partner.end)
+        if self.last_side and self.last_side.span:
+            earlier = self.last_side.span[0]
+            if start - earlier <= _PARTNER_CHARS:
+                return earlier, end
+        return trim(self.text, partner.start, end)
+
     def _partner(self, clause: Clause, partner: Clause) -> tuple[str, bool]:
         """The nearest words of the other side, and whether they are in doubt."""
         if partner.start < clause.start and self.last_side:
             return self.last_side.text[-_PARTNER_CHARS:], self.last_side.hedged
         spans = [*partner.lead[-1:], (partner.start, partner.end)]
         pieces = (self.text[start : min(end, start + _PARTNER_CHARS)] for start, end in spans)
-        return " ".join(piece.strip(" ,") for piece in pieces), self._doubted(*spans[0])
-
-    def _doubted(self, start: int, end: int) -> bool:
-        return bisect_left(self.doubts, start) < bisect_left(self.doubts, end)
+        return " ".join(piece.strip(" ,") for piece in pieces), self.doubts.cover(*spans[0])
 
     def _versions(
         self, clause: Clause, inside: list[Finding], front: str, said: Draft
@@ -155,7 +175,9 @@ class _Writer:
                 ]
         return []
 
-    def _scopes(self, clause: Clause, inside: list[Finding], front: str) -> list[Draft]:
+    def _scopes(
+        self, clause: Clause, inside: list[Finding], front: str, said: Draft
+    ) -> list[Draft]:
         """What each hedge is about. Hedges on the same statement share one scope."""
         starts: list[int] = []
         ends: list[int] = []
@@ -171,10 +193,9 @@ class _Writer:
         for start, end, changes in zip(starts, [*ends[1:], clause.end], edits, strict=False):
             words = drop_lone_brackets(rewrite(self.text, start, end, changes))
             if has_words(words, 0, len(words)):
-                words = front + words if start == clause.start else words
-                start, end = trim(self.text, start, end)
+                span: Span | None = trim(self.text, start, end)
+                if front and start == clause.start:
+                    words, span = front + words, said.span
                 kind = _KINDS["hedge-scope"]
-                scopes.append(
-                    Draft(self.read(words), "hedge-scope", kind, (start, end), "plain", True)
-                )
+                scopes.append(Draft(self.read(words), "hedge-scope", kind, span, "plain", True))
         return scopes

@@ -29,8 +29,10 @@ class Clause:
     """Its words from before an inserted clause: "She says that [although …,] it works"."""
     asides: list[Edit] = field(default_factory=list)
     copula: str = ""
+    connective: int | None = None
+    """Where the connective starts, if that opens both sides: "Though tired, I went"."""
     partner: "Clause | None" = None
-    borrow: Callable[[str, str], str] | None = None
+    borrow: Callable[[str, str], str | None] | None = None
 
 
 def cut_clauses(folded: str, findings: list[Finding], links: Iterator[int]) -> list[Clause]:
@@ -70,6 +72,7 @@ class _Cutter:
                 clause.lead.append((clause.start, joint.start))
             clause.start = joint.main
             first = Clause(resume, joint.main, partner=clause, borrow=joint.borrow)
+            first.connective = joint.start
             self._tie(first, clause, labels)
             self.done.append(first)
             return clause

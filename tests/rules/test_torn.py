@@ -1,0 +1,40 @@
+"""Who is torn. The sentences in torn/ are model-written and model-labelled."""
+
+from pathlib import Path
+
+import pytest
+
+from nrr_phi_chain import phi
+from tests.rules.helpers import analysed
+from tests.shared_data import needs_data, read_jsonl
+
+
+def sentences(name):
+    return (Path(__file__).parent / "torn" / name).read_text(encoding="utf-8").splitlines()
+
+
+@pytest.mark.parametrize("name", ["en.txt", "ja.txt"])
+def test_opposed_wishes_and_feelings_are_found(name):
+    found = [bool(analysed(text).torn) for text in sentences(name)]
+    assert sum(found) / len(found) >= 0.9
+
+
+@pytest.mark.parametrize("text", sentences("not.txt"))
+def test_work_stories_and_quotations_are_not_torn(text):
+    assert analysed(text).torn == ()
+
+
+def test_the_state_has_the_torn_sides_and_no_others():
+    state = phi("It rained but we went. I want to leave, but I'm scared.")
+    [group] = state.groups
+    assert [record.text for record in group.torn] == ["I want to leave", "I'm scared"]
+    assert (group.matters, state.advice.action) == (True, "hedge")
+    assert not phi("It rained but we went.").groups[0].matters
+
+
+@needs_data
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "most"), [("tasks", 0.003), ("support", 0.06), ("prompts", 0.01)])
+def test_real_talk_is_seldom_torn(name, most):
+    turns = [turn["user"] for row in read_jsonl(f"talk/{name}.jsonl") for turn in row["turns"]]
+    assert sum(bool(analysed(text).torn) for text in turns) <= most * len(turns)
