@@ -137,7 +137,7 @@ class _Matter:
         return repeats and " " not in cue and not is_unspaced(cue) and act.verb != LEAVE
 
     def _is_same(self, act: Act, wish: Act) -> bool:
-        shared = bool(act.objects & self._terms)
+        shared = bool(act.objects & self._terms - {self._lexicon.stem(act.word)})
         if act.verb == ACCEPT and wish.verb != ACCEPT:
             # "I'm doing it" takes up whatever was wished for.
             implied = self._just_said and not act.objects

@@ -7,7 +7,7 @@ from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from ..core.record import stable_id
-from ..languages import Language
+from ..languages import DEFAULT_LANGUAGES, Language
 from ..languages.foreign import FOREIGN_WORDS
 from ..languages.language import check_languages
 from ..languages.plain_dialogue import dialogue_of
@@ -123,5 +123,6 @@ _compiled = lru_cache(maxsize=32)(Lexicon)
 
 def lexicon_for(languages: Sequence[Language]) -> Lexicon:
     """The lexicon of some languages, compiled on first use."""
-    check_languages(languages)
+    if languages is not DEFAULT_LANGUAGES:
+        check_languages(languages)
     return _compiled(tuple(languages))

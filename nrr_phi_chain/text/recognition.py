@@ -92,11 +92,12 @@ class Recogniser:
     def _by_words(self, text: str, tokens: Sequence[str]) -> Recognition:
         best, best_lead, sure = None, -1.0, False
         ruled_out = []
+        is_ascii = text.isascii()
         for profile in self._profiles:
-            own, foreign = profile.count_for(tokens), profile.count_against(tokens, text.isascii())
+            own, foreign = profile.count_for(tokens), profile.count_against(tokens, is_ascii)
             shown = own > 2 * foreign and (own > 1 or not profile.telltales.isdisjoint(tokens))
             if foreign > own:
-                foreign = profile.count_against(self._without_names(text, tokens), text.isascii())
+                foreign = profile.count_against(self._without_names(text, tokens), is_ascii)
             if foreign > own:
                 ruled_out += [profile.language] * profile.can_tell
             elif own - foreign > best_lead and (own or _may_be_unmarked(profile, tokens)):

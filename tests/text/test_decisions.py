@@ -48,6 +48,7 @@ I'd love to take the offer, but I'd hate to leave my team.
     I turned down the offer => 1 later
     I'm staying with my team => 1 later
     I've made my decision about the offer => unknown later
+    I'm leaving from Chicago, and I'm leaving on Monday => nothing
     I took the bus => nothing
     I'm going to read the offer again => nothing
 I want to move abroad, but I can't leave my mother.

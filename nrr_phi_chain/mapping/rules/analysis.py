@@ -34,7 +34,9 @@ def analyse(message: Wording) -> Analysis:
     text = message.text
     folded = mask_verbatim(fold(text))
     findings = scanner_for(message.lexicon.languages).find(folded)
-    if findings and (possible := message.recognition.possible) != message.lexicon.languages:
+    if not findings:
+        return Analysis(message, [], _unmarked(message))
+    if (possible := message.recognition.possible) != message.lexicon.languages:
         findings = scanner_for(possible).find(folded)
     markers = [
         Marker(text=text[start:end], category=category, start=start, end=end)
@@ -49,7 +51,15 @@ def analyse(message: Wording) -> Analysis:
         if any(draft.link >= 0 for draft in drafts):
             return Analysis(message, markers, drafts, torn_sides(message, drafts))
     whole = writer.as_said(0, len(text), findings)
-    return Analysis(message, markers, [whole, *writer.stances(whole)] if whole.text else [])
+    return Analysis(message, markers, [whole, *writer.stances(whole)])
+
+
+def _unmarked(message: Wording) -> list[Draft]:
+    """The one draft of a message without markers. Most messages take this short way."""
+    start, end = strip(message.text, 0, len(message.text))
+    words = message.text[start:end]
+    wording = message if words == message.text else message.lexicon.read(words)
+    return [Draft(wording, "literal", _KINDS["literal"], (start, end))] if start < end else []
 
 
 class _Writer:
