@@ -35,6 +35,10 @@ WORDINGS = {
     "people": "For UNCLEAR, picture ten people sending this text at this point in a conversation. "
     "Say yes if three or more of them would find a reply to the likeliest interpretation to be "
     "about the wrong thing. A difference in tone, motive or detail does not count.",
+    "silent": "UNCLEAR is yes if silently answering the likeliest interpretation would give at "
+    "least one asker in five something that they did not want: a name, title or word fits several "
+    "things, or the text does not say who, what or where is meant. It is no if the interpretations "
+    "differ only in tone, motive or detail, or if the user is just answering or sharing feelings.",
     "guess": "UNCLEAR is yes if, to answer, you would have to guess which person, thing, sense, "
     "time or place the user means, and another reasonable guess would change the answer. It is no "
     "if the conversation or common usage settles it, or if the user asks for nothing.",

@@ -5,7 +5,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import operators
-from .core.errors import ParseError, PhiError, ProviderError
+from .core.errors import (
+    InputError,
+    MissingPackageError,
+    ParseError,
+    PhiError,
+    ProviderError,
+    SetupError,
+    StoreError,
+)
+from .core.groups import Advice, Group
 from .core.record import Reading, Record
 from .core.state import State
 
@@ -14,10 +23,17 @@ if TYPE_CHECKING:
     from .chains.step import PhiStep
     from .extraction.extractor import psi_llm
     from .extraction.parsing.parser import parse_readings
+    from .languages import Language
     from .mapping.phi import aphi, phi
     from .memory.memory import PhiMemory
+    from .memory.turn import Turn
 
 __all__ = [
+    "Advice",
+    "Group",
+    "InputError",
+    "Language",
+    "MissingPackageError",
     "ParseError",
     "PhiChatModel",
     "PhiError",
@@ -26,7 +42,10 @@ __all__ = [
     "ProviderError",
     "Reading",
     "Record",
+    "SetupError",
     "State",
+    "StoreError",
+    "Turn",
     "aphi",
     "operators",
     "parse_readings",
@@ -36,9 +55,11 @@ __all__ = [
 
 # Imported on first use, so that `phi` alone never pays for LangChain.
 _LAZY = {
+    "Language": ".languages",
     "PhiChatModel": ".chains.chat_model",
     "PhiMemory": ".memory.memory",
     "PhiStep": ".chains.step",
+    "Turn": ".memory.turn",
     "aphi": ".mapping.phi",
     "parse_readings": ".extraction.parsing.parser",
     "phi": ".mapping.phi",

@@ -82,3 +82,8 @@ def said(memory, thread="u"):
 def chatter(memory, turns, thread="u"):
     for i in range(turns):
         memory.observe(f"Filler{i} topic{i} remark{i}.", thread)
+
+
+def lines(turn):
+    """The lines of a turn's note, without its frame."""
+    return turn.note.splitlines()[2:-1] if turn.note else []

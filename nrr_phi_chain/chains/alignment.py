@@ -7,7 +7,7 @@ given a cost for what it leaves unexplained, and the cheapest wins.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..memory.thread import Thread
+from ..memory.log.thread import Thread
 from .log import is_answered, key_of, reply_to, turn_with_id
 from .messages import Key, Utterance
 

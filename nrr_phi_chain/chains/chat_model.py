@@ -24,7 +24,7 @@ from ..core.errors import InputError
 from ..core.steps import Steps, arun, run
 from ..memory.memory import PhiMemory
 from .attempts import Attempts
-from .config import is_in_graph, is_internal, thread_id
+from .config import is_in_graph, is_internal, thread_id, user_id
 from .exchange import Exchange, HistorySource
 from .log import open_thread
 from .replies import Relay, ThreadKey, record_unfinished, whole_reply
@@ -238,6 +238,7 @@ class PhiChatModel(BaseChatModel):
             tools=tools_of(self.llm, kwargs),
             in_graph=is_in_graph(outer),
             internal=internal,
+            user=None if thread is None else user_id(outer),
         )
         draft = yield from exchange.prepare(messages)
         return Attempts(exchange, draft), Unreported(self.llm, arguments), key

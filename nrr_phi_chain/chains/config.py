@@ -12,6 +12,11 @@ def thread_id(config: RunnableConfig) -> str | None:
     return None if found is None or is_delegated(config) else str(found)
 
 
+def user_id(config: RunnableConfig) -> str | None:
+    found = (config.get("configurable") or {}).get("user_id")
+    return None if found is None else str(found)
+
+
 def is_in_graph(config: RunnableConfig) -> bool:
     return "langgraph_node" in config.get("metadata", {})
 

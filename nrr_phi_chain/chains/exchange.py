@@ -8,21 +8,24 @@ from typing import Any, Literal
 from langchain_core.messages import BaseMessage, ToolMessage
 
 from ..core.steps import Steps, wait
-from ..memory.journal import Journal
-from ..memory.observer import Observer, Timing
-from ..memory.stores import Event
-from ..memory.thread import Thread
+from ..memory.log.events import LogEvent, ReplyFields, TurnEvent
+from ..memory.log.journal import Journal
+from ..memory.log.thread import Thread
+from ..memory.observer import Observer
+from ..memory.stages.inputs import View
+from ..memory.threads import OpenThread
 from . import log
-from .alignment import Alignment, align, align_new
+from .alignment import align, align_new
 from .forms import restored
 from .history import Part, had_blocks, past_turn, was_refused
-from .intake import Intake
+from .intake import Intake, Timing
 from .messages import (
     Utterance,
     is_assistants,
     is_notification,
     is_summary,
     last_answer,
+    text_of,
     utterances_of,
 )
 from .request import Draft, unmarked
@@ -30,17 +33,20 @@ from .window import Cut, Limits, Window, choose_window, tokens_of
 
 HistorySource = Literal["auto", "memory", "caller"]
 
-_RECALL_TOKENS = 400
-
 
 @dataclass
 class Exchange:
     observer: Observer
-    journal: Journal
+    opened: OpenThread
     durable: bool
     """Whether the journal outlives this call."""
     keeps_messages: bool = False
     """Whether messages are stored, so that the memory can supply them later."""
+    keeps_replies: bool = False
+    """Whether the words of replies are stored even so, for recall."""
+    sees_request: bool = True
+    """Whether the messages are all that the model gets. If not, the memory's `window` counts."""
+    user: str | None = None
     in_graph: bool = False
     """Whether the call is made in a graph, which keeps a message whose call failed."""
     in_state: bool = False
@@ -53,19 +59,28 @@ class Exchange:
     """Whether the messages are not the user's at all, and are passed on as they are."""
 
     summary: dict[str, Any] = field(default_factory=dict, init=False)
-    last_reply: Event = field(default_factory=dict, init=False)
+    last_reply: ReplyFields = field(default_factory=ReplyFields, init=False)
     """The latest `reply` event when the call began."""
-    _turn: Event | None = field(default=None, init=False)
+    _turn: TurnEvent | None = field(default=None, init=False)
     _after: Sequence[BaseMessage] = field(default=(), init=False)
     _window: Window | None = field(default=None, init=False)
     """None where the caller supplies the history."""
     _withdrawn: int = field(default=0, init=False)
     _observed: bool = field(default=False, init=False)
 
+    @property
+    def journal(self) -> Journal:
+        return self.opened.journal
+
     def prepare(self, messages: Sequence[BaseMessage]) -> Steps[Draft]:
         """What to send in place of these messages."""
         if self.internal:
             return Draft([Part(message) for message in messages])
+        if self.user is not None and self.observer.settings.scope == "user":
+            # This comes first, so that a stranger can neither read the history nor withdraw it.
+            yield from wait(
+                lambda: self.journal.read(lambda t: self.opened.check_owner(t, self.user))
+            )
         said = utterances_of(messages, self.in_state)
         if self.history == "memory":
             said = said[-1:]
@@ -93,21 +108,28 @@ class Exchange:
         if not (turn and self.durable):
             return
         cut = Cut.kept_in(self.last_reply) if cut is None else cut
-        optional = {"cut": cut.stored, "window": window and window.moved, "partial": partial}
-        fields = {"note_as": note_as, **{name: value for name, value in optional.items() if value}}
+        fields = ReplyFields(note_as=note_as)
+        if cut.stored:
+            fields["cut"] = cut.stored
+        if window and window.moved:
+            fields["window"] = window.moved
+        if partial:
+            fields["partial"] = True
 
-        def build(thread: Thread) -> Event | None:
+        def build(thread: Thread) -> list[LogEvent]:
             if not self.keeps_messages:
-                return log.bare_reply_event(thread, turn, fields)
+                if self.keeps_replies and reply and (text := last_answer([reply])):
+                    return log.text_reply_events(thread, turn, text, fields)
+                return log.bare_reply_events(thread, turn, fields)
             # A stream may be closed long after another call has answered its turn.
             answered = log.is_answered(thread, turn["turn"])
             if partial and answered and log.reply_to(thread, turn["turn"]) != self.last_reply:
-                return None
+                return []
             messages = [*self._after, *filter(None, [reply])]
-            supplied = {"supplied": window is not None}
-            return log.reply_event(thread, turn, messages, fields | supplied, prefix)
+            fields["supplied"] = window is not None
+            return log.reply_events(thread, turn, messages, fields, prefix)
 
-        yield from wait(lambda: self.journal.write(build))
+        yield from wait(lambda: self.journal.write(lambda thread: (build(thread), None)))
 
     def _prepare(self, messages: Sequence[BaseMessage], said: list[Utterance]) -> Steps[Draft]:
         preamble = messages[: said[0].position]
@@ -116,17 +138,15 @@ class Exchange:
             is_assistants(m) or is_summary(m) for m in visible
         )
         opening = None if self.history == "memory" else last_answer(preamble)
-        alignments: list[Alignment] = []
-        known: list[Event | None] = []
+        known: list[TurnEvent | None] = []
 
-        def withdraw_edited(thread: Thread) -> Event | None:
+        def withdraw_edited(thread: Thread) -> tuple[list[LogEvent], int]:
             found = align_new(thread, said) if alone else align(thread, said, opening)
-            alignments.append(found)
             known[:] = [thread.turns[number - 1] if number else None for number in found.known]
             self._withdrawn = len(thread.turns) - found.keep
-            return log.withdrawal(found.keep + 1) if self._withdrawn else None
+            return [log.withdrawal(found.keep + 1)] if self._withdrawn else [], found.keep
 
-        def look_back(thread: Thread) -> None:
+        def look_back(thread: Thread) -> View:
             self.last_reply = log.latest_reply(thread, min(keep, len(thread.turns)))
             first = min(known[0]["turn"] if known and known[0] else keep + 1, len(thread.turns) + 1)
             # A tool loop goes on with the history that its first call was given.
@@ -134,46 +154,67 @@ class Exchange:
             looping = resumed and log.reply_to(thread, first).get("supplied")
             if self.keeps_messages and (alone or looping or self.history == "memory"):
                 self._window = self._choose_window(thread, first, messages, len(said))
+            return self._view(thread, messages, list(filter(None, known)))
 
-        yield from wait(lambda: self.journal.write(withdraw_edited))
-        keep = alignments[-1].keep
-        yield from wait(lambda: self.journal.read(look_back))
-        intake = Intake(self.observer, self.journal, self.durable, self.keeps_messages, self.timing)
-        turns = yield from intake.observe(said, known, None if alone else keep + 1)
+        keep = yield from wait(lambda: self.journal.write(withdraw_edited))
+        view = yield from wait(lambda: self.journal.read(look_back))
+        intake = Intake(
+            self.observer,
+            self.opened,
+            self.durable,
+            self.keeps_messages,
+            self.keeps_replies,
+            self.timing,
+            self.user,
+            view if self.sees_request else None,
+        )
+        turns = yield from intake.observe(said, known, None if alone else keep + 1, opening)
         self._turn, self._after, self._observed = turns[-1], said[-1].after, intake.observed
         parts = yield from wait(
             lambda: self.journal.read(lambda t: self._parts(t, messages, said, turns, intake))
         )
         return self._draft(parts, len(preamble))
 
+    def _view(
+        self, thread: Thread, messages: Sequence[BaseMessage], known: Sequence[TurnEvent]
+    ) -> View:
+        """What the request holds before any new message is observed."""
+        past = self._window.turns if self._window else ()
+        texts = [*map(text_of, messages), *filter(None, self.opened.notes(thread, known))]
+        texts += [text for turn in past for text in turn.texts]
+        turns = {turn["turn"] for turn in known} | {turn.number for turn in past if turn.whole}
+        return View(turns, texts)
+
     def _choose_window(
         self, thread: Thread, before: int, messages: Sequence[BaseMessage], notes: int = 1
     ) -> Window:
         """This comes before the message is observed, so room is left for the longest note."""
-        taken = notes * (self.observer.settings.note_budget + _RECALL_TOKENS)
+        settings = self.observer.settings
+        taken = notes * (settings.note_budget + settings.recall_budget)
         taken += tokens_of(messages, self.tools) if self.limits.request else 0
-        return choose_window(thread, before, self.limits, taken, self.last_reply)
+        return choose_window(self.opened, thread, before, self.limits, taken, self.last_reply)
 
     def _parts(
         self,
         thread: Thread,
         messages: Sequence[BaseMessage],
         said: Sequence[Utterance],
-        turns: Sequence[Event | None],
+        turns: Sequence[TurnEvent | None],
         intake: Intake,
     ) -> list[Part]:
         """The caller's messages, each with its note, or with what its thinking is bound to."""
         parts = [Part(message) for message in messages]
         ends = [*(utterance.position for utterance in said[1:]), len(messages)]
+        notes = iter(self.opened.notes(thread, list(filter(None, turns))))
         for utterance, turn, end in zip(said, turns, ends, strict=True):
             if not turn:
                 continue
             number, start = turn["turn"], utterance.position
             as_block = "blocks" in turn.get("message", {})
-            parts[start] = Part(messages[start], number, log.note_of(thread, turn), as_block)
+            parts[start] = Part(messages[start], number, next(notes), as_block)
             reply = log.reply_to(thread, number)
             after_blocks = had_blocks(utterance.summary or reply)
-            stored = reply.get("messages", ()) if self._window else ()
+            stored = reply.get("messages", []) if self._window else ()
             prefixes = (form.get("prefix") for form in stored)
             unknown = "" if intake.cannot_rebuild_note(utterance) else None
             for i in range(start + 1, end):
@@ -207,7 +248,8 @@ class Exchange:
             last = messages.index(results[-1])
             pending = [*results, *(m for m in messages[last:] if m in news)]
             self._turn, self._after = thread.turns[latest - 1], [*map(restored, stored), *pending]
-            own = past_turn(thread, self._turn, stored, pending).parts
+            (note,) = self.opened.notes(thread, [self._turn])
+            own = past_turn(thread, self._turn, note, stored, pending).parts
             own = [*map(unmarked, own[: -len(pending)]), *own[-len(pending) :]]
             self._window = self._choose_window(thread, latest, [*system, *(p.message for p in own)])
             return Draft(own, system, self._window, self.tools)
@@ -218,14 +260,14 @@ class Exchange:
         return self._draft([Part(message) for message in messages], len(messages))
 
     def _summarise(self, thread: Thread) -> dict[str, Any]:
-        turn = self._turn or {}
+        turn = self._turn
         return {
             "thread": self.journal.name if self.keeps_messages else None,
-            "turn": turn.get("turn"),
+            "turn": turn and turn["turn"],
             "withdrawn": self._withdrawn,
-            "note": log.note_of(thread, turn) if turn else None,
+            "note": turn and self.opened.notes(thread, [turn])[0],
             **log.figures_of(thread),
             # A retry or a tool loop made no call, so summing these gives what was spent.
-            "extraction": deepcopy(turn.get("extraction")) if self._observed else None,
-            "error": turn.get("error"),
+            "extraction": deepcopy(turn.get("extraction")) if turn and self._observed else None,
+            "error": turn and turn.get("error"),
         }

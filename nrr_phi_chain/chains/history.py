@@ -1,15 +1,16 @@
 """Stored turns as messages again, mended so that providers take them."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from langchain_core.messages import AIMessage, BaseMessage, HumanMessage, ToolMessage
 
-from ..memory.stores import Event
-from ..memory.thread import Thread
+from ..memory.log.events import ReplyFields, TurnEvent
+from ..memory.log.thread import Thread
+from ..memory.threads import OpenThread
 from .forms import Form, restored
-from .log import note_of, reply_to
+from .log import reply_to
 from .messages import (
     attachments_of,
     blocks_of,
@@ -58,6 +59,10 @@ class PastTurn(NamedTuple):
             for message, *_ in self.parts
         )
 
+    @property
+    def texts(self) -> list[str]:
+        return [text for part in self.parts for text in (text_of(part.message), part.note) if text]
+
     def plain(self) -> "PastTurn":
         """The turn as one string from the user and one from the assistant."""
         question, *answers = self.parts
@@ -80,25 +85,31 @@ class PastTurn(NamedTuple):
         return PastTurn(self.number, cut, whole=False)
 
 
-def past_turns(thread: Thread, first: int, last: int) -> Iterator[PastTurn]:
+def past_turns(opened: OpenThread, thread: Thread, first: int, last: int) -> Iterator[PastTurn]:
     """The turns that can be replayed, the latest first. Failed and refused ones cannot."""
     sent = False
-    for number in range(last, first - 1, -1):
-        turn, reply = thread.turns[number - 1], reply_to(thread, number)
+    turns = thread.turns[first - 1 : last]
+    thread.replies.fetch(range(first, last + 1))
+    for turn, note in zip(turns[::-1], opened.notes(thread, turns)[::-1], strict=True):
+        reply = reply_to(thread, turn["turn"])
         message = turn.get("message")
         needs_no_reply = message is None or (sent and "joined" in message)
         sent = not was_refused(reply) if reply else needs_no_reply
         if sent:
-            yield past_turn(thread, turn, reply.get("messages", ()))
+            yield past_turn(thread, turn, note, reply.get("messages", ()))
 
 
 def past_turn(
-    thread: Thread, turn: Event, stored: Sequence[Form], pending: Sequence[BaseMessage] = ()
+    thread: Thread,
+    turn: TurnEvent,
+    note: str | None,
+    stored: Sequence[Form],
+    pending: Sequence[BaseMessage] = (),
 ) -> PastTurn:
     """`pending` are tool results for the turn that are not stored yet."""
     number, form = turn["turn"], turn.get("message", {}).get("form")
     question = restored(form) if form else HumanMessage(turn["text"])
-    parts = [Part(question, number, note_of(thread, turn))]
+    parts = [Part(question, number, note)]
     after_blocks = had_blocks(reply_to(thread, number))
     messages = [*map(restored, stored), *pending]
     results = {m.tool_call_id for m in messages if isinstance(m, ToolMessage)}
@@ -119,12 +130,12 @@ def past_turn(
     return PastTurn(number, parts)
 
 
-def had_blocks(reply: dict[str, Any]) -> bool:
+def had_blocks(reply: Mapping[str, Any]) -> bool:
     """Whether a `reply` event or a reply's summary comes from a request with notes as blocks."""
     return bool(reply) and reply.get("note_as") != "text"
 
 
-def was_refused(reply: Event) -> bool:
+def was_refused(reply: ReplyFields) -> bool:
     if "note_as" in reply or not reply.get("messages"):
         return bool(reply.get("refused"))
     # Earlier versions kept no finish reason, and a blocked reply is mostly empty.

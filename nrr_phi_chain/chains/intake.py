@@ -1,89 +1,134 @@
 """Storing the messages of a call that the log does not have yet."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
 
+from ..core.model import well_formed
 from ..core.steps import Steps, wait
-from ..memory.journal import Journal
-from ..memory.observer import Observer, Timing
-from ..memory.questions import RECENT_MESSAGES, Said
-from ..memory.stores import Event
-from ..memory.thread import Thread
+from ..memory.log.events import LogEvent, TurnEvent
+from ..memory.log.thread import Thread
+from ..memory.observer import Observer
+from ..memory.stages.inputs import Message, View
+from ..memory.stages.pipeline import Plan
+from ..memory.stages.questions import RECENT_MESSAGES, context_lines
+from ..memory.threads import OpenThread
 from .forms import stored_form
 from .history import had_blocks
-from .log import bare_reply_event, key_of, reply_event
+from .log import bare_reply_events, key_of, reply_events
 from .messages import Utterance, has_thinking, is_assistants
+
+Timing = Literal["inline", "concurrent"]
+"""When the extractor is called."""
 
 
 @dataclass
 class Intake:
     observer: Observer
-    journal: Journal
+    opened: OpenThread
     durable: bool
     keeps_messages: bool
+    keeps_replies: bool
     timing: Timing
+    user: str | None
+    view: View | None
+    """What the request holds beside the new messages, where that is known."""
     observed: bool = False
     """Whether this call stored the latest turn, and so paid for its extraction."""
 
     def observe(
-        self, said: Sequence[Utterance], known: Sequence[Event | None], number: int | None
-    ) -> Steps[list[Event | None]]:
+        self,
+        said: Sequence[Utterance],
+        known: Sequence[TurnEvent | None],
+        number: int | None,
+        opening: str | None,
+    ) -> Steps[list[TurnEvent | None]]:
         """The turn of each message. Given the first new `number`, a racing retry counts once."""
         turns = list(known)
         for i in range(len(known), len(said)):
-            before = range(max(0, i - RECENT_MESSAGES), i)
-            recent = [(said[j].text, said[j].answer) for j in before if turns[j]]
+            message = yield from wait(partial(self._read, said, turns, len(known), opening))
             expected = number and number + i - len(known)
-            turns.append((yield from self._observe(said, i, expected, recent)))
+            turns.append((yield from self._store(message, said[i:], expected)))
         return turns
 
     def cannot_rebuild_note(self, utterance: Utterance) -> bool:
         """Whether it may have been sent with a note that rested on a model's readings."""
-        asks = self.observer.embedder or (self.observer.extractor and self.timing == "inline")
+        asks = self.opened.vectors or (self.observer.extractor and self.timing == "inline")
         return bool(asks) and not self.durable and not _has_metadata(utterance)
 
-    def _observe(
-        self, said: Sequence[Utterance], i: int, number: int | None, recent: list[Said]
-    ) -> Steps[Event]:
-        utterance, observer, is_last = said[i], self.observer, i == len(said) - 1
-        fields: dict[str, Any] = {"message": self._described(utterance)}
-        if not is_last and not utterance.after:
-            fields["message"]["joined"] = True
-        timing: Timing = self.timing if self.durable or self.timing == "inline" else "never"
-        if not is_last or any(map(is_assistants, utterance.after)):
-            # It was answered before we saw it: no call is spent, and its note stays as it was.
-            timing, observer = "never", replace(observer, embedder=None)
-            if utterance.summary:
-                fields["note"] = utterance.summary.get("note")
-            elif self.durable or _binds_bare_thinking(said[i:]):
-                fields["note"] = None
-        twin: list[Event] = []
+    def _read(
+        self,
+        said: Sequence[Utterance],
+        turns: Sequence[TurnEvent | None],
+        known: int,
+        opening: str | None,
+    ) -> Message:
+        """The message that follows these turns, of which the first were `known` to the log."""
+        i = len(turns)
+        utterance, name = said[i], said[i].message.name
+        message = self.observer.read(utterance.text)
+        message.form = self._described(utterance)
+        if i < len(said) - 1 and not utterance.after:
+            message.form["joined"] = True
+        message.speaker = well_formed(name) if name else None
+        message.reply_to = said[i - 1].answer if i else opening
+        # An opening may be the prompt's fixed greeting, which answered nothing.
+        message.keeps_reply = self.keeps_replies and bool(i and turns[-1])
+        before = range(max(0, i - RECENT_MESSAGES), i)
+        message.recent = context_lines((said[j].text, said[j].answer) for j in before if turns[j])
+        message.user, message.shared = self.user, self.observer.settings.scope == "thread"
+        if self.view:
+            new = [turn["turn"] for turn in turns[known:] if turn]
+            message.view = self.view._replace(turns={*self.view.turns, *new})
+        return message
 
-        def stored_already(thread: Thread) -> bool:
+    def _store(
+        self, message: Message, said: Sequence[Utterance], number: int | None
+    ) -> Steps[TurnEvent]:
+        """`said` runs from this message to the last."""
+        observer, opened, utterance = self.observer, self.opened, said[0]
+        # One that was answered before we saw it costs no call, and its note stays as it was.
+        answered = len(said) > 1 or any(map(is_assistants, utterance.after))
+        asks = not answered and (self.durable or self.timing == "inline")
+        question = yield from observer.prepare(opened, message, asks)
+        if answered:
+            findings = observer.unaided(message)
+        else:
+            now = question if self.timing == "inline" else None
+            findings = yield from observer.consult(opened, message, now)
+        twin: list[TurnEvent] = []
+
+        def amend(thread: Thread, plan: Plan) -> Plan | None:
             there = thread.turns[number - 1 : number] if number else []
             twin[:] = [turn for turn in there if key_of(turn) == utterance.key]
-            return bool(twin)
+            if twin:
+                return None
+            if answered and (utterance.summary or self.durable or _binds_bare_thinking(said)):
+                # A copied note may quote other threads, and `forget` could not reach it here.
+                sent = utterance.summary if message.shared else None
+                return plan.with_note(sent.get("note") if sent else None)
+            return plan
 
-        turn = yield from observer.observe(
-            self.journal,
-            utterance.text,
-            timing=timing,
-            recent=recent,
-            fields=fields,
-            stored_already=stored_already,
-        )
-        self.observed = turn is not None
-        event = turn._event if turn else twin[0]
-        if turn and not is_last and utterance.after and self.durable:
-            yield from wait(lambda: self.journal.write(lambda t: self._reply(t, event, utterance)))
-        return event
+        plan = yield from wait(lambda: observer.store(opened, message, findings, amend))
+        self.observed = plan is not None
+        if plan is None:
+            return twin[0]
+        if question and self.timing == "concurrent":
+            observer.follow_up(opened, message, question, plan.event)
+        if len(said) > 1 and utterance.after and self.durable:
+            yield from wait(
+                lambda: opened.journal.write(
+                    lambda t: (self._reply(t, plan.event, utterance), None)
+                )
+            )
+        return plan.event
 
-    def _reply(self, thread: Thread, turn: Event, utterance: Utterance) -> Event | None:
-        fields = {"note_as": "blocks" if had_blocks(utterance.summary or {}) else "text"}
-        if self.keeps_messages:
-            return reply_event(thread, turn, utterance.after, {**fields, "supplied": False})
-        return bare_reply_event(thread, turn, fields)
+    def _reply(self, thread: Thread, turn: TurnEvent, utterance: Utterance) -> list[LogEvent]:
+        note_as = "blocks" if had_blocks(utterance.summary or {}) else "text"
+        if not self.keeps_messages:
+            return bare_reply_events(thread, turn, {"note_as": note_as})
+        return reply_events(thread, turn, utterance.after, {"note_as": note_as, "supplied": False})
 
     def _described(self, utterance: Utterance) -> dict[str, Any]:
         message = utterance.message

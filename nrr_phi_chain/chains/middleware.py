@@ -22,12 +22,12 @@ from ..core.errors import InputError
 from ..core.state import State
 from ..core.steps import Steps, arun, run
 from ..memory import views
-from ..memory.journal import Journal
 from ..memory.memory import PhiMemory
 from ..memory.observer import Observer
 from ..memory.stores import START, Event
+from ..memory.threads import OpenThread
 from .attempts import Attempts
-from .config import thread_id
+from .config import thread_id, user_id
 from .exchange import Exchange
 from .log import open_thread
 from .saved_log import LOG, SavedLog
@@ -45,20 +45,28 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
     """Observes the user's messages, and adds the notes to each model request.
 
     The log lives in private graph state unless a `memory` is given. Without one, `settings` are
-    those of `PhiMemory`, such as `extractor`.
+    those of `PhiMemory`, such as `extractor`. `store_replies` keeps the words of the assistant's
+    replies for recall, as the model wrote them and before any redaction.
     """
 
     state_schema = PhiAgentState
 
-    def __init__(self, memory: PhiMemory | None = None, **settings: Any) -> None:
+    def __init__(
+        self, memory: PhiMemory | None = None, *, store_replies: bool = False, **settings: Any
+    ) -> None:
         super().__init__()
         if not isinstance(memory, PhiMemory | None):
             raise InputError(f"memory must be a PhiMemory, not a {type(memory).__name__}.")
         if memory and settings:
             raise InputError(f"Give {', '.join(settings)} to the PhiMemory, not to the middleware.")
-        self.memory = memory
+        if settings.get("scope") == "user":
+            raise InputError(
+                'scope="user" needs a store that all threads share, and graph state is of one '
+                'thread. Write PhiMiddleware(PhiMemory("chat.db", scope="user")).'
+            )
+        self.memory, self.store_replies = memory, store_replies
         self._engine = memory or PhiMemory(None, **settings)
-        self._folded: OrderedDict[str, Journal] = OrderedDict()
+        self._folded: OrderedDict[str, OpenThread] = OrderedDict()
         self._lock = threading.Lock()
 
     # The work is done here and not in `before_model`, so that it comes after every middleware's
@@ -85,8 +93,8 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
     def _state(self, values: Mapping[str, Any]) -> Steps[State]:
         if self.memory:
             raise InputError("This middleware keeps its log in a PhiMemory. Call memory.state().")
-        observer, journal = self._open(values.get(LOG, []))
-        return views.state(observer, journal)
+        observer, opened = self._open(values.get(LOG, []))
+        return views.state(observer, opened)
 
     def _call(
         self, request: ModelRequest[Any], handler: Callable[[ModelRequest[Any]], Any]
@@ -94,14 +102,16 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         config = get_config()
         if self.memory:
             thread = thread_id(config)
-            opened = open_thread(self.memory, thread)
-            return (yield from _respond(*opened, thread is not None, request, handler))
+            user = None if thread is None else user_id(config)
+            exchange = self._exchange(*open_thread(self.memory, thread), thread is not None, user)
+            return (yield from _respond(exchange, request, handler))
         saved = SavedLog.of(config)
         log: Any = (saved and (yield from saved.read())) or request.state.get(LOG, [])
-        observer, journal = self._open(log)
+        observer, opened = self._open(log)
         # With no log so far there may be no checkpointer, so earlier notes are written afresh.
-        response = yield from _respond(observer, journal, bool(saved or log), request, handler)
-        grown = self._close(journal)
+        exchange = self._exchange(observer, opened, bool(saved or log), None)
+        response = yield from _respond(exchange, request, handler)
+        grown = self._close(opened)
         if len(grown) == len(log):
             return response
         if saved:
@@ -109,38 +119,49 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
             return response
         return ExtendedModelResponse(response, Command(update={LOG: grown}))
 
-    def _open(self, log: list[Event]) -> tuple[Observer, Journal]:
-        """A journal of a checkpoint's log. It leaves the cache, so two forks never share one."""
+    def _exchange(
+        self, observer: Observer, opened: OpenThread, durable: bool, user: str | None
+    ) -> Exchange:
+        return Exchange(
+            observer,
+            opened,
+            durable,
+            keeps_replies=self.store_replies,
+            user=user,
+            in_graph=True,
+            in_state=True,
+        )
+
+    def _open(self, log: list[Event]) -> tuple[Observer, OpenThread]:
+        """The thread of a checkpoint's log. It leaves the cache, so two forks never share one."""
         observer, blank = open_thread(self._engine, None)
         with self._lock:
             folded = self._folded.pop(log[-1]["id"], None) if log else blank
         if folded is None:
-            blank.store.append(blank.name, log, START)
+            blank.journal.store.append(blank.name, log, START)
         return observer, folded or blank
 
-    def _close(self, journal: Journal) -> list[Event]:
-        log = list(journal.store.read(journal.name) or [])
+    def _close(self, opened: OpenThread) -> list[Event]:
+        log = list(opened.journal.store.read(opened.name) or [])
         if log:
             with self._lock:
-                self._folded[log[-1]["id"]] = journal
+                self._folded[log[-1]["id"]] = opened
                 if len(self._folded) > _CACHED_LOGS:
                     self._folded.popitem(last=False)
         return log
 
 
 def _respond(
-    observer: Observer,
-    journal: Journal,
-    durable: bool,
+    exchange: Exchange,
     request: ModelRequest[Any],
     handler: Callable[[ModelRequest[Any]], Any],
 ) -> Steps[ModelResponse[Any]]:
     def send(messages: Any) -> Any:
         return handler(request.override(messages=messages))
 
-    exchange = Exchange(observer, journal, durable, in_graph=True, in_state=True)
     attempts = Attempts(exchange, (yield from exchange.prepare(request.messages)))
     response: ModelResponse[Any] = yield from attempts.send(send, send)
-    yield from attempts.record()
+    replies = [message for message in response.result if isinstance(message, AIMessage)]
+    yield from attempts.record(replies[-1] if replies and exchange.keeps_replies else None)
     result = [attempts.annotated(m) if isinstance(m, AIMessage) else m for m in response.result]
     return replace(response, result=result)

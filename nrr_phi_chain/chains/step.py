@@ -1,6 +1,7 @@
 """`PhiStep`: the memory as a step of a chain or a node of a graph."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 from langchain_core.messages import BaseMessage, convert_to_messages
@@ -8,20 +9,25 @@ from langchain_core.runnables import Runnable, RunnableConfig, RunnableLambda, e
 from pydantic import BaseModel
 
 from ..core.errors import InputError
+from ..core.model import well_formed
 from ..core.state import State
 from ..core.steps import Steps, arun, run, wait
 from ..mapping.phi import aphi, phi
 from ..memory import views
 from ..memory.memory import PhiMemory
-from .config import is_in_graph, thread_id
+from ..memory.observer import Observer
+from ..memory.threads import OpenThread
+from ..memory.turn import Turn
+from .config import is_in_graph, thread_id, user_id
 from .exchange import Exchange
 from .log import open_thread
-from .messages import text_of
+from .messages import is_assistants, last_answer, text_of
 
 StepInput: TypeAlias = str | dict[str, Any]
 StepOutput: TypeAlias = State | dict[str, Any]
 
 _USUAL_KEYS = ("input", "text", "question", "query", "message", "messages")
+_HISTORY_KEYS = ("history", "chat_history", "messages")
 
 
 class PhiStep(Runnable[StepInput, StepOutput]):
@@ -78,7 +84,8 @@ class PhiStep(Runnable[StepInput, StepOutput]):
 
     def _steps(self, given: object, config: RunnableConfig) -> Steps[StepOutput]:
         thread = thread_id(config) if self.memory else None
-        observer, journal = open_thread(self._engine, thread)
+        observer, opened = open_thread(self._engine, thread)
+        user = None if thread is None else user_id(config)
         if isinstance(given, BaseMessage):
             given = text_of(given)
         fields = dict(given) if isinstance(given, Mapping | BaseModel) else None
@@ -87,26 +94,32 @@ class PhiStep(Runnable[StepInput, StepOutput]):
             text, settings = value, observer.settings
             options: dict[str, Any] = {
                 "extractor": observer.extractor,
-                "embeddings": observer.embedder,
-                "languages": settings.languages,
+                "embeddings": self._engine._threads.embedder,
+                "languages": observer.reader.lexicon.languages,
                 "rule_score": settings.rule_score,
                 "beta": settings.beta,
             }
             return (yield from wait(lambda: phi(text, **options), lambda: aphi(text, **options)))
         if isinstance(value, str):
-            turn = yield from observer.observe(journal, value)
-            assert turn is not None
+            turn = yield from self._observe(observer, opened, value, fields or {}, user)
             state, note = (yield from wait(lambda: turn.state)), turn.note
         elif isinstance(value, list | BaseMessage):
             in_graph = is_in_graph(config)
             exchange = Exchange(
-                observer, journal, durable=thread is not None, in_graph=in_graph, in_state=in_graph
+                observer,
+                opened,
+                durable=thread is not None,
+                keeps_replies=True,
+                sees_request=False,
+                user=user,
+                in_graph=in_graph,
+                in_state=in_graph,
             )
             yield from exchange.prepare(
                 convert_to_messages(value if isinstance(value, list) else [value])
             )
             yield from exchange.record()
-            state, note = (yield from views.state(observer, journal)), exchange.summary["note"]
+            state, note = (yield from views.state(observer, opened)), exchange.summary["note"]
         else:
             raise InputError(
                 "PhiStep takes text, a list of messages, or a dict that holds one of them, "
@@ -118,6 +131,19 @@ class PhiStep(Runnable[StepInput, StepOutput]):
             else {**fields, self.state_key: state, self.note_key: note or ""}
         )
 
+    def _observe(
+        self,
+        observer: Observer,
+        opened: OpenThread,
+        text: str,
+        fields: Mapping[str, Any],
+        user: str | None,
+    ) -> Steps[Turn]:
+        message = yield from wait(lambda: observer.read(text))
+        message.reply_to = _reply_in(fields)
+        message.user, message.shared = user, observer.settings.scope == "thread"
+        return observer.turn(opened, (yield from observer.observe(opened, message)))
+
     def _input_of(self, fields: Mapping[str, Any]) -> object:
         keys = [self.input_key] if self.input_key else [key for key in _USUAL_KEYS if key in fields]
         if not keys and len(fields) == 1:
@@ -128,3 +154,16 @@ class PhiStep(Runnable[StepInput, StepOutput]):
                 "Name the one that holds the text with PhiStep(input_key=...)."
             )
         return fields[keys[0]]
+
+
+def _reply_in(fields: Mapping[str, Any]) -> str | None:
+    """What the assistant said last: `reply_to`, or the end of a history beside the text."""
+    if isinstance(given := fields.get("reply_to"), str):
+        return well_formed(given)
+    for key in _HISTORY_KEYS:
+        if isinstance(history := fields.get(key), list) and history:
+            # The key may hold anything, since it is only passed on.
+            with suppress(ValueError, NotImplementedError, KeyError, TypeError):
+                if is_assistants(last := convert_to_messages(history[-1:])[0]):
+                    return last_answer([last])
+    return None

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from langchain_core.messages import BaseMessage
 
+from ..memory.log.events import ReplyFields
+from ..memory.log.thread import Thread
 from ..memory.note import estimate_tokens
-from ..memory.stores import Event
-from ..memory.thread import Thread
+from ..memory.threads import OpenThread
 from .history import PastTurn, past_turns
 from .messages import attachments_of, text_of
 
@@ -45,7 +46,7 @@ class Cut(NamedTuple):
     """Turns up to this one are sent without their notes."""
 
     @classmethod
-    def kept_in(cls, reply: Event) -> "Cut":
+    def kept_in(cls, reply: ReplyFields) -> "Cut":
         return cls(**{k: v for k, v in reply.get("cut", {}).items() if k in cls._fields})
 
     @property
@@ -64,7 +65,9 @@ class Window(NamedTuple):
     """Where its size last made it begin (`first`), and under what limit (`tokens`)."""
 
 
-def choose_window(thread: Thread, before: int, limits: Limits, taken: int, last: Event) -> Window:
+def choose_window(
+    opened: OpenThread, thread: Thread, before: int, limits: Limits, taken: int, last: ReplyFields
+) -> Window:
     """The turns to send ahead of turn `before`. `last` is the thread's latest reply.
 
     The window moves by half its size at a time, because each move defeats prompt caching.
@@ -76,7 +79,7 @@ def choose_window(thread: Thread, before: int, limits: Limits, taken: int, last:
     first = max(
         _first_by_count(before - 1, limits.turns), cut.first, moved["first"] if moved else 0
     )
-    candidates = cut.apply(past_turns(thread, first, before - 1))
+    candidates = cut.apply(past_turns(opened, thread, first, before - 1))
     if room is None or most is None:
         return Window(list(candidates)[::-1])
     turns: list[PastTurn] = []

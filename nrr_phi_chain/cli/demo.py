@@ -2,62 +2,62 @@
 
 from itertools import product
 
-from ..core.record import Reading
 from ..memory.memory import PhiMemory
 from ..reports.text import plain
 from .common import out
-from .display import show_alternatives, show_causes
+from .display import show_causes, summary_line
 
 _THREAD = "demo"
-_READINGS = [
-    Reading(text="Meet at the bank branch that keeps their money", context="supplied by the demo"),
-    Reading(text="Meet on the bank of the river", context="supplied by the demo"),
-]
+_WINDOW = 20
+_READINGS = ["the bank branch that keeps their money", "the bank of the river"]
+# Each turn's title, the user's words, and the assistant's reply.
 _OPENING = [
-    ("A message with two readings", "Let's meet at the bank tomorrow."),
-    ("Small talk moves nothing", "Lovely weather this week."),
-    ("A clarification", "I mean down by the river."),
-    ("A reversal", "No, actually I meant the branch, I have to deposit money."),
-    ("Two sides, both true", "I love this job, but it wears me out."),
+    ("Two readings", "Let's meet at the bank tomorrow.", "By the river, or at the branch?"),
+    ("An answer", "The second one.", "The branch it is."),
+    ("Nothing worth saying", "My build works locally but fails in CI.", "Send me the log."),
+    ("A plain request", "Book a table at Sino for 7pm.", "Booked."),
+    ("A change of mind", "Actually make it 8pm.", "Changed."),
+    ("Torn", "I want to move abroad, but I can't leave my mother.", "That is hard."),
 ]
 _SMALL_TALK = [
-    f"{when} I {did}."
-    for when, did in product(
-        ("On Monday", "On Tuesday", "On Wednesday", "On Thursday", "On Friday", "On Saturday"),
-        ("cooked pasta", "walked the dog", "read a novel", "painted a fence", "phoned my aunt"),
+    f"{who} {did}."
+    for who, did in product(
+        ("Ann", "Bob", "Cyril", "Dana", "Emre", "Fay"),
+        ("cooked pasta", "walked the dog", "read a novel", "painted a fence", "phoned home"),
     )
 ]
 _CLOSING = [
-    ("A return, much later", "So, what time at the bank?"),
-    ("A contradiction is kept", "I don't love this job."),
+    ("What the model can no longer see", "What time is my table at Sino?", "At 8pm."),
+    ("Nothing to do with the past", "Write a haiku on autumn.", "Leaves drift down."),
 ]
 
 
 def demo() -> None:
     """Run a short conversation through the memory. It needs no key and no network."""
-    memory = PhiMemory()
-    out.print("No model is called. The demo supplies the two readings of turn 1 itself.")
-    for place, (title, text) in enumerate(_OPENING):
-        _play(memory, title, text, None if place else _READINGS)
-    for text in _SMALL_TALK:
-        memory.observe(text, _THREAD)
-    records = memory.records(_THREAD)
-    dormant = sum(record.metadata["dormant"] for record in records)
+    memory = PhiMemory(window=_WINDOW)
     out.print(
-        f"\n{len(_SMALL_TALK)} turns of small talk follow. "
-        f"Of {len(records)} records, {dormant} are now dormant."
+        "No model is called. The replies and the readings of turn 1 are supplied by the demo."
     )
-    for title, text in _CLOSING:
-        _play(memory, title, text, None)
+    for place, script in enumerate(_OPENING):
+        _play(memory, *script, None if place else _READINGS)
+    noted = sum(bool(memory.observe(text, _THREAD).note) for text in _SMALL_TALK)
+    out.print(
+        f"\n{len(_SMALL_TALK)} turns of small talk follow, and {noted} of them get a note. "
+        f"The model is sent only the last {_WINDOW} turns."
+    )
+    for script in _CLOSING:
+        _play(memory, *script, None)
 
 
-def _play(memory: PhiMemory, title: str, text: str, readings: list[Reading] | None) -> None:
+def _play(memory: PhiMemory, title: str, text: str, reply: str, readings: list[str] | None) -> None:
     turn = memory.observe(text, _THREAD, readings)
+    memory.add_reply(reply, _THREAD)
     out.print()
     out.rule(plain(f"Turn {turn.number}: {title}"), align="left", style="dim")
     out.print(plain(f"User: {text}"), style="bold")
     show_causes(turn)
-    show_alternatives(turn.state)
+    out.print(summary_line(turn.state), style="dim")
     out.print(
-        plain(f"The model would get:\n{turn.note}" if turn.note else "No note."), style="cyan"
+        plain(f"The model also gets:\n{turn.note}" if turn.note else "No note."), style="cyan"
     )
+    out.print(plain(f"Assistant: {reply}"))

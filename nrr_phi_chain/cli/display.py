@@ -53,12 +53,19 @@ def summary_line(state: State) -> str:
 
 
 def show_causes(turn: Turn) -> None:
+    causes = []
     for move in turn.trace.evidence:
         if move.after > move.before:
             change = f"{move.before:.2f} → {move.after:.2f}"
-            out.print(
-                plain(f"Evidence: “{move.words}” moved “{move.text}” {change}"), style="green"
-            )
+            causes.append(f"Evidence: “{move.words}” moved [{move.text}] {change}")
+    for decision in turn.trace.decisions:
+        verb = "decides" if decision.decided else "reopens"
+        causes.append(f"Decision: “{decision.words}” {verb} turn {decision.turn}")
+    for each in turn.trace.revisions:
+        where = " of another thread" if each.elsewhere else ""
+        causes.append(f"Revision: “{each.words}” {each.kind} record {each.record}{where}")
+    for cause in causes:
+        out.print(plain(cause), style="green")
 
 
 def _latest_groups(state: State) -> list[Group]:

@@ -1,9 +1,14 @@
 """Argument checks whose errors show the offending value."""
 
 import math
-from numbers import Real
+from numbers import Integral, Real
+from typing import TypeAlias
+from uuid import UUID
 
 from .errors import InputError
+
+Id: TypeAlias = str | int | UUID
+"""What names a thread or a user. It is stored as its `str`."""
 
 
 def check_range(
@@ -23,6 +28,14 @@ def check_count(name: str, value: int, low: int = 1) -> None:
     """Refuse anything but a whole number of at least `low`."""
     if not isinstance(value, int) or isinstance(value, bool) or value < low:
         raise InputError(f"{name} must be a whole number of at least {low}, not {value!r}.")
+
+
+def as_id(name: str, value: Id | None) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | Integral | UUID):
+        raise InputError(
+            f"{name} must be a str, an int or a UUID, not {type(value).__name__} ({value!r:.60})."
+        )
+    return str(value)
 
 
 def check_text(name: str, value: str) -> None:

@@ -11,7 +11,8 @@ from ..core.record import Record
 from ..core.state import State
 from ..memory.memory import PhiMemory
 from ..memory.stores import START, Store, open_store
-from ..memory.turn import Trace, Turn
+from ..memory.trace import Trace
+from ..memory.turn import Turn
 
 Events = Sequence[Mapping[str, Any]]
 

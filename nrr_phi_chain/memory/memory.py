@@ -2,32 +2,39 @@
 
 import asyncio
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import deepcopy
-from datetime import timedelta
-from typing import Self, cast
+from datetime import datetime, timedelta
+from typing import Any, Self
 
-from ..core.checks import check_count, check_text
+from ..core.checks import Id, as_id, check_count, check_text
+from ..core.errors import InputError
+from ..core.model import well_formed
 from ..core.record import Record
 from ..core.state import State
 from ..core.steps import Steps, arun, run, wait
 from ..core.weights import DAMPENING, DECAY, EPSILON
 from ..extraction.types import Extractor
+from ..languages import DEFAULT_LANGUAGES, Language
 from ..mapping.drafts import BETA, RULE_SCORE, ReadingsChoice, as_readings
 from ..mapping.embeddings import EmbeddingsChoice, choose_embedder
 from ..mapping.phi import check_extractor
-from ..mapping.rules import DEFAULT_LANGUAGES, Language
-from ..text.lexicon import forget_words
+from ..text.lexicon import forget_words, lexicon_for
 from . import views
-from .journal import Journals
-from .note import DEFAULT_TEMPLATE
+from .history import replay
+from .log.checker import LogChecker
+from .log.events import LogEvent, text_reply
+from .log.store import Event, Store, ThreadInfo
+from .log.thread import Thread
+from .note import DEFAULT_TEMPLATE, NoteTemplate
 from .observer import Observer
-from .pipeline import plan_choice
-from .settings import NoteTemplate, OnError, Settings
-from .stores import Event, Store, ThreadInfo, open_store
+from .recall.reader import Reader
+from .settings import RECALL_BUDGET, WINDOW, Notes, OnError, Reach, Settings
+from .stages.choices import choice_event
+from .stores import open_store
 from .stores.export_file import File
 from .stores.transfer import export_threads, import_threads, prune_threads
-from .thread import Thread
+from .threads import OpenThread, OpenThreads
 from .turn import Turn
 
 
@@ -44,9 +51,14 @@ class PhiMemory:
         extractor: Extractor | None = None,
         embeddings: EmbeddingsChoice = None,
         *,
-        on_error: OnError = "warn",
+        scope: Reach = "thread",
+        notes: Notes = "needed",
         note_budget: int = 200,
         note_template: NoteTemplate = DEFAULT_TEMPLATE,
+        recall_budget: int = RECALL_BUDGET,
+        recall_gate: bool = True,
+        window: int | None = WINDOW,
+        on_error: OnError = "warn",
         languages: Sequence[Language] = DEFAULT_LANGUAGES,
         rule_score: float = RULE_SCORE,
         beta: float = BETA,
@@ -59,7 +71,6 @@ class PhiMemory:
         cached_threads: int = 1024,
     ) -> None:
         settings = Settings(
-            languages=languages,
             rule_score=rule_score,
             beta=beta,
             lam=lam,
@@ -68,105 +79,189 @@ class PhiMemory:
             max_active=max_active,
             dormant_below=dormant_below,
             max_characters=max_characters,
+            notes=notes,
             note_budget=note_budget,
             note_template=note_template,
+            scope=scope,
+            recall_budget=recall_budget,
+            recall_gate=recall_gate,
+            window=window,
             on_error=on_error,
         )
         check_extractor(extractor)
         check_count("cached_threads", cached_threads)
-        self._observer = Observer(extractor, choose_embedder(embeddings), settings)
+        reader, embedder = Reader(lexicon_for(languages)), choose_embedder(embeddings)
+        self._observer = Observer(extractor, reader, settings)
         self.store = open_store(store)
-        self._journals = Journals(self.store, cached_threads)
+        self._threads = OpenThreads(self.store, embedder, reader, cached_threads)
+        if scope == "user":
+            self._threads.user_store()
 
-    def observe(self, text: str, thread: str, readings: ReadingsChoice = None) -> Turn:
-        """Take in one message of the user, with any readings of your own."""
-        return run(self._observe(text, thread, readings))
+    def observe(
+        self,
+        text: str,
+        thread: Id,
+        readings: ReadingsChoice = None,
+        *,
+        reply_to: str | None = None,
+        user: Id | None = None,
+        speaker: str | None = None,
+        at: datetime | None = None,
+    ) -> Turn:
+        """Take in one message of the user, with any readings of your own.
 
-    async def aobserve(self, text: str, thread: str, readings: ReadingsChoice = None) -> Turn:
-        return await arun(self._observe(text, thread, readings))
+        `reply_to` is the assistant's message that it answers, `user` is whose thread it is,
+        `speaker` is who spoke where several do, and `at` is when, if that is not now.
+        """
+        return run(self._observe(text, thread, readings, reply_to, user, speaker, at))
 
-    def state(self, thread: str) -> State:
+    async def aobserve(
+        self,
+        text: str,
+        thread: Id,
+        readings: ReadingsChoice = None,
+        *,
+        reply_to: str | None = None,
+        user: Id | None = None,
+        speaker: str | None = None,
+        at: datetime | None = None,
+    ) -> Turn:
+        return await arun(self._observe(text, thread, readings, reply_to, user, speaker, at))
+
+    def add_reply(self, text: str, thread: Id, *, at: datetime | None = None) -> None:
+        """Store the assistant's answer to the latest turn, in place of any earlier answer."""
+        check_text("text", text)
+
+        def build(now: Thread) -> tuple[list[LogEvent], None]:
+            if not now.turns:
+                raise InputError(
+                    f"Thread {thread!r:.80} has no message to reply to. Pass an opening line as "
+                    "reply_to of the first observe."
+                )
+            return [text_reply(len(now.turns), well_formed(text), _seconds(at))], None
+
+        self._open(thread).journal.write(build)
+
+    async def aadd_reply(self, text: str, thread: Id, *, at: datetime | None = None) -> None:
+        await asyncio.to_thread(self.add_reply, text, thread, at=at)
+
+    def state(self, thread: Id) -> State:
         """The active state."""
-        return run(views.state(self._observer, self._journals[thread]))
+        return run(views.state(self._observer, self._open(thread)))
 
-    async def astate(self, thread: str) -> State:
-        return await arun(views.state(self._observer, self._journals[thread]))
+    async def astate(self, thread: Id) -> State:
+        return await arun(views.state(self._observer, self._open(thread)))
 
-    def records(self, thread: str) -> list[Record]:
+    def records(self, thread: Id) -> list[Record]:
         """Every record, dormant ones too, at its present weight, the oldest first."""
-        return run(views.records(self._observer, self._journals[thread]))
+        return run(views.records(self._observer, self._open(thread)))
 
-    async def arecords(self, thread: str) -> list[Record]:
-        return await arun(views.records(self._observer, self._journals[thread]))
+    async def arecords(self, thread: Id) -> list[Record]:
+        return await arun(views.records(self._observer, self._open(thread)))
 
-    def recall(self, query: str, thread: str, k: int = 10) -> list[Record]:
-        """Up to k records about a query, the best first. Nothing is changed."""
-        return run(views.recall(self._observer, self._journals[thread], query, k))
+    def recall(
+        self, query: str, thread: Id | None = None, k: int = 10, *, user: Id | None = None
+    ) -> list[Record]:
+        """Up to k records about a query, the best first, from a thread or from all of a user's."""
+        return run(self._recall(query, thread, k, user))
 
-    async def arecall(self, query: str, thread: str, k: int = 10) -> list[Record]:
-        return await arun(views.recall(self._observer, self._journals[thread], query, k))
+    async def arecall(
+        self, query: str, thread: Id | None = None, k: int = 10, *, user: Id | None = None
+    ) -> list[Record]:
+        return await arun(self._recall(query, thread, k, user))
 
-    def settle(self, record: Record | str, thread: str) -> State:
-        """Declare that a reading is the one meant. Later evidence leaves it so until `reopen`."""
+    def messages(self, thread: Id, *, user: Id | None = None) -> list[dict[str, Any]]:
+        """The transcript, without notes. Given a `user`, another user's thread is refused."""
+        return run(views.messages(self._open(thread), _user_id(user)))
+
+    async def amessages(self, thread: Id, *, user: Id | None = None) -> list[dict[str, Any]]:
+        return await arun(views.messages(self._open(thread), _user_id(user)))
+
+    def settle(self, record: Record | str, thread: Id) -> State:
+        """Declare that a reading is the one meant, or that a held side is the one chosen."""
         return run(self._choose(record, thread, settle=True))
 
-    async def asettle(self, record: Record | str, thread: str) -> State:
+    async def asettle(self, record: Record | str, thread: Id) -> State:
         return await arun(self._choose(record, thread, settle=True))
 
-    def reopen(self, record: Record | str, thread: str) -> State:
-        """Make a reading and its rivals open again, however they were settled."""
+    def reopen(self, record: Record | str, thread: Id) -> State:
+        """Make a record's rivals or sides open again, however they were settled."""
         return run(self._choose(record, thread, settle=False))
 
-    async def areopen(self, record: Record | str, thread: str) -> State:
+    async def areopen(self, record: Record | str, thread: Id) -> State:
         return await arun(self._choose(record, thread, settle=False))
 
-    def history(self, thread: str) -> Iterator[Turn]:
-        """Every turn that has not been withdrawn, replayed from the log."""
-        return run(views.history(self._observer, self._journals[thread]))
+    def history(self, thread: Id, *, last: int | None = None) -> Iterator[Turn]:
+        """Every turn that has not been withdrawn, or the `last` so many, replayed from the log."""
+        return (each.turn for each in run(replay(self._observer, self._open(thread), last)))
 
-    async def ahistory(self, thread: str) -> Iterator[Turn]:
-        return await arun(views.history(self._observer, self._journals[thread]))
+    async def ahistory(self, thread: Id, *, last: int | None = None) -> Iterator[Turn]:
+        return await asyncio.to_thread(self.history, thread, last=last)
 
-    def events(self, thread: str) -> list[Event]:
+    def events(self, thread: Id) -> list[Event]:
         """A copy of the whole log, withdrawn turns included."""
-        self._journals[thread].wait()
-        return deepcopy(self.store.read(thread) or [])
+        opened = self._open(thread)
+        opened.background.wait()
+        return deepcopy(self.store.read(opened.name) or [])
 
-    async def aevents(self, thread: str) -> list[Event]:
+    async def aevents(self, thread: Id) -> list[Event]:
         return await asyncio.to_thread(self.events, thread)
 
-    def threads(self) -> list[ThreadInfo]:
-        """The stored threads, the most recently updated first."""
-        return self.store.threads()
+    def threads(self, *, user: Id | None = None) -> list[ThreadInfo]:
+        """The stored threads, or those of one user, the most recently updated first."""
+        return self.store.threads() if user is None else self._threads.of(as_id("user", user))
 
-    async def athreads(self) -> list[ThreadInfo]:
-        return await asyncio.to_thread(self.threads)
+    async def athreads(self, *, user: Id | None = None) -> list[ThreadInfo]:
+        return await asyncio.to_thread(self.threads, user=user)
 
-    def export(self, file: File, threads: Iterable[str] | None = None) -> int:
-        """Write threads, by default all, as JSON Lines. Returns how many."""
-        self._journals.wait()
-        return export_threads(self.store, file, threads)
+    def export(
+        self, file: File, threads: Iterable[Id] | Id | None = None, *, user: Id | None = None
+    ) -> int:
+        """Write some threads, a user's, or all, as JSON Lines. Returns how many."""
+        self._threads.wait()
+        given = (
+            [threads] if isinstance(threads, str) or not isinstance(threads, Iterable) else threads
+        )
+        names = None if threads is None else [as_id("thread", each) for each in given]
+        if user is not None:
+            for name in names or ():
+                self._check_owner(name, user)
+            names = [info.thread for info in self.threads(user=user)] if names is None else names
+        return export_threads(self.store, file, names)
 
-    async def aexport(self, file: File, threads: Iterable[str] | None = None) -> int:
-        return await asyncio.to_thread(self.export, file, threads)
+    async def aexport(
+        self, file: File, threads: Iterable[Id] | Id | None = None, *, user: Id | None = None
+    ) -> int:
+        return await asyncio.to_thread(self.export, file, threads, user=user)
 
     def import_(self, file: File) -> int:
         """Add what an export holds and this store lacks. Returns how many threads grew."""
-        return import_threads(self.store, file, _fold_checker)
+        return import_threads(self.store, file, LogChecker)
 
     async def aimport_(self, file: File) -> int:
         return await asyncio.to_thread(self.import_, file)
 
-    def forget(self, thread: str) -> bool:
-        """Erase a thread from the store and from this process. Says whether it existed."""
-        self._journals[thread].wait()
-        try:
-            return self.store.forget(thread)
-        finally:
-            self._drop([thread])
+    def forget(self, thread: Id | None = None, *, user: Id | None = None) -> bool:
+        """Erase a thread, or all of a user's, from the store and from this process.
 
-    async def aforget(self, thread: str) -> bool:
-        return await asyncio.to_thread(self.forget, thread)
+        Says whether there was anything. Given both, the thread must not be another user's.
+        """
+        if thread is None and user is not None:
+            erased = False
+            # Another worker may begin a thread meanwhile.
+            while any([self.forget(info.thread) for info in self.threads(user=user)]):  # noqa: C419
+                erased = True
+            return erased
+        opened = self._open(thread)
+        opened.background.wait()
+        self._check_owner(opened.name, user)
+        try:
+            return self.store.forget(opened.name)
+        finally:
+            self._drop([opened.name])
+
+    async def aforget(self, thread: Id | None = None, *, user: Id | None = None) -> bool:
+        return await asyncio.to_thread(self.forget, thread, user=user)
 
     def prune(self, older_than: timedelta) -> list[str]:
         """Erase the threads that have been idle for longer than this, and return their ids."""
@@ -179,7 +274,7 @@ class PhiMemory:
 
     def close(self) -> None:
         """Wait for background extraction, and release the store's connections."""
-        self._journals.wait()
+        self._threads.wait()
         self.store.close()
 
     async def aclose(self) -> None:
@@ -201,37 +296,75 @@ class PhiMemory:
         # A copied chain still talks to the same memory.
         return self
 
-    def _observe(self, text: str, thread: str, readings: ReadingsChoice) -> Steps[Turn]:
-        steps = self._observer.observe(self._journals[thread], text, as_readings(readings))
-        return cast("Steps[Turn]", steps)
+    def _open(self, thread: Id | None) -> OpenThread:
+        return self._threads[as_id("thread", thread)]
 
-    def _choose(self, record: Record | str, thread: str, settle: bool) -> Steps[State]:
+    def _observe(
+        self,
+        text: str,
+        thread: Id,
+        readings: ReadingsChoice,
+        reply_to: str | None,
+        user: Id | None,
+        speaker: str | None,
+        at: datetime | None,
+    ) -> Steps[Turn]:
+        opened, given = self._open(thread), as_readings(readings)
+        message = yield from wait(lambda: self._observer.read(text, given))
+        message.reply_to = _optional_text("reply_to", reply_to)
+        message.speaker = _optional_text("speaker", speaker)
+        message.user, message.at = _user_id(user), _seconds(at)
+        return self._observer.turn(opened, (yield from self._observer.observe(opened, message)))
+
+    def _recall(
+        self, query: str, thread: Id | None, k: int, user: Id | None
+    ) -> Steps[list[Record]]:
+        check_text("query", query)
+        check_count("k", k)
+        observer = self._observer
+        wording = observer.reader.read(well_formed(query)[: observer.settings.max_characters])
+        if thread is not None and user is not None:
+            yield from wait(lambda: self._check_owner(thread, user))
+        if user is None or (thread is not None and observer.settings.scope == "thread"):
+            return (yield from views.recall(observer, self._open(thread), wording, k))
+        owner = as_id("user", user)
+        return (yield from views.recall_for_user(observer, self._threads, owner, wording, k))
+
+    def _choose(self, record: Record | str, thread: Id, settle: bool) -> Steps[State]:
         id_ = record.id if isinstance(record, Record) else record
         check_text("record", id_)
-        journal, settings = self._journals[thread], self._observer.settings
-        yield from wait(journal.wait)
-        yield from wait(lambda: journal.write(lambda t: plan_choice(t, id_, settle, settings)))
-        return (yield from views.state(self._observer, journal))
+        opened, settings = self._open(thread), self._observer.settings
+        yield from wait(opened.background.wait)
+        yield from wait(
+            lambda: opened.journal.write(lambda t: ([choice_event(t, id_, settle, settings)], None))
+        )
+        return (yield from views.state(self._observer, opened))
+
+    def _check_owner(self, thread: Id, user: Id | None) -> None:
+        if user is not None:
+            opened = self._open(thread)
+            opened.journal.read(lambda now: opened.check_owner(now, as_id("user", user)))
 
     def _drop(self, threads: Sequence[str]) -> None:
         for thread in threads:
-            self._journals.drop(thread)
+            self._threads.drop(thread)
         if threads:
             forget_words()
+            self._observer.reader.clear()
             getattr(self._observer.extractor, "clear_cache", lambda: None)()
 
 
-def _fold_checker() -> Callable[[Event], None]:
-    thread = Thread()
+def _user_id(user: Id | None) -> str | None:
+    return None if user is None else as_id("user", user)
 
-    def check(event: Event) -> None:
-        nonlocal thread
-        if event["type"] == "withdraw":
-            thread = Thread([*thread.events, event])
-        else:
-            thread.fold(event)
-        thread.snapshot().state(lambda text: ())
-        for record in event.get("records", ()):
-            thread.entries[record["id"]].record(thread.clock, lambda text: ())
 
-    return check
+def _optional_text(name: str, value: str | None) -> str | None:
+    if value is not None:
+        check_text(name, value)
+    return well_formed(value) if value else None
+
+
+def _seconds(at: datetime | None) -> float | None:
+    if not isinstance(at, datetime | None):
+        raise InputError(f"at must be a datetime, not {type(at).__name__} ({at!r:.60}).")
+    return at.timestamp() if at else None

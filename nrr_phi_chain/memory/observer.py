@@ -1,190 +1,228 @@
-"""One message, from its text to a stored turn."""
+"""The waits of one turn: for the extractor, the embedder and the store.
+
+`read` the message, `consult` the models, then `store` what stages/pipeline.py decides.
+"""
 
 import logging
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass
+from typing import TypeVar
 
 from ..core.checks import check_text
 from ..core.errors import ParseError, ProviderError, SetupError
+from ..core.extraction import Extraction
 from ..core.model import well_formed
 from ..core.record import Marker, Reading, Source
 from ..core.state import State
 from ..core.steps import Steps, run, wait
-from ..extraction.types import Extraction, Extractor, Request
-from ..mapping.drafts import categories_of
-from ..mapping.embeddings import Embedder, lexical_vector
-from ..mapping.phi import Analysis, analyse, extract, merge
-from ..text.lexicon import lexicon_for
-from ..text.wording import Filler
-from .events import new_event
-from .journal import Journal
+from ..extraction.types import Extractor, Request
+from ..mapping.drafts import Analysis
+from ..mapping.embeddings import Vector, lexical_vector
+from ..mapping.phi import analyse, extract, merge
+from .log.events import CallCost, LogEvent, Outcome, TurnEvent, text_reply
+from .log.ledger import Ledger, VectorOf
+from .log.thread import Thread
 from .note import without_notes
-from .pipeline import Findings, plan
-from .questions import Said, request_for
+from .recall.nearest import nearest_turns
+from .recall.reader import Reader
+from .recall.scope import Scope
 from .settings import Settings
-from .snapshot import Snapshot, VectorOf, markers_of
-from .stores import Event
-from .thread import Marks, Thread
-from .turn import Part, Turn
+from .stages.inputs import Findings, Message, Offer
+from .stages.pipeline import Plan, plan_readings, plan_turn
+from .stages.questions import question_about
+from .threads import OpenThread
+from .turn import Turn, turn_of
 
 logger = logging.getLogger("nrr_phi_chain")
 
-Timing = Literal["inline", "concurrent", "never"]
-"""When the extractor is called."""
-
-
-@dataclass
-class _Work:
-    """A message on its way through a turn."""
-
-    text: str
-    markers: Sequence[Marker]
-    analysis: Analysis
-    filler: Filler | None
-    readings: dict[Source, Sequence[Reading]]
-    findings: Findings
-    outcome: dict[str, Any] = field(default_factory=dict)
-    """What the next event says of the calls that were made for it."""
+T = TypeVar("T")
+Question = tuple[Request, Offer]
 
 
 @dataclass(frozen=True)
 class Observer:
     extractor: Extractor | None
-    embedder: Embedder | None
+    reader: Reader
     settings: Settings
 
-    def observe(
-        self,
-        journal: Journal,
-        text: str,
-        readings: Sequence[Reading] = (),
-        *,
-        timing: Timing = "inline",
-        recent: Sequence[Said] = (),
-        fields: Mapping[str, Any] | None = None,
-        stored_already: Callable[[Thread], bool] | None = None,
-    ) -> Steps[Turn | None]:
-        """Store a turn, unless `stored_already` finds at the last moment that another writer has.
-
-        `recent` replaces the log as the extractor's context. `fields` go into the event as given.
-        """
+    def read(self, text: str, readings: Sequence[Reading] = ()) -> Message:
+        """The first half of φ: the markers and the rule records of a message."""
         check_text("text", text)
-        work = yield from wait(lambda: self._begin(journal, text, readings))
-        request = None
-        if self.extractor and timing != "never":
-            asked = work.findings.message, bool(work.markers), work.filler, recent
-            request = yield from wait(
-                lambda: journal.read(lambda _: request_for(journal.index, *asked))
-            )
-        yield from self._consult(journal, work, request if timing == "inline" else None)
+        text = without_notes(well_formed(text))
+        wording = self.reader.read(_beginning(text, self.settings.max_characters))
+        bare = wording.filler and not readings
+        return Message(text, Analysis(wording) if bare else analyse(wording), readings)
 
-        def build(thread: Thread) -> Event | None:
-            if stored_already and stored_already(thread):
-                return None
-            event = self._turn_event(len(thread.turns) + 1, work)
-            return {**self._plan(event, journal, work), **(fields or {})}
+    def observe(self, opened: OpenThread, message: Message) -> Steps[Plan]:
+        """A whole turn, with the extractor's readings in it."""
+        question = yield from self.prepare(opened, message)
+        findings = yield from self.consult(opened, message, question)
+        plan = yield from wait(lambda: self.store(opened, message, findings))
+        assert plan is not None
+        return plan
 
-        marks: Marks = {}
-        event = yield from wait(lambda: journal.write(build, marks))
-        if event is None:
+    def prepare(
+        self, opened: OpenThread, message: Message, asks: bool = True
+    ) -> Steps[Question | None]:
+        """Wait for the previous turn's readings, and say what to ask the extractor, if anything."""
+        if opened.background.busy:
+            yield from wait(opened.background.wait)
+        opened.background.raise_failure()
+        if not (self.extractor and asks):
             return None
-        if request and timing == "concurrent":
-            journal.start(lambda: self._follow_up(journal, work, request, event))
-        return self.turn(journal, [(event, marks)])
+        nearest: Sequence[int] = ()
+        if opened.vectors and message.analysis.drafts:
+            # A failure is reported when the same vectors are asked for again.
+            with suppress(ProviderError):
+                nearest = yield from nearest_turns(opened.journal, opened.vectors, message.analysis)
 
-    def turn(self, journal: Journal, parts: Sequence[Part]) -> Turn:
-        def state_of(snapshot: Snapshot) -> State:
+        def ask(thread: Thread) -> Question | None:
+            return self._look(
+                opened, thread, message, lambda s: question_about(s, message, nearest)
+            )
+
+        return (yield from wait(lambda: opened.journal.read(ask)))
+
+    def consult(
+        self, opened: OpenThread, message: Message, question: Question | None
+    ) -> Steps[Findings]:
+        """Ask the extractor, finish φ by merging its readings, then ask the embedder."""
+        answer, outcome = None, Outcome()
+        if self.extractor and question:
+            try:
+                answer = yield from extract(self.extractor, question[0])
+                outcome = Outcome(extraction=_cost(answer))
+            except (ParseError, ProviderError) as error:
+                outcome = self._tolerated(error, "The turn keeps its rule records")
+        findings = self.unaided(message, answer)
+        findings.offer, findings.outcome = question[1] if question else Offer(), outcome
+        if opened.vectors and findings.drafts:
+            try:
+                findings.vector = yield from self._embed(opened, message, findings)
+                findings.vectors = opened.vectors
+            except ProviderError as error:
+                failure = self._tolerated(error, "The turn is weighed by its words alone")
+                findings.outcome = {**failure, **outcome}
+        return findings
+
+    def unaided(self, message: Message, answer: Extraction | None = None) -> Findings:
+        """A message's drafts, with no call made."""
+        readings: dict[Source, Sequence[Reading]] = {"caller": message.readings}
+        if answer and not message.wording.filler:
+            readings["llm"] = answer.readings
+        drafts = merge(message.analysis, readings, self.settings.rule_score, self.settings.beta)
+        return Findings(drafts, answer)
+
+    def plan(
+        self, opened: OpenThread, thread: Thread, message: Message, findings: Findings
+    ) -> Plan:
+        """What storing a message would do to a thread. Call it from a callback of the journal."""
+        return self._look(
+            opened,
+            thread,
+            message,
+            lambda scope: plan_turn(scope, message, findings, self.settings),
+        )
+
+    def store(
+        self,
+        opened: OpenThread,
+        message: Message,
+        findings: Findings,
+        amend: Callable[[Thread, Plan], Plan | None] = lambda thread, plan: plan,
+    ) -> Plan | None:
+        """Append a turn. At the last moment, `amend` may change it, or call it off with None."""
+
+        def build(thread: Thread) -> tuple[list[LogEvent], Plan | None]:
+            plan = amend(thread, self.plan(opened, thread, message, findings))
+            return (_with_reply(thread, message, plan.event) if plan else []), plan
+
+        plan = opened.journal.write(build)
+        if opened.vectors:
+            opened.vectors.save(opened.journal.cursor)
+        return plan
+
+    def follow_up(
+        self, opened: OpenThread, message: Message, question: Question, turn: TurnEvent
+    ) -> None:
+        """In the background, add the model's readings to a turn that was stored without them."""
+
+        def add_readings() -> None:
+            findings = run(self.consult(opened, message, question))
+
+            def decide(scope: Scope) -> LogEvent:
+                return plan_readings(scope, turn["turn"], message, findings, self.settings)
+
+            def build(thread: Thread) -> tuple[list[LogEvent], None]:
+                return [self._look(opened, thread, message, decide)] if thread.has(
+                    turn
+                ) else [], None
+
+            opened.journal.write(build)
+            if opened.vectors:
+                opened.vectors.save(opened.journal.cursor)
+
+        def logged() -> None:
+            try:
+                add_readings()
+            except Exception as error:
+                logger.error("The readings of turn %d are missing. %s", turn["turn"], error)
+                raise
+
+        opened.background.start(logged)
+
+    def turn(self, opened: OpenThread, plan: Plan) -> Turn:
+        return turn_of(plan.event, plan.note, plan.before, (), self.state_maker(opened))
+
+    def state_maker(self, opened: OpenThread) -> Callable[[Ledger, list[Marker]], State]:
+        def state_of(ledger: Ledger, markers: list[Marker]) -> State:
             # Vectors are missing only for records that came back after a restart or a failure.
             with suppress(ProviderError):
-                run(self.vectors(journal, [entry.text for entry in snapshot.entries.values()]))
-            return snapshot.state(self.vector_of(journal), markers_of(parts[0][0]))
+                run(self.vectors(opened, [each.text for each in ledger.active_records().values()]))
+            return ledger.state(opened.vectors.get if opened.vectors else lexical_vector, markers)
 
-        return Turn(parts, state_of)
+        return state_of
 
-    def vectors(self, journal: Journal, texts: Iterable[str]) -> Steps[VectorOf]:
+    def vectors(self, opened: OpenThread, texts: Sequence[str]) -> Steps[VectorOf]:
         """Make sure that some texts have vectors."""
-        if self.embedder:
-            yield from journal.vectors.fetch(self.embedder, texts)
-        return self.vector_of(journal)
+        if not opened.vectors:
+            return lexical_vector
+        vectors = opened.vectors
+        yield from vectors.fetch(texts)
+        yield from wait(lambda: vectors.save(opened.journal.cursor))
+        return vectors.get
 
-    def vector_of(self, journal: Journal) -> VectorOf:
-        return journal.vectors.get if self.embedder else lexical_vector
+    def _look(
+        self, opened: OpenThread, thread: Thread, message: Message, look: Callable[[Scope], T]
+    ) -> T:
+        opened.check_owner(thread, None if message.shared else message.user)
+        return opened.look(thread, message.user if self.settings.scope == "user" else None, look)
 
-    def _begin(self, journal: Journal, text: str, readings: Sequence[Reading]) -> _Work:
-        journal.wait()
-        journal.raise_failure()
-        text = without_notes(well_formed(text))
-        message = lexicon_for(self.settings.languages).read(
-            _beginning(text, self.settings.max_characters)
-        )
-        filler = message.filler
-        bare = filler and not readings
-        analysis = Analysis(message) if bare else analyse(message)
-        markers = analysis.markers
-        findings = Findings(message, categories=categories_of(markers))
-        return _Work(text, markers, analysis, filler, {"caller": readings}, findings)
+    def _embed(self, opened: OpenThread, message: Message, findings: Findings) -> Steps[Vector]:
+        assert opened.vectors is not None
+        active = yield from wait(lambda: opened.journal.read(lambda t: t.ledger.active_records()))
+        texts = [draft.text for draft in findings.drafts] + [each.text for each in active.values()]
+        return (yield from opened.vectors.fetch(texts, message.wording.text))
 
-    def _consult(self, journal: Journal, work: _Work, request: Request | None) -> Steps[None]:
-        """Ask the extractor, merge its readings, then ask the embedder."""
-        findings, settings = work.findings, self.settings
-        if self.extractor and request:
-            try:
-                answer = yield from extract(self.extractor, request)
-            except (ParseError, ProviderError) as error:
-                self._tolerate(error, work, "The turn keeps its rule records")
-            else:
-                findings.extraction, findings.offered = answer, dict(request.open_readings)
-                work.outcome["extraction"] = _cost(answer)
-                work.readings["llm"] = () if work.filler else answer.readings
-        findings.items = merge(work.analysis, work.readings, settings.rule_score, settings.beta)
-        if self.embedder and findings.items:
-            active = yield from wait(lambda: journal.read(Thread.snapshot))
-            texts = [i.text for i in findings.items] + [e.text for e in active.entries.values()]
-            try:
-                fetch = journal.vectors.fetch(self.embedder, texts, findings.message.text)
-                findings.vector = yield from fetch
-            except ProviderError as error:
-                self._tolerate(error, work, "The turn is weighed by its words alone")
-
-    def _tolerate(self, error: ParseError | ProviderError, work: _Work, effect: str) -> None:
+    def _tolerated(self, error: ParseError | ProviderError, effect: str) -> Outcome:
         if isinstance(error, SetupError) or self.settings.on_error == "raise":
             raise error
         logger.warning("%s. %s: %s", effect, type(error).__name__, error)
-        work.outcome.setdefault("error", well_formed(f"{type(error).__name__}: {error}"))
-        if error.extraction:
-            work.outcome["extraction"] = _cost(error.extraction)
+        outcome = Outcome(error=well_formed(f"{type(error).__name__}: {error}"))
+        return {**outcome, "extraction": _cost(error.extraction)} if error.extraction else outcome
 
-    def _turn_event(self, number: int, work: _Work) -> Event:
-        event = new_event("turn", number, text=work.text)
-        event["weights"] = [item.weight for item in work.findings.items]
-        event["lam"], event["epsilon"] = self.settings.lam, self.settings.epsilon
-        if work.markers:
-            event["markers"] = [[m.category, m.start, m.end] for m in work.markers]
-        if len(work.findings.message.text) < len(work.text):
-            event["analysed"] = len(work.findings.message.text)
-        return event
 
-    def _plan(self, event: Event, journal: Journal, work: _Work) -> Event:
-        event.update(work.outcome)
-        return plan(event, work.findings, journal.index, journal.vectors, self.settings)
-
-    def _follow_up(self, journal: Journal, work: _Work, request: Request, turn: Event) -> None:
-        """Add the model's readings to a turn that has been stored without them."""
-
-        def build(thread: Thread) -> Event | None:
-            if not thread.has(turn):
-                return None
-            return self._plan(new_event("readings", turn["turn"]), journal, work)
-
-        work.outcome = {}
-        try:
-            run(self._consult(journal, work, request))
-            journal.write(build)
-        except Exception as error:
-            logger.error("The readings of turn %d are missing. %s", turn["turn"], error)
-            raise
+def _with_reply(thread: Thread, message: Message, turn: TurnEvent) -> list[LogEvent]:
+    """A turn's event, after the assistant's message that it answers if the log lacks that."""
+    latest = len(thread.turns)
+    if not (message.reply_to and message.keeps_reply):
+        return [turn]
+    if not latest:
+        return [{**turn, "opening": message.reply_to}]
+    if (stored := thread.replies.get(latest)) and stored["messages"]:
+        return [turn]
+    return [text_reply(latest, message.reply_to, thread.turns[-1]["at"]), turn]
 
 
 def _beginning(text: str, limit: int) -> str:
@@ -195,7 +233,7 @@ def _beginning(text: str, limit: int) -> str:
     return text[: end or limit]
 
 
-def _cost(call: Extraction) -> dict[str, Any]:
+def _cost(call: Extraction) -> CallCost:
     return {
         "provider": call.provider,
         "model": call.model,

@@ -1,20 +1,23 @@
 """The numbers and texts that shape new turns. Stored turns keep those that they were made with."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from functools import cached_property
+from typing import Literal, TypeAlias, get_args
 
 from ..core.checks import check_count, check_range
 from ..core.errors import InputError
-from ..mapping.rules import Language
+from .note import NoteTemplate, estimate_tokens, framed
 
 OnError: TypeAlias = Literal["warn", "raise"]
-NoteTemplate: TypeAlias = str | Callable[[Sequence[str]], str]
+Notes: TypeAlias = Literal["needed", "all"]
+Reach: TypeAlias = Literal["thread", "user"]
+
+RECALL_BUDGET = 400
+WINDOW = 40
 
 
 @dataclass(frozen=True)
 class Settings:
-    languages: Sequence[Language]
     rule_score: float
     beta: float
     lam: float
@@ -23,8 +26,13 @@ class Settings:
     max_active: int
     dormant_below: float
     max_characters: int
+    notes: Notes
     note_budget: int
     note_template: NoteTemplate
+    scope: Reach
+    recall_budget: int
+    recall_gate: bool
+    window: int | None
     on_error: OnError
 
     def __post_init__(self) -> None:
@@ -38,11 +46,25 @@ class Settings:
         check_count("max_active", self.max_active, 2)
         check_count("max_characters", self.max_characters)
         check_count("note_budget", self.note_budget, 0)
-        if self.on_error not in ("warn", "raise"):
-            raise InputError(f'on_error must be "warn" or "raise", not {self.on_error!r}.')
+        check_count("recall_budget", self.recall_budget, 0)
+        if self.window is not None:
+            check_count("window", self.window, 0)
+        for name, kind in (("on_error", OnError), ("notes", Notes), ("scope", Reach)):
+            if (value := getattr(self, name)) not in (choices := get_args(kind)):
+                raise InputError(f'{name} must be "{choices[0]}" or "{choices[1]}", not {value!r}.')
+        if not isinstance(self.recall_gate, bool):
+            raise InputError(f"recall_gate must be True or False, not {self.recall_gate!r}.")
         template = self.note_template
         if not (callable(template) or (isinstance(template, str) and "{lines}" in template)):
             raise InputError(
                 "note_template must be a str that holds {lines}, or a function from the lines to "
                 f"a str, not {template!r:.80}."
             )
+        # These reach the log, and neither JSON nor a checkpointer takes NumPy's numbers.
+        for name in ("rule_score", "beta", "lam", "gamma", "epsilon", "dormant_below"):
+            object.__setattr__(self, name, float(getattr(self, name)))
+
+    @cached_property
+    def frame_tokens(self) -> int:
+        """What a note costs before it has any line."""
+        return estimate_tokens(framed([""], self.note_template))

@@ -1,89 +1,126 @@
 """Reading a thread without changing it."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+from typing import Any, TypeVar
 
-from ..core.checks import check_count, check_text
-from ..core.model import well_formed
 from ..core.record import Record
 from ..core.state import State
 from ..core.steps import Steps, wait
 from ..mapping.embeddings import Vector
-from .journal import Journal
+from ..text.wording import Wording
+from .log.checkpoint import reloading
+from .log.records import RecordState
+from .log.thread import Thread
 from .observer import Observer
-from .returning import search
-from .snapshot import Entry, markers_of
-from .stores import Event
-from .thread import Marks, Thread
-from .turn import Part, Turn
+from .recall.scope import Scope
+from .recall.search import search
+from .threads import OpenThread, OpenThreads
+from .turn import markers_of
 
 T = TypeVar("T")
 
 
-def state(observer: Observer, journal: Journal) -> Steps[State]:
-    snapshot, latest = yield from _look(journal, lambda t: (t.snapshot(), t.turns[-1:]))
-    vector_of = yield from observer.vectors(journal, [e.text for e in snapshot.entries.values()])
-    return snapshot.state(vector_of, markers_of(latest[0]) if latest else ())
+def state(observer: Observer, opened: OpenThread) -> Steps[State]:
+    def active(thread: Thread) -> State:
+        found = thread.ledger.state(markers=markers_of(thread.turns[-1]) if thread.turns else ())
+        own = [thread.records[record.id] for record in found.records]
+        return found.with_records(_public(observer, opened, thread, own))
+
+    found = yield from look(opened, active)
+    return found.with_records((yield from _with_vectors(observer, opened, found.records)))
 
 
-def records(observer: Observer, journal: Journal) -> Steps[list[Record]]:
-    return _records(observer, journal, lambda t: [t.entries[id_] for id_ in t.arrivals])
+def records(observer: Observer, opened: OpenThread) -> Steps[list[Record]]:
+    found = yield from look(opened, lambda t: _public(observer, opened, t, _all_records(t)))
+    return (yield from _with_vectors(observer, opened, found))
 
 
-def recall(observer: Observer, journal: Journal, query: str, k: int) -> Steps[list[Record]]:
-    check_text("query", query)
-    check_count("k", k)
-    query = well_formed(query)[: observer.settings.max_characters]
-    vector: Vector = ()
-    if observer.embedder and (texts := (yield from _look(journal, _texts))):
-        vector = yield from journal.vectors.fetch(observer.embedder, texts, query)
+def recall(observer: Observer, opened: OpenThread, query: Wording, k: int) -> Steps[list[Record]]:
+    closeness: dict[tuple[str, int], dict[str, float]] = {}
+    if opened.vectors and (everything := (yield from look(opened, _all_records))):
+        texts = [record.text for record in everything]
+        vector: Vector = yield from opened.vectors.fetch(texts, query.text)
+        cosines = opened.vectors.cosines(vector, texts)
+        for record in everything:
+            if record.text in cosines:
+                turn = closeness.setdefault((opened.name, record.turn), {})
+                turn[record.text] = cosines[record.text]
 
-    def choose(thread: Thread) -> list[Entry]:
-        journal.index.catch_up()
-        cosines = journal.vectors.cosines(vector, _texts(thread)) if len(vector) else None
-        return search(journal.index, query, k, cosines)
+    def best(scope: Scope) -> list[Record]:
+        return scope.public(
+            opened.name, [each.record for each in search(scope, query, k, closeness)]
+        )
 
-    return (yield from _records(observer, journal, choose))
-
-
-def history(observer: Observer, journal: Journal) -> Steps[Iterator[Turn]]:
-    def replay(events: Sequence[Event]) -> Iterator[Turn]:
-        thread = Thread()
-        parts: list[Part] = []
-        for event in events:
-            marks: Marks = {}
-            thread.fold(event, marks)
-            if event["type"] == "turn":
-                if parts:
-                    yield observer.turn(journal, parts)
-                parts = [(event, marks)]
-            elif event["type"] == "readings" and event["turn"] == len(thread.turns):
-                parts.append((event, marks))
-        if parts:
-            yield observer.turn(journal, parts)
-
-    return replay((yield from _look(journal, lambda thread: list(thread.events))))
+    found = yield from look(opened, lambda thread: opened.look(thread, None, best))
+    return (yield from _with_vectors(observer, opened, found))
 
 
-def _texts(thread: Thread) -> list[str]:
-    return [thread.entries[id_].text for id_ in thread.arrivals]
+def recall_for_user(
+    observer: Observer, threads: OpenThreads, user: str, query: Wording, k: int
+) -> Steps[list[Record]]:
+    def best(scope: Scope) -> list[Record]:
+        return [scope.public(s.thread, [s.record])[0] for s in search(scope, query, k, {})]
+
+    found: list[Record] = []
+    for record in (yield from wait(lambda: reloading(lambda: threads.user(user).look(best)))):
+        opened = threads[record.metadata["thread"]]
+        found += yield from _with_vectors(observer, opened, [record])
+    return found
 
 
-def _look(journal: Journal, look: Callable[[Thread], T]) -> Steps[T]:
+def messages(opened: OpenThread, user: str | None) -> Steps[list[dict[str, Any]]]:
+    def transcript(thread: Thread) -> list[dict[str, Any]]:
+        opened.check_owner(thread, user)
+        found = []
+        thread.replies.fetch(range(1, len(thread.turns) + 1))
+        for turn in thread.turns[:]:
+            number, reply = turn["turn"], thread.replies.get(turn["turn"])
+            if "opening" in turn:
+                found.append(_message("assistant", turn["opening"], number - 1, turn["at"]))
+            found.append(_message("user", turn["text"], number, turn["at"]))
+            if "speaker" in turn:
+                found[-1]["speaker"] = turn["speaker"]
+            if reply and (text := reply.get("text")):
+                found.append(_message("assistant", text, number, reply["at"]))
+        return found
+
+    return look(opened, transcript)
+
+
+def look(opened: OpenThread, look: Callable[[Thread], T]) -> Steps[T]:
+    """Look at a thread once its background work is done."""
+
     def read() -> T:
-        journal.wait()
-        return journal.read(look)
+        opened.background.wait()
+        return opened.journal.read(look)
 
     return wait(read)
 
 
-def _records(
-    observer: Observer, journal: Journal, choose: Callable[[Thread], list[Entry]]
+def _message(role: str, content: str, turn: int, at: float) -> dict[str, Any]:
+    when = datetime.fromtimestamp(at, UTC).isoformat()
+    return {"role": role, "content": content, "turn": turn, "at": when}
+
+
+def _all_records(thread: Thread) -> list[RecordState]:
+    return thread.records_of(range(1, len(thread.turns) + 1))
+
+
+def _public(
+    observer: Observer, opened: OpenThread, thread: Thread, own: Sequence[RecordState]
+) -> list[Record]:
+    if observer.settings.scope == "user" and thread.owner is not None:
+        return opened.look(thread, thread.owner, lambda scope: scope.public(opened.name, own))
+    return opened.unindexed(thread).public(opened.name, own)
+
+
+def _with_vectors(
+    observer: Observer, opened: OpenThread, found: Sequence[Record]
 ) -> Steps[list[Record]]:
-    entries, now = yield from _look(journal, lambda thread: (choose(thread), thread.snapshot()))
-    vector_of = yield from observer.vectors(journal, [entry.text for entry in entries])
-    return (
-        yield from wait(
-            lambda: [e.record(now.clock, vector_of, e.id not in now.entries) for e in entries]
-        )
-    )
+    vector_of = yield from observer.vectors(opened, [record.text for record in found])
+
+    def add() -> list[Record]:
+        return [r.model_copy(update={"vector": tuple(vector_of(r.text))}) for r in found]
+
+    return (yield from wait(add))

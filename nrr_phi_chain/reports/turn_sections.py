@@ -10,7 +10,7 @@ from ..evaluation.conversation import (
     Reply,
     TurnSummary,
 )
-from ..memory.turn import Move
+from ..memory.trace import Move
 from . import document as doc
 from .document import counted, excerpt, figure
 

@@ -126,8 +126,11 @@ class _Request:
             return _PROPOSAL
         if dialogue.requests.found_in(sentence_of(value, text)):
             return _RESTATEMENT
-        # The assistant has just read a value back, and this is another.
-        read_back = self._reply_to and differing([value], self._reply_to.values)
+        # The assistant has just read a value back, and this is another. A lone number could be
+        # anything, unless the assistant asked for it.
+        lone = value.kind == "count" and not value.role
+        heard = self._reply_to and (self._reply_to.asks or not lone)
+        read_back = self._reply_to and heard and differing([value], self._reply_to.values)
         return _RESTATEMENT if read_back and not dialogue.yes.opens(text) else _NO_CUE
 
     def target(self, value: Value, earlier: Sequence[Earlier]) -> tuple[int, Value] | None:

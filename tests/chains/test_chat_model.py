@@ -56,8 +56,9 @@ def test_each_request_begins_with_the_last_and_carries_the_note(server, provider
         assert later[: len(earlier)] == earlier
         assert len(later) > len(earlier)
     assert [r.prompt for r in server.requests] == [
-        f"{t}\n\n{n}" for t, n in zip(FIVE, notes, strict=True)
+        f"{t}\n\n{n}" if n else t for t, n in zip(FIVE, notes, strict=True)
     ]
+    assert notes[0] and None in notes
     assert {r.messages[0] for r in server.requests} == {("system", "Be kind.")}
     if provider is providers.anthropic:
         assert json.dumps(bodies[-1]).count('"type": "thinking"') == 4

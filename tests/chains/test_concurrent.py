@@ -27,7 +27,7 @@ async def test_the_reply_does_not_wait_and_the_next_turn_does(model):
     chat = concurrent(model, answer, delay=0.05)
     assert (await chat.ainvoke(BANK, on("u"))).response_metadata["phi"]["records"] == 1
     replied.set()
-    summary = (await chat.ainvoke("Nice day.", on("u"))).response_metadata["phi"]
+    summary = (await chat.ainvoke("Is the bank far?", on("u"))).response_metadata["phi"]
     assert RIVER.text in summary["note"]
     assert model.seen[1][0] == model.seen[0][0]
 
@@ -48,7 +48,7 @@ def test_late_readings_give_the_groups_of_inline_ones(model, text, readings):
     assert shape(chat.memory) == shape(inline) == shape(PhiMemory(chat.memory.store))
 
 
-def test_late_evidence_is_announced_in_the_next_note(model):
+def test_late_evidence_counts_for_its_own_turn(model):
     def answer(request):
         if request.text == BANK:
             return Extraction((MONEY, RIVER))
@@ -59,9 +59,9 @@ def test_late_evidence_is_announced_in_the_next_note(model):
         chat.invoke(t, on("u")).response_metadata["phi"]["note"]
         for t in (BANK, "The second", "Well then")
     ]
-    assert "Open" in notes[1]
     assert [len(turn.trace.evidence) for turn in chat.memory.history("u")] == [0, 2, 0]
-    assert f'Just settled (turn 1): meant "{RIVER.text}"' in notes[2]
+    assert notes == [None] * 3
+    assert chat.memory.state("u").groups[0].leader.text == RIVER.text
 
 
 def test_a_late_fault_shows_and_one_of_set_up_raises_at_the_next_turn(model):

@@ -69,7 +69,7 @@ async def test_tools_count_once_and_notes_stay_out_of_the_messages(model, middle
     )
     assert list(result) == ["messages"]
     assert not any("phi-note" in str(message.content) for message in result["messages"])
-    assert "Just settled" in model.seen[2][-1].content
+    assert ["Ask which" in m.content for m in model.seen[2] if m.type == "human"] == [True, False]
     for earlier, later in zip(model.seen, model.seen[1:], strict=False):
         assert later[: len(earlier)] == earlier
 
@@ -114,7 +114,7 @@ def test_time_travel_sees_the_state_as_it_was(model, middleware):
     then = agent.get_state(on("u"))
     agent.invoke(user("I mean the river"), on("u"))
     agent.invoke(user("Nice day."), then.config)
-    assert "Open (turn 1)" in model.seen[-1][-1].content
+    assert not any("river" in m.content for m in model.seen[-1][1:])
     if not middleware.memory:
         assert middleware.state(then.values).advice.action == "ask"
 
@@ -128,7 +128,7 @@ def test_a_summary_loses_nothing_and_is_not_observed(model, middleware):
         agent.invoke(user(text), on("u"))
     assert summariser.seen
     assert turns_of(agent, middleware) == texts
-    assert "Just settled (turn 1)" in model.seen[-1][-1].content
+    assert f'"{BANK}" meant [{RIVER.text}]' in model.seen[-1][-1].content
 
 
 @pytest.mark.parametrize("order", [1, -1])

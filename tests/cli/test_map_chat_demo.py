@@ -21,12 +21,14 @@ def test_the_demo_tells_the_story(run):
     words = run("demo").words
     story = [
         "supplied by the demo",
-        "Open (turn 1)",
-        'Just settled (turn 1): meant "Meet on the bank of the river"',
-        'Just settled (turn 1): meant "Meet at the bank branch',
-        "are now dormant",
-        "Came back, settled (turn 1)",
-        "In conflict",
+        "Ask which",
+        "“The second one.” moved [the bank branch",
+        "No note. Assistant: Send me the log.",
+        'changes "7pm" to "8pm"',
+        "do not choose for them",
+        "and 0 of them get a note",
+        'user: "Book a table at Sino for 7pm." (changed',
+        "No note. Assistant: Leaves",
     ]
     places = [words.index(part) for part in story]
     assert places == sorted(places)
@@ -78,7 +80,7 @@ def test_chat_streams_shows_the_state_and_resumes(run, server, provider):
 
 
 def test_chat_goes_on_after_a_failed_reply_and_shows_no_key(run, server):
-    replies = in_turn(Fault(400, f"Too long: maximum context length. {KEY}"), "Fine \x1b[2J.")
+    replies = in_turn(Fault(400, f"Not allowed for {KEY}"), "Fine \x1b[2J.")
     server.respond = lambda r: default_respond(r) if r.is_extraction else replies(r)
     outcome = run("chat", "--model", "openai:m", stdin=b"One\nTwo\n")
     assert (outcome.status, KEY in outcome.words) == (1, False)

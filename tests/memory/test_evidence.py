@@ -149,22 +149,20 @@ def test_denying_every_reading_never_levels_them_at_zero():
     assert min(weights(memory)) > 0
 
 
-def test_the_sides_of_a_but_are_held_and_cannot_be_settled(memory):
+def test_repeating_a_side_does_not_decide(memory):
     memory.observe(QUIT, "u")
     for _ in range(3):
         state = memory.observe("I don't want to quit", "u").state
     (group,) = state.groups
     assert (group.status, state.advice.action, state.advice.about) == ("open", "hedge", group.held)
     assert group.held[0].weight == pytest.approx(0.96 * 0.9**3)
-    with pytest.raises(PhiError, match="true together"):
-        memory.settle(group.held[0], "u")
 
 
 async def test_the_application_settles_and_reopens(bank):
     advice = bank.state("u").advice
     assert (advice.action, [r.text for r in advice.about]) == ("ask", [MONEY.text, RIVER.text])
     assert (await bank.asettle(advice.about[1], "u")).advice.action == "answer"
-    assert "Just settled" in bank.observe("I mean the money branch", "u").note
+    assert "has confirmed" in bank.observe("I mean the money branch", "u").note
     assert first_group(bank).leader.text == RIVER.text
     assert min(weights(bank)) > 0
     assert bank.reopen(advice.about[0].id, "u").advice.action == "ask"

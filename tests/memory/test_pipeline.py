@@ -8,7 +8,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nrr_phi_chain import ParseError, PhiError, PhiMemory, ProviderError, Reading, phi, psi_llm
+from nrr_phi_chain import (
+    ParseError,
+    PhiError,
+    PhiMemory,
+    ProviderError,
+    Reading,
+    State,
+    phi,
+    psi_llm,
+)
 from nrr_phi_chain import operators as op
 from nrr_phi_chain.core.errors import SetupError
 from tests.fakes import BANK, MONEY, QUIT, RIVER, Extractor, SameVector, chatter, said
@@ -29,6 +38,35 @@ def test_the_pipeline_gives_the_weights_of_the_papers_operators(memory):
     assert turn.trace.steps[3].after == pytest.approx(op.integration(phi(QUIT), first).entropy)
     assert turn.trace.steps[4].after == pytest.approx(expected.entropy)
     assert next(memory.history("u")).trace.steps[2].delta > 0
+
+
+SHAPES = st.sampled_from(
+    ["Alpha{0} waits", "Beta{0} is big, but gamma{0} is small", "Maybe delta{0} fits"]
+)
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.tuples(SHAPES, st.lists(st.floats(0, 1), max_size=3)), min_size=1, max_size=8),
+    st.floats(0, 1),
+    st.floats(0.5, 0.99),
+)
+def test_each_turn_equals_the_public_operators_composed_by_hand(turns, lam, gamma):
+    memory, expected = PhiMemory(lam=lam, gamma=gamma, dormant_below=1e-6, max_active=99), State()
+    for number, (shape, confidences) in enumerate(turns, 1):
+        text = shape.format(number)
+        readings = [Reading(text=f"{number}x{i}", confidence=c) for i, c in enumerate(confidences)]
+        current = op.dampening(op.hold(op.positioning(phi(text, readings=readings), number)), lam)
+        united = op.integration(current, expected)
+        expected = op.persistence(current, expected, gamma)
+        turn = memory.observe(text, "u", readings)
+        assert {(r.turn, r.text): r.weight for r in turn.state.records} == pytest.approx(
+            {(r.turn, r.text): r.weight for r in expected.records}
+        )
+        entropies = [step.after for step in turn.trace.steps[2:]]
+        assert entropies == pytest.approx(
+            [s.entropy for s in (current, united, expected)], abs=1e-9
+        )
 
 
 def test_the_trace_flags_a_loss_above_epsilon():
@@ -103,7 +141,7 @@ async def test_threads_and_tasks_lose_no_turn_and_never_mix():
     for n in range(3):
         expected = {f"{kind}{i}" for kind in ("sync", "async") for i in range(n, 60, 3)}
         assert {r.text for r in await memory.arecords(f"t{n}")} == expected
-    assert len(memory._journals._open) == 2
+    assert len(memory._threads._open) == 2
 
 
 @pytest.mark.parametrize("answer", [Fault(500), "No format here."])
@@ -161,7 +199,7 @@ def test_there_is_no_default_thread():
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_child_forked_in_mid_turn_can_go_on(memory):
     memory.observe("Before", "u")
-    with memory._journals["u"]._lock:
+    with memory._threads["u"].journal._lock:
         child = multiprocessing.get_context("fork").Process(
             target=memory.observe, args=("After", "u")
         )

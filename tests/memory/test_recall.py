@@ -14,7 +14,6 @@ from tests.fakes import BANK, MONEY, QUIT, RIVER, chatter
         ("I drink wine every night", "I never drink"),
         ("I have money", "I have no money"),
         ("I can swim", "I don't think I can swim"),
-        ("I like it", "I don't like it"),
         ("My wife likes sushi", "My wife doesn't like sushi"),
         ("He has a car", "He doesn't have a car"),
         ("I got the job", "I didn't get the job"),
@@ -34,7 +33,7 @@ def test_both_ends_of_a_conflict_stay_tagged_with_their_turns(memory, first, sec
     assert (a.turn, b.turn) == (1, gap + 2)
     assert (a.metadata["conflicts_with"], b.metadata["conflicts_with"]) == ((b.id,), (a.id,))
     assert turn.trace.conflicts == ((b.id, a.id),)
-    assert "In conflict" in turn.note
+    assert "conflicts with that" in turn.note
     assert turn.state.advice.action == "hedge"
 
 
@@ -72,6 +71,13 @@ def test_repeating_reinforces_within_a_bound(memory, text, readings):
     assert len(memory.state("u").groups) == 1
 
 
+def test_it_points_back_only_to_the_previous_turn(memory):
+    memory.observe("I like it", "u")
+    assert memory.observe("I don't like it", "u").trace.conflicts == (("t2.1", "t1.1"),)
+    chatter(memory, 3)
+    assert memory.observe("I really like it", "u").trace.conflicts == ()
+
+
 def test_repeating_a_question_keeps_what_was_learnt(bank):
     bank.observe("I mean the river", "u")
     group = bank.observe(BANK, "u", [RIVER, MONEY, "A blood bank"]).state.groups[-1]
@@ -107,7 +113,7 @@ def test_a_plain_statement_comes_back_without_its_lone_reading(memory, text):
     memory.observe("I am allergic to peanuts.", "u", ["They exaggerate"])
     chatter(memory, 40)
     note = memory.observe(text, "u").note
-    assert 'Came back (turn 1): "I am allergic to peanuts."\n' in note
+    assert note.endswith('user: "I am allergic to peanuts."\n</phi-note>')
 
 
 def test_a_hedge_is_not_reinforced_into_a_fact(memory):
@@ -121,7 +127,7 @@ def test_a_topic_brings_back_its_records_with_their_rivals(bank):
     assert bank.observe("My cat is asleep on the sofa.", "u").trace.recalled == ()
     turn = bank.observe("Which bus goes to that branch?", "u")
     assert turn.trace.recalled == ("t1.1", "t1.2", "t1.3")
-    assert "Came back" in turn.note
+    assert "Still unclear" in turn.note
     assert turn.trace.evidence[0].after > turn.trace.evidence[1].after > 0.01
 
 

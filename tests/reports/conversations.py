@@ -10,7 +10,7 @@ BANK = [Reading(text="the bank of the river"), Reading(text="the bank that keeps
 def short_talk(memory, thread="demo"):
     return [
         memory.observe("Meet me at the bank.", thread, readings=BANK),
-        memory.observe("I want to go, but I'm worn out.", thread),
+        memory.observe("I want to go, but I'm scared to go.", thread),
         memory.observe("I like early mornings.", thread),
         memory.observe("I mean down by the river.", thread),
         memory.observe("I don't like early mornings.", thread),

@@ -186,13 +186,13 @@ def test_a_worker_that_is_behind_reads_only_the_new_turns(target, monkeypatch):
     ahead, behind = PhiMemory(target), PhiMemory(target)
     converse(behind)
     state = ahead.observe("Maybe a holiday would do.", "t").state
-    read, fetched = behind.store.read, []
+    read, fetched = behind.store.read_some, []
 
     def spy(*arguments):
         fetched.extend(events := read(*arguments))
         return events
 
-    monkeypatch.setattr(behind.store, "read", spy)
+    monkeypatch.setattr(behind.store, "read_some", spy)
     assert behind.state("t") == state
     assert [event["turn"] for event in fetched] == [5]
 

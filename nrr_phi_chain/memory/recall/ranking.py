@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # An answer often lacks words that the messages around it have. Each message gets this share of a
 # word's score from one so many places before (positive) or after (negative) it.
 _NEIGHBOURS = {1: 0.7, 2: 0.45, -1: 0.4, -2: 0.25}
-_REACH = 2
+REACH = 2
 _LENGTH_PENALTY = 0.15
 _SPECIFICITY_POWER = 0.3
 # What a word counts for in the talk around a question.
@@ -102,7 +102,7 @@ def rank(
 
     def allowed(column: int) -> bool:
         place = places.item(column)
-        before_thread = place % _SLOTS >= _SLOTS - _REACH
+        before_thread = place % _SLOTS >= _SLOTS - REACH
         return not (before_thread or (skip and skip(place)))
 
     best = list(islice(filter(allowed, _best_first(scores, limit)), limit))
@@ -157,11 +157,11 @@ def _scores(
     found = entries >> LENGTH_BITS
 
     # Wide gaps between places are closed up, so the table's size follows the postings alone.
-    steps = np.full(len(found), _REACH)
-    np.minimum(found[1:] - found[:-1], 2 * _REACH + 1, out=steps[1:])
+    steps = np.full(len(found), REACH)
+    np.minimum(found[1:] - found[:-1], 2 * REACH + 1, out=steps[1:])
     columns = steps.cumsum()
-    size = int(columns[-1]) + _REACH + 1
-    spans = np.append(steps[1:], 2 * _REACH + 1)
+    size = int(columns[-1]) + REACH + 1
+    spans = np.append(steps[1:], 2 * REACH + 1)
     places = (found - columns).repeat(spans) + np.arange(size)
 
     relative_lengths = (entries & LONGEST) * (_LENGTH_PENALTY / mean_length)

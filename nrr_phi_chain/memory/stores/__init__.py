@@ -1,7 +1,6 @@
 """Where turn logs are kept."""
 
-from .opening import open_store
-from .protocol import (
+from ..log.store import (
     START,
     CacheId,
     CachingStore,
@@ -12,6 +11,7 @@ from .protocol import (
     UserEvent,
     UserStore,
 )
+from .opening import open_store
 
 __all__ = [
     "START",

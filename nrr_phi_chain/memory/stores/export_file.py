@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from ...core.errors import InputError
-from .protocol import Event
+from ..log.store import Event
 from .rows import encode, to_text
 
 VERSION = 2

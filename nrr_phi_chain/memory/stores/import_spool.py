@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from ...core.errors import InputError
+from ..log.store import START, Cursor, Event
 from .export_file import File, Line, file_name, read_lines, refusal
-from .protocol import START, Cursor, Event
 from .rows import LAST_POSITION, encode, named_user, to_bytes, to_text
 
 _TABLES = """

@@ -6,7 +6,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from .protocol import START, Cursor, Event, ThreadInfo, UserEvent
+from ..log.store import START, Cursor, Event, ThreadInfo, UserEvent
 from .rows import count_turns, in_user_order, named_user, new_epoch, newest_first
 
 # One lock serves every store: it is held only for list operations, and a fork can wait for it.

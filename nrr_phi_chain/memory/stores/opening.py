@@ -4,8 +4,8 @@ import os
 import re
 
 from ...core.errors import InputError, MissingPackageError, install_hint
+from ..log.store import Store
 from .in_process import InProcessStore
-from .protocol import Store
 
 _CHOICES = "Give the path of a SQLite file, a postgresql:// URL, or None to keep nothing on disk."
 # Surrogates from U+DC80 to U+DCFF stand for bytes that are not UTF-8, and are allowed.

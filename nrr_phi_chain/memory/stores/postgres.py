@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 import psycopg
 
 from ...core.errors import StoreError
+from ..log.store import START, CacheId, Cursor, Event, ThreadInfo, UserEvent
 from . import postgres_cache
 from .pool import Pool, Result
 from .postgres_database import Database, is_transient
 from .postgres_schema import UPGRADE_ADVICE, Session
-from .protocol import START, CacheId, Cursor, Event, ThreadInfo, UserEvent
 from .rows import (
     Row,
     count_turns,

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from psycopg import errors
 
+from ..log.store import START, CacheId, Cursor
 from .postgres_schema import NOT_ALLOWED, Session
 from .postgres_tables import CREATE_CACHES
-from .protocol import START, CacheId, Cursor
 from .rows import VERSION_KEY, cache_name, hashed, to_bytes, to_text
 
 _DAMAGED = (errors.UndefinedTable, errors.UndefinedColumn, errors.UndefinedFunction)

@@ -11,7 +11,7 @@ from typing import Any
 from pydantic_core import from_json
 
 from ...core.errors import InputError, StoreError
-from .protocol import START, CacheId, Cursor, Event, ThreadInfo, UserEvent
+from ..log.store import START, CacheId, Cursor, Event, ThreadInfo, UserEvent
 
 Row = tuple[Any, ...]
 

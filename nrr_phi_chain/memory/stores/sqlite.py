@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import Path
 
 from ...core.errors import StoreError
+from ..log.store import START, CacheId, Cursor, Event, ThreadInfo, UserEvent
 from . import sqlite_cache, sqlite_erase, sqlite_file, sqlite_users
 from .pool import Pool, Result
-from .protocol import START, CacheId, Cursor, Event, ThreadInfo, UserEvent
 from .rows import (
     Row,
     count_turns,

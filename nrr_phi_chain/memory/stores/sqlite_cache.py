@@ -11,8 +11,8 @@ import hashlib
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from ..log.store import START, CacheId, Cursor
 from .pool import Result
-from .protocol import START, CacheId, Cursor
 from .rows import VERSION_KEY, Row, cache_name, in_user_order, to_bytes, to_text
 from .sqlite_names import find_thread, find_user
 

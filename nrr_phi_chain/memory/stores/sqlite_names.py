@@ -3,7 +3,7 @@
 import sqlite3
 import zlib
 
-from .protocol import Cursor
+from ..log.store import Cursor
 from .rows import to_bytes
 
 Found = tuple[int | None, tuple[int, bytes]]

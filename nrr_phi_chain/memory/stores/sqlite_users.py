@@ -3,8 +3,8 @@
 import sqlite3
 from collections.abc import Sequence
 
+from ..log.store import Cursor, Event
 from . import sqlite_cache, sqlite_erase
-from .protocol import Cursor, Event
 from .rows import Row, named_user, new_epoch, to_bytes
 from .sqlite_names import add_text, bucket, find_user
 

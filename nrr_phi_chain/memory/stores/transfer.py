@@ -7,8 +7,8 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, TYPE_CHECKING
 
 from ...core.errors import InputError, PhiError
+from ..log.store import START, Cursor, Event, Store, ThreadInfo
 from .export_file import File, format_line, write_lines
-from .protocol import START, Cursor, Event, Store, ThreadInfo
 from .rows import encode
 
 if TYPE_CHECKING:

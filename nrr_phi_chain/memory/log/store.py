@@ -17,7 +17,7 @@ class Cursor(NamedTuple):
     length: int = 0
     last_id: str = ""
 
-    def advanced(self, events: Sequence[Event]) -> "Cursor":
+    def advanced(self, events: Sequence[Mapping[str, Any]]) -> "Cursor":
         return Cursor(self.length + len(events), events[-1]["id"]) if events else self
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..core.groups import rival_status
+from ...core.groups import rival_status
 
 # A step hands over this fraction of the weight. Above one half, one message reverses any lead.
 FAINT_STEP = 0.1

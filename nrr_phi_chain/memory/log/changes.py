@@ -1,0 +1,54 @@
+"""What can be told about an event's changes without making them."""
+
+import math
+from collections.abc import Container, Mapping, Sequence
+
+from .events import Changes, DamagedLog, GroupMembers
+from .records import RecordState
+
+
+def clock_after(clock: float, gamma: float) -> float:
+    """The time one turn later."""
+    return clock - math.log(gamma)
+
+
+def check_order(type_: str, turn: int, latest: int) -> None:
+    if not (turn == latest + 1 if type_ == "turn" else 0 < turn <= latest):
+        raise DamagedLog(f"a {type_} event of turn {turn} follows turn {latest}")
+
+
+def check_members(group: GroupMembers) -> None:
+    roles = {*group.get("rivals", ()), *group.get("held", ()), *group.get("torn", ())}
+    if not (group["ids"] and roles.issubset(group["ids"])):
+        raise DamagedLog(f"the group of turn {group['turn']} lacks some of its records")
+
+
+def named_in(changes: Changes) -> tuple[list[int], list[str]]:
+    """The groups, by turn, and the records, by id, that some changes need to exist."""
+    turns = [*changes.get("recalled", ()), *changes.get("touched", ())]
+    ids = [change["id"] for change in changes.get("reinforced", ())]
+    if "group" in changes:
+        turns.append(changes["group"]["turn"])
+        ids += changes["group"]["ids"]
+    for pair in changes.get("conflicts", ()):
+        ids += pair
+    for evidence in changes.get("evidence", ()):
+        turns.append(evidence["turn"])
+        ids += evidence["strengths"]
+    turns += [changes["choice"]["turn"]] if "choice" in changes else []
+    turns += [decision["turn"] for decision in changes.get("decisions", ())]
+    ids += [each["id"] for each in changes.get("revisions", ()) if "origin" not in each]
+    return turns, ids
+
+
+def own_group(changes: Changes, records: Mapping[str, RecordState]) -> int | None:
+    """The group that holds a message's records: a new one, or that of a message that it repeats."""
+    if "group" in changes:
+        return changes["group"]["turn"]
+    return records[changes["reinforced"][0]["id"]].group if changes.get("reinforced") else None
+
+
+def still_replacing(successors: Sequence[str], replaced: Container[str]) -> list[str]:
+    """The successors that a restored record keeps: those that changed some other value of it."""
+    kept = [id_ for id_ in successors if id_ not in replaced]
+    return kept if len(kept) < len(successors) else kept[:-1]

@@ -1,0 +1,261 @@
+"""The search index of one thread, or of all the threads of one user.
+
+It is a second fold over the log. Nothing is ever taken out of it: a message that was withdrawn
+stays listed, and is passed over when it is looked up.
+"""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Sequence
+from heapq import nlargest
+from typing import Literal, NamedTuple
+
+from ...core.record import stable_id
+from ...text.wording import Wording
+from ..log.checkpoint import Checkpoint, StaleCheckpoint, Table, tuple_decoder
+from ..log.events import LogEvent, NewRecord, Origin, ReadingsEvent, RecordRevision, TurnEvent
+from ..log.store import START, CacheId, CachingStore, Cursor
+from .postings import Postings
+from .ranking import Totals
+from .reader import Reader
+
+Role = Literal["user", "assistant", "readings"]
+Feed = Callable[[Cursor], tuple[Sequence[tuple[str, LogEvent]], Cursor] | None]
+"""Some events after a cursor, each with its thread, and where they end. None after a `forget`."""
+
+SAVE_EVERY = 64
+_SLOT_BITS = 24
+_LONGEST_REPLY = 20_000
+_ROWS_KEPT = 8192
+# Bounds that keep the look for related messages equally cheap in any history.
+_RAREST_TERMS = 6
+_LATEST_USES = 24
+
+
+class Document(NamedTuple):
+    """One message in the index."""
+
+    thread: str
+    turn: int
+    event: str
+    role: Role
+    content: float
+    """The summed specificity of its terms."""
+
+
+class Link(NamedTuple):
+    """A revision between records of two threads. It holds while both of its events stand."""
+
+    kind: Literal["replaces", "restores", "contradicts"]
+    earlier: Origin
+    later: Origin
+    thread: str
+    """The `thread_key` of the other record."""
+    record: str
+
+
+class Related(NamedTuple):
+    document: Document
+    overlap: float
+    """Roughly the share of the shorter message's content that both have."""
+
+
+class Index:
+    def __init__(
+        self,
+        caches: CachingStore | None,
+        kind: Literal["thread", "user"],
+        owner: str,
+        reader: Reader,
+    ) -> None:
+        name = f"index 1 {reader.lexicon.fingerprint}" if caches else ""
+        self._checkpoint = Checkpoint(caches, CacheId(kind, owner, name))
+        self._specificity, self._read = reader.lexicon.specificity, reader.read
+        self._user = owner if kind == "user" else None
+        self._cursor = START
+        self.resets = 0
+        """Grows whenever what was read from the index before may since have been erased."""
+        self._start()
+
+    def catch_up(self, feed: Feed) -> None:
+        checkpoint = self._checkpoint
+        if checkpoint.stale:
+            checkpoint.load()
+            self._start()
+        while True:
+            found = feed(self._cursor)
+            if found is None:
+                checkpoint.outlived(self._cursor)
+            events, end = found
+            if not events:
+                return
+            # Stale while it is half changed, in case of a failure.
+            checkpoint.stale = True
+            for thread, event in events:
+                self._add(thread, event)
+            self._cursor, checkpoint.stale = end, False
+            if checkpoint.store and self.totals.documents >= self._next_save:
+                self._save()
+
+    def postings(self, terms: Sequence[str]) -> dict[str, Postings]:
+        self._postings.fetch(terms)
+        known = self._postings.keys()
+        return {term: self._postings[term] for term in terms if term in known}
+
+    def documents(self, places: Sequence[int]) -> dict[int, Document]:
+        self._documents.fetch(places)
+        known = self._documents.keys()
+        return {place: self._documents[place] for place in places if place in known}
+
+    def places(self, thread: str, turns: Iterable[int]) -> set[int]:
+        """Where the messages of some turns are."""
+        keys = [(thread, turn) for turn in turns]
+        self._places.fetch(keys)
+        return {place for key in keys for place in dict.get(self._places, key, ())}
+
+    def said_before(self, thread: str, identity: str) -> str | None:
+        """The id of the last record with this `statement_identity`. It may have been withdrawn."""
+        return self._statements.get((thread, identity))
+
+    def thread_named(self, key: str) -> str | None:
+        entry = self._threads.get(key)
+        return entry[0] if entry else None
+
+    def links(self, thread: str, records: Sequence[str]) -> list[Sequence[Link]]:
+        """For each of a thread's record ids, its links. Some may be of withdrawn records."""
+        keys = [(thread_key(thread), id_) for id_ in records]
+        self._links.fetch(keys)
+        return [self._links.get(key) or () for key in keys]
+
+    def may_hold(self, thread: str) -> bool:
+        """Whether any of a thread's words may be in memory here. It reads nothing."""
+        return self._checkpoint.head is not None or thread_key(thread) in self._threads.keys()  # noqa: SIM118
+
+    def related(self, message: Wording, limit: int) -> list[Related]:
+        """The user's messages that share the most of a message's rarer terms, the best first."""
+        scale = math.log(self.totals.documents + 2)
+        weighted = [
+            (self._specificity(term) * (1 - math.log(postings.count) / scale), term, postings)
+            for term, postings in self.postings(message.terms[:_ROWS_KEPT]).items()
+        ]
+        shared: dict[int, float] = {}
+        for weight, _, postings in sorted(weighted, reverse=True)[:_RAREST_TERMS]:
+            for place in postings.latest(_LATEST_USES):
+                shared[place] = shared.get(place, 0.0) + weight
+        # More than are wanted, since some will be the assistant's.
+        best = nlargest(3 * limit, zip(shared.values(), shared, strict=True))
+        documents = self.documents([place for _, place in best])
+        whole = sum(map(self._specificity, message.terms))
+        return [
+            Related(document, score / min(whole, math.sqrt(whole * document.content)))
+            for score, place in best
+            if (document := documents.get(place)) and document.role != "assistant"
+        ][:limit]
+
+    def _start(self) -> None:
+        checkpoint = self._checkpoint
+        documents, terms, threads = checkpoint.head or (0, 0, 0)
+        self.totals = Totals(documents, terms)
+        self._thread_count: int = threads
+        self._cursor = checkpoint.cursor
+        self._next_save: int = documents + SAVE_EVERY
+        self._postings = Table[str, Postings](
+            checkpoint, "postings", Postings.from_bytes, Postings.to_bytes
+        )
+        self._documents = Table[int, Document](checkpoint, "documents", tuple_decoder(Document))
+        self._places = Table[tuple[str, int], list[int]](checkpoint, "places")
+        self._statements = Table[tuple[str, str], str](checkpoint, "statements")
+        self._threads = Table[str, tuple[str, int, int | None]](checkpoint, "threads")
+        """By key: a thread's id, its next place, and the latest turn if another user wrote it."""
+        self._links = Table[tuple[str, str], list[Link]](checkpoint, "links", _decode_links)
+        self.resets += 1
+
+    def _save(self) -> None:
+        tables = [table for table in vars(self).values() if isinstance(table, Table)]
+        if self._checkpoint.save(self._cursor, [*self.totals, self._thread_count], tables):
+            for table in tables:
+                table.saved(_ROWS_KEPT)
+        elif self._checkpoint.stale:
+            raise StaleCheckpoint
+        self._next_save = self.totals.documents + SAVE_EVERY
+
+    def _add(self, thread: str, event: LogEvent) -> None:
+        key = thread_key(thread)
+        entry = self._threads.get(key)
+        if entry is None:
+            entry = thread, self._thread_count << _SLOT_BITS, None
+            self._thread_count += 1
+        _, place, guest_turn = entry
+        if event["type"] == "turn":
+            self._places[thread, event["turn"]] = []
+            by_guest = self._user is not None and event.get("user", self._user) != self._user
+            guest_turn = event["turn"] if by_guest else None
+        role, terms = ("user", ()) if event["turn"] == guest_turn else self._words_of(event)
+        if terms:
+            content = sum(map(self._specificity, terms))
+            self._documents[place] = Document(thread, event["turn"], event["id"], role, content)
+            turn = thread, event["turn"]
+            self._places[turn] = [*(self._places.get(turn) or ()), place]
+            self._post(terms, place)
+            place += 1
+        self._threads[key] = thread, place, guest_turn
+        if event["type"] == "turn" or event["type"] == "readings":
+            self._add_statements(thread, event.get("records", ()))
+            for revision in event.get("revisions", ()):
+                self._add_link(key, event, revision)
+
+    def _words_of(self, event: LogEvent) -> tuple[Role, Sequence[str]]:
+        if event["type"] == "reply":
+            return "assistant", self._read((event.get("text") or "")[:_LONGEST_REPLY]).terms
+        if event["type"] != "turn" and event["type"] != "readings":
+            return "user", ()
+        records = event.get("records", ())
+        texts = [each["text"] for each in records if "rule" not in each["metadata"]["sources"]]
+        if event["type"] == "turn" and (records or "reinforced" in event):
+            texts.insert(0, event["text"][: event.get("analysed")])
+        terms = list(dict.fromkeys([term for text in texts for term in self._read(text).terms]))
+        return "user" if event["type"] == "turn" else "readings", terms
+
+    def _post(self, terms: Sequence[str], place: int) -> None:
+        known = self.postings(terms)
+        for term in terms:
+            if term not in known:
+                known[term] = self._postings[term] = Postings()
+            known[term].add(place, len(terms))
+        self._postings.changed.update(terms)
+        self.totals = Totals(self.totals.documents + 1, self.totals.terms + len(terms))
+
+    def _add_statements(self, thread: str, records: Iterable[NewRecord]) -> None:
+        for record in records:
+            if "rule" in record["metadata"]["sources"]:
+                wording, metadata = self._read(record["text"]), record["metadata"]
+                identity = statement_identity(
+                    wording, "hedged" in metadata, metadata.get("speaker")
+                )
+                self._statements[thread, identity] = record["id"]
+
+    def _add_link(
+        self, key: str, event: TurnEvent | ReadingsEvent, revision: RecordRevision
+    ) -> None:
+        if "origin" not in revision:
+            return
+        origin = revision["origin"]
+        ours, theirs = (key, revision["by"]), (origin["thread"], revision["id"])
+        later: Origin = {"thread": key, "turn": event["turn"], "event": event["id"]}
+        for end, other in ((theirs, ours), (ours, theirs)):
+            link = Link(revision["kind"], origin, later, *other)
+            self._links[end] = [*(self._links.get(end) or ()), link]
+
+
+def thread_key(thread: str) -> str:
+    """Stands for a thread in the logs of others, which outlive it and must not hold its id."""
+    return stable_id("thread", thread)
+
+
+def statement_identity(wording: Wording, hedged: bool, speaker: str | None) -> str:
+    """The same words are another statement when they are hedged, asked, or said by another."""
+    return f"{hedged:d}{wording.asks:d}{speaker!r}{wording.key}"
+
+
+def _decode_links(data: bytes) -> list[Link]:
+    return [Link(*fields) for fields in json.loads(data)]

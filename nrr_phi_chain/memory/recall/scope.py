@@ -1,0 +1,158 @@
+"""What one call may see: its own thread, and with a user, that user's other threads."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ...core.record import Record
+from ..log.events import Origin, ReadingsEvent, ReplyEvent, TurnEvent
+from ..log.records import RecordState
+from ..log.thread import Thread
+from .index import Document, Index, Link, thread_key
+from .reader import Reader
+
+# What a record keeps of its weight when it is replaced.
+REPLACED_WEIGHT = 0.5
+_LONGEST_CHAIN = 32
+
+
+class Statement(NamedTuple):
+    """A record, and the turn at which it was first said."""
+
+    thread: str
+    said: TurnEvent
+    record: RecordState
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """Where the user's own words for it are in their message."""
+        start, end = self.record.stored["metadata"].get("span") or (0, len(self.said["text"]))
+        return start, end
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.thread, self.record.id
+
+
+class Scope:
+    """Valid only while the locks of the thread and of the user are held."""
+
+    def __init__(
+        self,
+        name: str | None,
+        index: Index,
+        reader: Reader,
+        open_thread: Callable[[str], Thread],
+        spans_threads: bool,
+    ) -> None:
+        self.name, self.index = name, index
+        self.reader, self.read = reader, reader.read
+        self.spans_threads = spans_threads
+        self._open_thread = open_thread
+        self._threads: dict[str, Thread] = {}
+
+    @property
+    def own(self) -> Thread:
+        assert self.name is not None
+        return self.thread(self.name)
+
+    def thread(self, name: str) -> Thread:
+        if name not in self._threads:
+            self._threads[name] = self._open_thread(name)
+        return self._threads[name]
+
+    def event(
+        self, thread: str, turn: int, id_: str
+    ) -> TurnEvent | ReplyEvent | ReadingsEvent | None:
+        """A turn, its reply or its late readings, unless that has been withdrawn or forgotten."""
+        found = self.thread(thread)
+        if not 0 < turn <= len(found.turns):
+            return None
+        if (said := found.turns[turn - 1])["id"] == id_:
+            return said
+        events = found.replies.get(turn), found.late_readings.get(turn)
+        return next((event for event in events if event and event["id"] == id_), None)
+
+    def event_at(self, origin: Origin) -> TurnEvent | ReplyEvent | ReadingsEvent | None:
+        name = self.index.thread_named(origin["thread"])
+        return None if name is None else self.event(name, origin["turn"], origin["event"])
+
+    def stands(self, document: Document) -> bool:
+        return self.event(document.thread, document.turn, document.event) is not None
+
+    def statement(self, thread: str, record: RecordState) -> Statement:
+        return Statement(thread, self.thread(thread).turns[record.turn - 1], record)
+
+    def statements(self, thread: str, turn: int) -> list[Statement]:
+        return [self.statement(thread, each) for each in self.thread(thread).statements_of(turn)]
+
+    def successors(self, statement: Statement) -> list[Statement]:
+        """The statements that directly replace one."""
+        found = self._own(statement, statement.record.replaced_by)
+        for link, other in self._linked(statement):
+            if link.earlier["event"] == statement.said["id"]:
+                if link.kind == "replaces":
+                    found.append(other)
+                elif link.kind == "restores":
+                    found = found[:-1]
+        return found
+
+    def present(self, statement: Statement) -> list[Statement]:
+        """Everything that has replaced a statement, directly or not, in the order said."""
+        found: dict[tuple[str, str], Statement] = {}
+        waiting = self.successors(statement)
+        while waiting and len(found) < _LONGEST_CHAIN:
+            later = waiting.pop()
+            if later.key not in found and later.key != statement.key:
+                found[later.key] = later
+                waiting += self.successors(later)
+        return sorted(found.values(), key=lambda each: (each.said["at"], each.record.turn))
+
+    def opponents(self, statement: Statement) -> list[Statement]:
+        """The statements that one is in conflict with."""
+        elsewhere = [other for link, other in self._linked(statement) if link.kind == "contradicts"]
+        return self._own(statement, statement.record.conflicts_with) + elsewhere
+
+    def public(self, thread: str, records: Sequence[RecordState]) -> list[Record]:
+        """Records at their present weights, with what other threads have done to them."""
+        ledger = self.thread(thread).ledger
+        active = ledger.active_records()
+        if self.spans_threads:
+            linked = self.index.links(thread, [record.id for record in records])
+            records = [
+                self._with_links(self.statement(thread, record)) if links else record
+                for record, links in zip(records, linked, strict=True)
+            ]
+        if thread != self.name:
+            records = [record.tagged(thread=thread) for record in records]
+        return [record.public(ledger.clock, record.id not in active) for record in records]
+
+    def _with_links(self, statement: Statement) -> RecordState:
+        def ids(others: Sequence[Statement]) -> list[str]:
+            here = statement.thread
+            return [
+                o.record.id if o.thread == here else f"{o.thread}/{o.record.id}" for o in others
+            ]
+
+        record, successors = statement.record, self.successors(statement)
+        if successors and not record.replaced_by:
+            record = record._replace(weight=record.weight * REPLACED_WEIGHT)
+        opponents = self.opponents(statement)
+        return record.tagged(replaced_by=ids(successors), conflicts_with=ids(opponents))
+
+    def _own(self, statement: Statement, ids: Sequence[str]) -> list[Statement]:
+        records = self.thread(statement.thread).records
+        return [self.statement(statement.thread, records[id_]) for id_ in ids]
+
+    def _linked(self, statement: Statement) -> list[tuple[Link, Statement]]:
+        if not self.spans_threads:
+            return []
+        found = []
+        for link in self.index.links(statement.thread, [statement.record.id])[0]:
+            name = self.index.thread_named(link.thread)
+            if name is not None and self.event_at(link.earlier) and self.event_at(link.later):
+                found.append((link, self.statement(name, self.thread(name).records[link.record])))
+        return found
+
+
+def origin_of(thread: str, event: TurnEvent | ReplyEvent) -> Origin:
+    return {"thread": thread_key(thread), "turn": event["turn"], "event": event["id"]}

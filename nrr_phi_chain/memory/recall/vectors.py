@@ -1,0 +1,111 @@
+"""One thread's vectors from an outside embedder. Like the index, they are only a cache."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from ...core.errors import StoreError
+from ...core.record import stable_id
+from ...core.steps import Steps, wait
+from ...mapping.embeddings import Embedder, Vector, embed
+from ..log.checkpoint import hashed, new_version, seal, unseal
+from ..log.store import START, CacheId, CachingStore, Cursor
+
+if TYPE_CHECKING:
+    from numpy import float32
+    from numpy.typing import NDArray
+
+logger = logging.getLogger("nrr_phi_chain")
+
+_KEYS_AT_ONCE = 500
+_MOST_KEPT = 8192
+_IDENTIFYING = (
+    "cache_key model model_name model_id model_path repo_id deployment dimensions size "
+    "output_dimensionality task_type normalize model_kwargs encode_kwargs"
+).split()
+
+
+class Vectors:
+    def __init__(self, embedder: Embedder, caches: CachingStore | None, thread: str) -> None:
+        self._embedder, self._caches = embedder, caches
+        self._id = CacheId("thread", thread, f"vectors 1 {embedder_key(embedder)}")
+        self._by_text: dict[str, NDArray[float32]] = {}
+        self._unsaved: dict[str, NDArray[float32]] = {}
+
+    def fetch(self, texts: Iterable[str], query: str = "") -> Steps[Vector]:
+        """In one call, embed the texts that lack a vector, and a query to return but not keep."""
+        import numpy as np
+
+        wanted = list(dict.fromkeys(texts))
+        if self._caches and not self._unsaved and len(self._by_text) > _MOST_KEPT + len(wanted):
+            self._by_text = {text: self._by_text[text] for text in self._by_text.keys() & wanted}
+        missing = self._missing(wanted)
+        if missing and self._caches:
+            yield from wait(lambda: self.load(missing))
+        missing = self._missing(missing)
+        passing = [query] if query and query not in self._by_text and query not in missing else []
+        vectors = yield from embed(self._embedder, missing + passing)
+        for text, vector in zip(missing, vectors, strict=False):
+            self._by_text[text] = np.array(vector, dtype=np.float32)
+            if self._caches:
+                self._unsaved[text] = self._by_text[text]
+        return vectors[-1] if passing else self.get(query)
+
+    def load(self, texts: Iterable[str]) -> None:
+        """Read from the store whichever of some vectors it has."""
+        import numpy as np
+
+        missing = self._missing(texts)
+        version = self._caches.cache_version(self._id) if self._caches and missing else None
+        if not self._caches or version is None:
+            return
+        for start in range(0, len(missing), _KEYS_AT_ONCE):
+            by_key = {hashed(version, "", text): text for text in missing[start:][:_KEYS_AT_ONCE]}
+            for key, row in (self._caches.cache_get(self._id, version, list(by_key)) or {}).items():
+                if data := unseal(key, row):
+                    self._by_text[by_key[key]] = np.frombuffer(data, dtype="<f4")
+
+    def save(self, at: Cursor) -> None:
+        """Store the new vectors, provided that the log still has this place."""
+        if not (self._caches and self._unsaved) or at == START:
+            return
+        unsaved, self._unsaved = dict(self._unsaved), {}
+        try:
+            old = self._caches.cache_version(self._id)
+            version = old or new_version(None)
+            self._caches.cache_put(self._id, old, version, _rows(version, unsaved), at)
+        except StoreError as error:
+            logger.warning("Vectors were not saved, so a restart embeds them again. %s", error)
+
+    def get(self, text: str) -> Vector:
+        vector = self._by_text.get(text)
+        return () if vector is None else vector.tolist()
+
+    def cosines(self, vector: Vector, texts: Sequence[str]) -> dict[str, float]:
+        """The cosine of a vector with each of the texts that has one."""
+        import numpy as np
+
+        found = ((text, self._by_text.get(text)) for text in texts)
+        known = {text: row for text, row in found if row is not None and len(row) == len(vector)}
+        if not known:
+            return {}
+        query, rows = np.array(vector, dtype=np.float32), np.array(list(known.values()))
+        lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows) * (query @ query))
+        return dict(zip(known, (rows @ query / np.maximum(lengths, 1e-12)).tolist(), strict=True))
+
+    def _missing(self, texts: Iterable[str]) -> list[str]:
+        return [text for text in texts if text not in self._by_text]
+
+
+def embedder_key(embedder: object) -> str:
+    """Names an embedder by its class and the settings that usually decide its vectors."""
+    settings = [(name, getattr(embedder, name, None)) for name in _IDENTIFYING]
+    plain = [pair for pair in settings if isinstance(pair[1], str | int | float | dict)]
+    inner = getattr(embedder, "underlying_embeddings", None)
+    kind = type(embedder)
+    return stable_id(kind.__module__, kind.__qualname__, plain, inner and embedder_key(inner))
+
+
+def _rows(version: str, vectors: Mapping[str, "NDArray[float32]"]) -> dict[bytes, bytes]:
+    rows = {hashed(version, "", text): row.astype("<f4").tobytes() for text, row in vectors.items()}
+    return {key: seal(key, data) for key, data in rows.items()}

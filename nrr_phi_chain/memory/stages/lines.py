@@ -1,0 +1,150 @@
+"""The lines of a note about this message: what is unclear, what pulls both ways, what changed."""
+
+from collections.abc import Iterator, Sequence
+
+from ..log.ledger import Ledger
+from ..log.records import GroupState
+from ..note import Line, Quote, bracketed
+from ..recall.scope import Scope
+from .inputs import Message, View
+from .quotes import date_of, quote_of, speaker_of
+from .revisions import Revision
+
+# A matter that has been left for more turns than this is told again when it returns.
+_RECENTLY = 5
+_MOST_READINGS = 4
+_MOST_REVISIONS = 3
+_SHORT = 120
+
+Forms = list[Line]
+"""The ways to say one thing, the fullest first."""
+
+
+def revision_lines(scope: Scope, message: Message, revisions: Sequence[Revision]) -> list[Forms]:
+    who = speaker_of(message.speaker)
+    forms = []
+    by_statement: dict[tuple[str, str], list[Revision]] = {}
+    for revision in revisions:
+        if revision.kind != "restores":
+            by_statement.setdefault(revision.earlier.key, []).append(revision)
+    for first, *others in list(by_statement.values())[:_MOST_REVISIONS]:
+        earlier = first.earlier
+        when = "earlier" if earlier.thread == scope.name else f"on {date_of(earlier.said)}"
+        how = "tentatively " if earlier.record.hedged else ""
+        quote = quote_of(scope, earlier, first.old or message.wording.text)
+        start: Line = [*who, f" {how}said {when}: ", quote, "; this message "]
+        if first.kind == "contradicts":
+            advice = "conflicts with that. If your answer depends on it, ask which holds."
+            forms.append([[*start, advice]])
+        elif first.old and earlier.thread == scope.name:
+            values: Line = []
+            for each in (first, *others):
+                values += [" and ", Quote(each.old), " to ", Quote(each.words)]
+            forms.append([[*start, "changes ", *values[1:], "."]])
+        else:
+            forms.append([[*start, "updates that. Go by the new information."]])
+    return forms
+
+
+def group_lines(
+    scope: Scope, message: Message, after: Ledger, own: int | None, view: View, every: bool
+) -> Iterator[Forms]:
+    """A line for each group that has begun to matter, or with `every`, for each that is open."""
+    before = scope.own.ledger
+    for turn in before.unreported:
+        group = before.groups[turn]
+        if (
+            chosen := group.chosen
+            if group.ambiguity != "harmless"
+            else group.side
+            if group.torn
+            else None
+        ):
+            yield [_confirmed(scope, group, chosen)]
+
+    def is_new(group: GroupState) -> bool:
+        if group.turn == own:
+            return True
+        told = before.groups[group.turn].mattered
+        reopened = before.groups[group.turn].decided
+        return reopened or told not in view.turns or after.latest - told > _RECENTLY
+
+    for group in reversed(after.active_groups()):
+        due = group.turn in after.focus and is_new(group)
+        if group.turn not in view.turns and _just_settled(before, after, group):
+            meant = max(map(after.records.__getitem__, group.rivals), key=lambda each: each.weight)
+            yield [["This message shows that ", *_named(group), f" meant {bracketed(meant.text)}."]]
+        if not (due or every):
+            continue
+        is_open = group.status(after.records) in ("open", "leaning")
+        if is_open and (every or group.ambiguous(after.records)):
+            yield _rivals(scope, message, after, group, group.turn == own)
+        if not group.decided and (sides := group.torn or (group.held if every else ())):
+            yield [_sides(scope, message, after, group, sides, group.turn == own)]
+
+
+def _just_settled(before: Ledger, after: Ledger, group: GroupState) -> bool:
+    if group.ambiguity == "harmless" or group.turn == after.latest:
+        return False
+    return before.groups[group.turn].ambiguous(before.records) and not group.ambiguous(
+        after.records
+    )
+
+
+def _confirmed(scope: Scope, group: GroupState, chosen: str) -> Line:
+    assert scope.name is not None
+    record = scope.own.records[chosen]
+    if chosen in group.rivals:
+        return [
+            "The application has confirmed that ",
+            *_named(group),
+            f" means {bracketed(record.text)}.",
+        ]
+    side = quote_of(scope, scope.statement(scope.name, record), "")
+    return ["The application has recorded a decision for ", side, "."]
+
+
+def _rivals(scope: Scope, message: Message, after: Ledger, group: GroupState, own: bool) -> Forms:
+    rivals = sorted(map(after.records.__getitem__, group.rivals), key=lambda each: -each.weight)
+    texts = [bracketed(record.text) for record in rivals]
+    subject: Line = ["This message"] if own else ["Still unclear: ", *_named(group)]
+    if group.status(after.records) == "leaning":
+        likeliest = f" most likely means {texts[0]}, but may mean {texts[1]}."
+        return [[*subject, likeliest, " Answer the likeliest, and name the other in a few words."]]
+    forms: Forms = [
+        [
+            *subject,
+            f" could mean {' or '.join(texts[:most])}.",
+            " Ask which, in one short question.",
+        ]
+        for most in range(min(len(texts), _MOST_READINGS), 1, -1)
+    ]
+    return [*forms, [*subject, " can be read in several ways. Ask what is meant."]]
+
+
+def _sides(
+    scope: Scope, message: Message, after: Ledger, group: GroupState, ids: Sequence[str], own: bool
+) -> Line:
+    assert scope.name is not None
+    words = [
+        message.text[slice(*record.stored["metadata"]["span"])]
+        if record.turn == after.latest
+        else quote_of(scope, scope.statement(scope.name, record), "").text
+        for record in map(after.records.__getitem__, ids)
+    ]
+    quotes: Line = []
+    for text in dict.fromkeys(words):
+        # The words for a side that lacks a subject take in the other side.
+        if not any(text != other and text in other for other in words):
+            quotes += [" and ", Quote(text)]
+    who = speaker_of(after.records[ids[0]].speaker)
+    if not group.torn:
+        return [*who, " holds both sides: ", *quotes[1:], "."]
+    verb = " is pulled two ways: " if own else " is still pulled two ways: "
+    return [*who, verb, *quotes[1:], ". Acknowledge both sides, and do not choose for them."]
+
+
+def _named(group: GroupState) -> Line:
+    if len(group.text) > _SHORT:
+        return ["an earlier message"]
+    return ["the earlier message ", Quote(group.text)]

@@ -1,0 +1,59 @@
+"""What a web service needs of a turn."""
+
+import copy
+import json
+import pickle
+from dataclasses import FrozenInstanceError
+
+import pytest
+from pydantic import TypeAdapter
+from pydantic_core import to_json
+
+from nrr_phi_chain import PhiMemory, State, Turn
+from tests.fakes import BANK, QUIT, Extractor
+
+
+@pytest.fixture
+def turn():
+    return PhiMemory(extractor=Extractor()).observe(BANK, "u")
+
+
+@pytest.mark.parametrize(
+    "clone", [copy.copy, copy.deepcopy, lambda t: pickle.loads(pickle.dumps(t))]
+)
+def test_a_turn_is_copied_whole(turn, clone):
+    other = clone(turn)
+    assert (other.state, other.trace, other.note) == (turn.state, turn.trace, turn.note)
+
+
+def test_a_turn_is_immutable(turn):
+    for name in ("note", "state", "other"):
+        with pytest.raises(FrozenInstanceError):
+            setattr(turn, name, None)
+    with pytest.raises(TypeError):
+        turn.extraction["model"] = "other"
+
+
+@pytest.mark.parametrize("dump", [to_json, TypeAdapter(Turn).dump_json])
+def test_a_turn_serialises_with_its_state_and_nothing_private(turn, dump):
+    data = json.loads(dump(turn))
+    assert State(**data["state"]) == turn.state
+    assert (data["note"], data["trace"]["steps"][2]["symbol"]) == (turn.note, "δ")
+    assert not any(name.startswith("_") for name in data)
+
+
+def test_a_compact_state_keeps_all_but_the_vectors(turn):
+    compact = turn.state.compact()
+    assert (compact.weights, compact.advice.action) == (turn.state.weights, "ask")
+    assert len(to_json(compact.advice)) < len(to_json(turn.state.advice)) / 3
+
+
+def test_the_transcript_has_both_sides_and_no_note(memory):
+    assert memory.observe(QUIT, "u", reply_to="How can I help?", speaker="Ann").note
+    memory.add_reply("That is hard.", "u")
+    messages = json.loads(json.dumps(memory.messages("u")))
+    assert [(m["role"], m["content"], m.get("speaker")) for m in messages] == [
+        ("assistant", "How can I help?", None),
+        ("user", QUIT, "Ann"),
+        ("assistant", "That is hard.", None),
+    ]

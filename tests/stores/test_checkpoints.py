@@ -1,0 +1,182 @@
+"""Checkpoints, the stored index and stored vectors are caches: the log stays the truth."""
+
+import io
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from nrr_phi_chain import PhiMemory, StoreError
+from nrr_phi_chain.memory.log import journal
+from nrr_phi_chain.memory.log.events import header
+from nrr_phi_chain.memory.recall import index
+from nrr_phi_chain.memory.stores import START
+from tests.fakes import BANK, MONEY, QUIT, RIVER, SameVector, chatter
+
+DOG, NAME = "My dog is called Rex.", "What is my dog called?"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def frequent_checkpoints():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(journal, "UNSAVED_TURNS", 3)
+        patch.setattr(journal, "SAVE_EVERY", 2)
+        patch.setattr(journal, "EVENTS_AT_ONCE", 7)
+        patch.setattr(index, "SAVE_EVERY", 3)
+        yield
+
+
+def unsaved_copy(memory, **settings):
+    """The same log in a store that keeps no caches."""
+    file, copy = io.StringIO(), PhiMemory(**settings)
+    memory.export(file)
+    copy.import_(io.StringIO(file.getvalue()))
+    return copy
+
+
+def everything(memory):
+    turns = [(t.text, t.note, t.state.weights, t.trace) for t in memory.history("u", last=2)]
+    found = [memory.recall(query, "u") for query in ("river", "quit tea", "live 7pm")]
+    return memory.state("u"), memory.records("u"), memory.messages("u"), turns, found
+
+
+TEXTS = [
+    BANK, QUIT, "I mean the river", "I've decided: I'm quitting", "ok", "I love tea",
+    "I don't love tea", "Book it for 7pm", "Actually make it 8pm", "no, 7pm after all",
+    "I live in Paris", "I live in Berlin now", "Where do I live?",
+]  # fmt: skip
+ACTIONS = st.one_of(
+    *[st.tuples(st.just("say"), st.sampled_from(TEXTS))] * 5,
+    st.tuples(st.sampled_from(["reply", "withdraw", "settle", "reopen"]), st.integers(0, 8)),
+)
+
+
+def act(memory, action, argument):
+    latest = len(list(memory.history("u")))
+    if action == "say":
+        return memory.observe(argument, "u", [MONEY, RIVER] if argument == BANK else None).note
+    choices = [r for group in memory.state("u").groups for r in (*group.rivals, *group.held)]
+    if action == "reply" and latest:
+        memory.add_reply("Do you mean the river?", "u")
+    elif action == "withdraw" and latest:
+        event = {**header(max(1, latest - argument)), "type": "withdraw"}
+        assert memory.store.append("u", [event], START.advanced(memory.store.read("u")))
+    elif action in ("settle", "reopen") and choices:
+        getattr(memory, action)(choices[argument % len(choices)], "u")
+    return None
+
+
+@settings(max_examples=25)
+@given(st.lists(st.tuples(st.booleans(), ACTIONS), min_size=15, max_size=40))
+def test_a_checkpoint_and_its_tail_equal_the_full_fold(actions):
+    options = {"max_active": 6, "window": 1}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "chat.db")
+        with PhiMemory(path, **options) as one, PhiMemory(path, **options) as other:
+            plain = PhiMemory(**options)
+            for first, action in actions:
+                assert act(one if first else other, *action) == act(plain, *action)
+            with PhiMemory(path) as fresh:
+                expected = everything(unsaved_copy(one))
+                assert everything(one) == everything(other) == everything(fresh) == expected
+
+
+@pytest.fixture
+def long(target):
+    with PhiMemory(target) as memory:
+        memory.observe(DOG, "u")
+        chatter(memory, 60)
+        yield memory
+
+
+def test_a_new_worker_reads_only_the_tail_and_ranks_as_any_store_does(long, target, monkeypatch):
+    worker, read = PhiMemory(target), []
+    read_some = worker.store.read_some
+    monkeypatch.setattr(worker.store, "read", None)
+    monkeypatch.setattr(
+        worker.store, "read_some", lambda *a: read.extend(events := read_some(*a)) or events
+    )
+    assert DOG in worker.observe(NAME, "u").note
+    assert [turn.number for turn in worker.history("u", last=2)] == [61, 62]
+    assert 0 < len(read) <= 10
+    query = "dog topic7 remark30"
+    assert worker.recall(query, "u") == unsaved_copy(long).recall(query, "u") != []
+
+
+@pytest.mark.parametrize("damage", ["flip", "lose", "garble head"])
+def test_a_damaged_cache_is_rebuilt(long, target, damage, monkeypatch):
+    worker = PhiMemory(target)
+    store, put = worker.store, worker.store.cache_put
+    get, rebuilt = store.cache_get, set()
+
+    def damaged(cache, version, keys):
+        rows = get(cache, version, keys)
+        if cache in rebuilt or (keys == [bytes(16)]) != (damage == "garble head"):
+            return rows
+        if damage == "lose":
+            return {} if cache.name.startswith("fold") else rows
+        return {key: value[:-1] + b"\xff" for key, value in rows.items()}
+
+    monkeypatch.setattr(store, "cache_get", damaged)
+    monkeypatch.setattr(store, "cache_put", lambda cache, *a: rebuilt.add(cache) or put(cache, *a))
+    assert DOG in worker.observe(NAME, "u").note
+    assert everything(worker) == everything(unsaved_copy(long))
+    assert any(cache.name.startswith("fold") for cache in rebuilt)
+
+
+def test_a_checkpoint_that_cannot_be_saved_costs_no_turn(path, monkeypatch, caplog):
+    def full(*arguments):
+        raise StoreError("The disk is full.")
+
+    memory = PhiMemory(path)
+    monkeypatch.setattr(memory.store, "cache_put", full)
+    chatter(memory, 20)
+    assert len(memory.records("u")) == 20
+    assert "checkpoint was not saved" in caplog.text
+
+
+def test_a_worker_notices_that_a_checkpointed_thread_was_forgotten(long, target):
+    other = PhiMemory(target)
+    other.forget("u")
+    chatter(other, 10)
+    assert long.recall("Rex", "u") == []
+    assert long.observe(NAME, "u").number == 11
+
+
+@pytest.mark.parametrize(
+    ("change", "symptom"),
+    [({"gamma": "0.9"}, "gamma of a turn event"), ({"touched": [99]}, "names 99")],
+)
+def test_a_damaged_log_is_told_from_a_damaged_cache(long, target, change, symptom):
+    log = long.store.read("u")
+    event = {**log[-1], **header(62), **change}
+    assert long.store.append("u", [event], START.advanced(log))
+    with pytest.raises(StoreError, match=f"log of thread 'u' is damaged.*{symptom}"):
+        PhiMemory(target).state("u")
+
+
+def test_a_restart_embeds_nothing_twice_and_another_embedder_starts_anew(target):
+    first, second, third = SameVector(), SameVector(), SameVector()
+    third.model = "larger"
+    chatter(PhiMemory(target, embeddings=first), 20)
+    assert PhiMemory(target, embeddings=second).recall("topic3", "u")[0].vector == (1.0, 0.0)
+    assert second.calls == [["topic3"]]
+    PhiMemory(target, embeddings=third).records("u")
+    assert len(third.calls[0]) == 20
+
+
+def test_emptied_cache_tables_are_filled_again(path):
+    with PhiMemory(path) as memory:
+        memory.observe(DOG, "u")
+        chatter(memory, 60)
+    with closing(sqlite3.connect(path)) as db, db:
+        tables = db.execute(
+            "SELECT name FROM sqlite_schema WHERE type = 'table' AND name LIKE '%cache%'"
+        ).fetchall()
+        assert sum(db.execute(f"DELETE FROM {name}").rowcount for (name,) in tables) > 60
+    with PhiMemory(path) as memory:
+        assert DOG in memory.observe(NAME, "u").note
