@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..core.errors import PhiError
-from . import chat, compare, demo, inspect, mapping, paper, stores
+from . import chat, compare, demo, inspect, mapping, paper, replay, stores
 from .common import say, show_notices
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "map": mapping.map_text,
     "chat": chat.chat,
     "inspect": inspect.inspect,
+    "replay": replay.replay,
     "compare": compare.compare,
     "audit": paper.audit,
     "conformance": paper.conformance,

@@ -1,13 +1,18 @@
 """Consoles and options that several commands share."""
 
 import logging
-from typing import Annotated
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.console import Console
 
 from ..files.notices import logger
 from ..reports.text import plain
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 # Markup, emoji codes and highlighting are off, so that users' text is shown as typed.
 out = Console(markup=False, emoji=False, highlight=False)
@@ -28,6 +33,28 @@ SheetOption = Annotated[str | None, typer.Option(help="The sheet of an xlsx file
 def say(text: str) -> None:
     """A message on standard error, on one line."""
     err.print(plain(text), soft_wrap=True)
+
+
+@contextmanager
+def progress_bars(how_to_resume: str) -> Iterator["Progress"]:
+    """Bars on a terminal, for work that Ctrl-C may stop."""
+    from rich import progress
+
+    bars = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+        console=err,
+        transient=True,
+        disable=not err.is_terminal,
+    )
+    try:
+        with bars:
+            yield bars
+    except KeyboardInterrupt:
+        say(f"Stopped. {how_to_resume}".strip())
+        raise typer.Exit(130) from None
 
 
 class _Notices(logging.Handler):

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..core.errors import InputError
-from .common import ColumnOption, DelimiterOption, EncodingOption, SheetOption, err, say
+from .common import ColumnOption, DelimiterOption, EncodingOption, SheetOption, progress_bars, say
 from .report_output import (
     Destinations,
     Format,
@@ -126,12 +126,10 @@ def compare(
 @contextmanager
 def _progress_bars(run: Path | None) -> Iterator[Callable[[str, int, int], None]]:
     """A bar for each model, and then a word on what was saved."""
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn
+    from rich.progress import TaskID
 
     from ..reports.text import visible
 
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
-    bars = Progress(*columns, console=err, transient=True, disable=not err.is_terminal)
     tasks: dict[str, TaskID] = {}
     reused = 0
 
@@ -142,12 +140,8 @@ def _progress_bars(run: Path | None) -> Iterator[Callable[[str, int, int], None]
             reused += done
         bars.update(tasks[model], completed=done)
 
-    try:
-        with bars:
-            yield update
-    except KeyboardInterrupt:
-        say(f"Stopped. The same command resumes from {run}." if run else "Stopped.")
-        raise typer.Exit(130) from None
+    with progress_bars(f"The same command resumes from {run}." if run else "") as bars:
+        yield update
     if run:
         earlier = f" {reused} came from an earlier run; for fresh ones, give --run a new file."
         say(f"Replies are saved in {run}.{earlier if reused else ''}")
