@@ -164,7 +164,6 @@ async def test_both_twins_work_inside_an_event_loop():
         ({"models": [object()]}, "must be a list"),
         ({"repeat": 0}, "repeat"),
         ({"prompt": "best"}, "prompt must be"),
-        ({"models": ["openai:a@localhost:8000"]}, "must look like http"),
         ({"sentences": []}, "no sentences"),
         ({"sentences": ["Hi.", " "]}, "Sentence 2"),
         ({"embeddings": "best"}, "embeddings"),
@@ -211,6 +210,12 @@ def test_one_model_on_two_servers(server, tmp_path):
     assert [result.summary(model).size for model in result.models] == [2, 1]
     assert [request.model for request in server.requests + other.requests] == ["a@2025"] * 2
     assert "hunter2" not in (tmp_path / "run").read_text()
+
+
+def test_an_address_with_no_scheme_is_not_taken_for_a_name(server):
+    with pytest.raises(PhiError, match="must look like http"):
+        compare(["Hi."], models=[f"openai:a@{server.url.removeprefix('http://')}"])
+    assert server.requests == []
 
 
 def test_a_reply_that_does_not_say_is_neither_clear_nor_unclear(server):
