@@ -112,6 +112,7 @@ class Observer:
         if answer and not message.wording.filler:
             readings["llm"] = answer.readings
         drafts = merge(message.analysis, readings, self.settings.rule_score, self.settings.beta)
+        self.reader.keep([draft.wording for draft in drafts])
         return Findings(drafts, answer)
 
     def plan(

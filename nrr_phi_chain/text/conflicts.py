@@ -7,6 +7,8 @@ from .wording import Wording
 
 def may_conflict(new: Wording, old: Wording) -> bool:
     """False for most pairs that do not contradict each other, without reading their clauses."""
+    if not (new.may_deny or old.may_deny):
+        return False
     return not set(new.terms).isdisjoint(old.terms) or min(len(new.terms), len(old.terms)) < 2
 
 

@@ -54,9 +54,14 @@ class Negation:
                 start = end + 1
         return signs
 
+    def may_deny(self, tokens: Sequence[str]) -> bool:
+        """False for most texts that deny nothing, at almost no cost."""
+        unspaced = self._script and not all(map(str.isascii, tokens))
+        return bool(unspaced) or not self._may_deny.isdisjoint(tokens)
+
     def denies(self, clause: Sequence[str]) -> bool:
         """Whether a clause denies anything, even with no term in it: "I don't like it"."""
-        if not self._script and self._may_deny.isdisjoint(clause):
+        if not self.may_deny(clause):
             return False
         # A number is a term in every language, and takes the sign that holds at the end.
         return any(sign < 0 for _, sign in self._clause([*clause, "0"]))

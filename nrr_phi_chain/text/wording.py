@@ -94,6 +94,13 @@ class Wording:
         return find_claims(self)
 
     @lazy
+    def may_deny(self) -> bool:
+        """False where it surely holds no negation and no word that has a listed opposite."""
+        if self.vocabulary.negation.may_deny(self.tokens):
+            return True
+        return not self.dialogue.opposites.keys().isdisjoint(self.tokens)
+
+    @lazy
     def key(self) -> str:
         """A string that is equal for restatements and for nothing else."""
         return self.lexicon.statement_key(self.tokens)

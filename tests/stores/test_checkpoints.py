@@ -26,6 +26,8 @@ def frequent_checkpoints():
         patch.setattr(journal, "UNSAVED_TURNS", 3)
         patch.setattr(journal, "SAVE_EVERY", 2)
         patch.setattr(journal, "EVENTS_AT_ONCE", 7)
+        patch.setattr(journal, "ROWS_KEPT", 40)
+        patch.setattr(index, "ROWS_KEPT", 12)
         patch.setattr(index, "SAVE_EVERY", 3)
         yield
 

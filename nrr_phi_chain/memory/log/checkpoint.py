@@ -9,6 +9,7 @@ import os
 import zlib
 from collections.abc import Callable, Hashable, Iterable
 from hashlib import blake2b
+from itertools import filterfalse
 from typing import Any, NoReturn, TypeVar
 
 from ...core.errors import StoreError
@@ -23,6 +24,7 @@ logger = logging.getLogger("nrr_phi_chain")
 
 _HEAD = bytes(16)
 _KEYS_AT_ONCE = 500
+_MOST_ABSENT = 8192
 _MOST_DAMAGE = 2
 _MOST_RELOADS = 50
 
@@ -137,8 +139,10 @@ class Table(dict[K, V]):
     ) -> None:
         self.name, self.encode = name, encode or to_bytes
         self.changed: set[K] = set()
-        self._checkpoint, self._decode, self._may_be_saved = checkpoint, decode, may_be_saved
+        self._decode, self._may_be_saved = decode, may_be_saved
         self._absent: set[K] = set()
+        # A table that begins with the log has every row, whatever is saved later.
+        self._source = checkpoint if checkpoint and checkpoint.head is not None else None
 
     def __setitem__(self, key: K, value: V) -> None:
         self.changed.add(key)
@@ -148,38 +152,37 @@ class Table(dict[K, V]):
         value = self.get(key)
         if value is not None:
             return value
-        if self._checkpoint and self._checkpoint.head is not None:
-            self._checkpoint.damaged()
+        if self._source:
+            self._source.damaged()
         raise DamagedLog(f"an event names {key!r:.40}, which is not among the {self.name}")
 
     def __contains__(self, key: Any) -> bool:
         return self.get(key) is not None
 
     def get(self, key: K) -> V | None:  # type: ignore[override]
-        if not dict.__contains__(self, key):
+        if self._source and not dict.__contains__(self, key):
             self.fetch((key,))
         return dict.get(self, key)
 
     def fetch(self, keys: Iterable[K]) -> None:
         """Read some rows in one call, ahead of their use."""
-        if not self._checkpoint or self._checkpoint.head is None:
+        if not self._source:
             return
-        wanted = list(filter(self._is_unread, keys))
-        if wanted:
-            found = self._checkpoint.rows(self.name, wanted)
+        unread = filterfalse(self._absent.__contains__, filterfalse(self.keys().__contains__, keys))
+        if wanted := list(filter(self._may_be_saved, unread)):
+            if len(self._absent) > _MOST_ABSENT:
+                self._absent.clear()
+            found = self._source.rows(self.name, wanted)
             self._absent.update(key for key in wanted if key not in found)
             self.update({key: self._decode(value) for key, value in found.items()})
 
-    def saved(self, most_rows: int) -> None:
+    def saved_in(self, checkpoint: Checkpoint, most_rows: int) -> None:
         """After a save: nothing has changed, and rows beyond a limit need not stay in memory."""
         self.changed.clear()
-        self._absent.clear()
         if len(self) > most_rows:
             self.clear()
-
-    def _is_unread(self, key: K) -> bool:
-        known = dict.__contains__(self, key) or key in self._absent
-        return not known and self._may_be_saved(key)
+            self._absent.clear()
+            self._source = checkpoint
 
 
 def reloading(work: Callable[[], T]) -> T:

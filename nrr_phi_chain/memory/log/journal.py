@@ -18,6 +18,7 @@ T = TypeVar("T")
 # The latest turns stay out of the checkpoint, so that an edit or a look back needs no full fold.
 UNSAVED_TURNS = 48
 SAVE_EVERY = 64
+ROWS_KEPT = 8192
 EVENTS_AT_ONCE = 2000
 _CHECKPOINT = "fold 1"
 _LONGEST_CONTEST = 120.0
@@ -144,7 +145,7 @@ class Journal:
             raise
 
     def _save(self) -> None:
-        """Move all but the latest turns into the checkpoint, and out of memory."""
+        """Move all but the latest turns into the checkpoint, and out of memory if it holds many."""
         first_unsaved = self._thread.turns[-UNSAVED_TURNS]["id"]
         cut = next(i for i, event in enumerate(self._tail) if event["id"] == first_unsaved)
         earlier, later = self._tail[:cut], self._tail[cut:]
@@ -152,8 +153,10 @@ class Journal:
         saved.fold_all(earlier)
         cursor = self._checkpoint.cursor.advanced(earlier)
         if self._checkpoint.save(cursor, saved.head(), saved.tables()):
-            self._start()
-            self._take(later)
+            self._tail, self._next_save = later, self._thread.ledger.latest + SAVE_EVERY
+            if sum(map(len, self._thread.tables())) > ROWS_KEPT:
+                self._start()
+                self._take(later)
         elif self._checkpoint.stale:
             raise StaleCheckpoint
         else:

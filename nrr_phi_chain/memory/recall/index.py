@@ -16,7 +16,7 @@ from ..log.checkpoint import Checkpoint, StaleCheckpoint, Table, tuple_decoder
 from ..log.events import LogEvent, NewRecord, Origin, ReadingsEvent, RecordRevision, TurnEvent
 from ..log.store import START, CacheId, CachingStore, Cursor
 from .postings import Postings
-from .ranking import Totals
+from .ranking import Totals, query_terms
 from .reader import Reader
 
 Role = Literal["user", "assistant", "readings"]
@@ -26,7 +26,7 @@ Feed = Callable[[Cursor], tuple[Sequence[tuple[str, LogEvent]], Cursor] | None]
 SAVE_EVERY = 64
 _SLOT_BITS = 24
 _LONGEST_REPLY = 20_000
-_ROWS_KEPT = 8192
+ROWS_KEPT = 8192
 # Bounds that keep the look for related messages equally cheap in any history.
 _RAREST_TERMS = 6
 _LATEST_USES = 24
@@ -41,6 +41,7 @@ class Document(NamedTuple):
     role: Role
     content: float
     """The summed specificity of its terms."""
+    may_deny: bool
 
 
 class Link(NamedTuple):
@@ -136,7 +137,7 @@ class Index:
         scale = math.log(self.totals.documents + 2)
         weighted = [
             (self._specificity(term) * (1 - math.log(postings.count) / scale), term, postings)
-            for term, postings in self.postings(message.terms[:_ROWS_KEPT]).items()
+            for term, postings in self.postings(query_terms(message)).items()
         ]
         shared: dict[int, float] = {}
         for weight, _, postings in sorted(weighted, reverse=True)[:_RAREST_TERMS]:
@@ -174,7 +175,7 @@ class Index:
         tables = [table for table in vars(self).values() if isinstance(table, Table)]
         if self._checkpoint.save(self._cursor, [*self.totals, self._thread_count], tables):
             for table in tables:
-                table.saved(_ROWS_KEPT)
+                table.saved_in(self._checkpoint, ROWS_KEPT)
         elif self._checkpoint.stale:
             raise StaleCheckpoint
         self._next_save = self.totals.documents + SAVE_EVERY
@@ -190,10 +191,18 @@ class Index:
             self._places[thread, event["turn"]] = []
             by_guest = self._user is not None and event.get("user", self._user) != self._user
             guest_turn = event["turn"] if by_guest else None
-        role, terms = ("user", ()) if event["turn"] == guest_turn else self._words_of(event)
-        if terms:
+        role, texts = ("user", []) if event["turn"] == guest_turn else _texts_of(event)
+        wordings = list(map(self._read, texts))
+        if terms := list(dict.fromkeys([term for each in wordings for term in each.terms])):
             content = sum(map(self._specificity, terms))
-            self._documents[place] = Document(thread, event["turn"], event["id"], role, content)
+            self._documents[place] = Document(
+                thread,
+                event["turn"],
+                event["id"],
+                role,
+                content,
+                role == "user" and wordings[0].may_deny,
+            )
             turn = thread, event["turn"]
             self._places[turn] = [*(self._places.get(turn) or ()), place]
             self._post(terms, place)
@@ -203,18 +212,6 @@ class Index:
             self._add_statements(thread, event.get("records", ()))
             for revision in event.get("revisions", ()):
                 self._add_link(key, event, revision)
-
-    def _words_of(self, event: LogEvent) -> tuple[Role, Sequence[str]]:
-        if event["type"] == "reply":
-            return "assistant", self._read((event.get("text") or "")[:_LONGEST_REPLY]).terms
-        if event["type"] != "turn" and event["type"] != "readings":
-            return "user", ()
-        records = event.get("records", ())
-        texts = [each["text"] for each in records if "rule" not in each["metadata"]["sources"]]
-        if event["type"] == "turn" and (records or "reinforced" in event):
-            texts.insert(0, event["text"][: event.get("analysed")])
-        terms = list(dict.fromkeys([term for text in texts for term in self._read(text).terms]))
-        return "user" if event["type"] == "turn" else "readings", terms
 
     def _post(self, terms: Sequence[str], place: int) -> None:
         known = self.postings(terms)
@@ -255,6 +252,20 @@ def thread_key(thread: str) -> str:
 def statement_identity(wording: Wording, hedged: bool, speaker: str | None) -> str:
     """The same words are another statement when they are hedged, asked, or said by another."""
     return f"{hedged:d}{wording.asks:d}{speaker!r}{wording.key}"
+
+
+def _texts_of(event: LogEvent) -> tuple[Role, list[str]]:
+    """What an event adds to the index: a message with its readings, a reply, or late readings."""
+    if event["type"] == "reply":
+        return "assistant", [(event.get("text") or "")[:_LONGEST_REPLY]]
+    if event["type"] != "turn" and event["type"] != "readings":
+        return "user", []
+    records = event.get("records", ())
+    readings = [each["text"] for each in records if "rule" not in each["metadata"]["sources"]]
+    if event["type"] == "readings":
+        return "readings", readings
+    is_filler = not records and "reinforced" not in event
+    return "user", [] if is_filler else [event["text"][: event.get("analysed")], *readings]
 
 
 def _decode_links(data: bytes) -> list[Link]:

@@ -1,30 +1,42 @@
 """Texts read lately, kept because each turn looks at the last few again."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from ...text.lexicon import Lexicon
 from ...text.overlap import Rivals
 from ...text.wording import Wording
 
-_KEPT = 2048
-_LONGEST_KEPT = 1000
+_CHARACTERS_KEPT = 200_000
+_OVERHEAD = 50
+_RIVALS_KEPT = 512
 
 
 class Reader:
     def __init__(self, lexicon: Lexicon) -> None:
         self.lexicon = lexicon
-        self._short = lru_cache(maxsize=_KEPT)(lexicon.read)
-        self._long = lru_cache(maxsize=_KEPT // 32)(lexicon.read)
-        self.rivals = lru_cache(maxsize=_KEPT // 4)(self._rivals)
+        self.rivals = lru_cache(maxsize=_RIVALS_KEPT)(self._rivals)
+        self.clear()
 
     def read(self, text: str) -> Wording:
-        return self._short(text) if len(text) <= _LONGEST_KEPT else self._long(text)
+        wording = self._recent.get(text)
+        if wording is None:
+            wording = self._older.get(text) or self.lexicon.read(text)
+            self.keep([wording])
+        return wording
+
+    def keep(self, wordings: Iterable[Wording]) -> None:
+        for wording in wordings:
+            if self._size > _CHARACTERS_KEPT:
+                self._older, self._recent, self._size = self._recent, {}, 0
+            self._recent.setdefault(wording.text, wording)
+            self._size += len(wording.text) + _OVERHEAD
 
     def clear(self) -> None:
-        for cache in (self._short, self._long, self.rivals):
-            cache.cache_clear()
+        self._recent: dict[str, Wording] = {}
+        self._older: dict[str, Wording] = {}
+        self._size = 0
+        self.rivals.cache_clear()
 
-    def _rivals(self, said: Sequence[str], readings: Sequence[str]) -> Rivals:
-        topic = [term for text in said for term in self.read(text).terms]
-        return Rivals(topic, list(map(self.read, readings)))
+    def _rivals(self, message: str, readings: Sequence[str]) -> Rivals:
+        return Rivals(self.read(message).terms, list(map(self.read, readings)))

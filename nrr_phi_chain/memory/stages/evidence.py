@@ -13,6 +13,7 @@ from .inputs import Findings, Message
 from .shifts import SETTLE_STEP, shifted, short_of_settling, step_size
 
 _MOST_BY_WORDS = 3
+_LONGEST_TOPIC = 2000
 
 
 def weigh_evidence(
@@ -91,7 +92,7 @@ def _answer(
 ) -> Verdict | None:
     """The assistant was answering the previous turn, or may have asked about an older one."""
     thread = scope.own
-    just_said = group.mentioned == len(thread.turns) or group.turn in thread.ledger.focus
+    just_said = group.mentioned == thread.ledger.latest or group.turn in thread.ledger.focus
     if not (just_said or (reply_to and group.ambiguous(thread.records))):
         return None
     readings = [scope.read(thread.records[id_].text) for id_ in group.rivals]
@@ -102,11 +103,11 @@ def _overlap(
     scope: Scope, group: GroupState, message: Message, findings: Findings
 ) -> Verdict | None:
     records = scope.own.records
-    texts = tuple(records[id_].text for id_ in group.rivals)
-    said = tuple(records[id_].text for id_ in group.ids if records[id_].is_statement)
-    cosines = findings.cosines(texts)
-    in_order = [cosines[text] for text in texts] if cosines.keys() == set(texts) else None
-    return scope.reader.rivals(said, texts).weigh(message.wording, in_order)
+    texts = tuple([records[id_].text for id_ in group.rivals])
+    cosines = findings.cosines(texts) if findings.vector else {}
+    in_order = [cosines[text] for text in texts] if len(cosines) == len(texts) else None
+    rivals = scope.reader.rivals(group.text[:_LONGEST_TOPIC], texts)
+    return rivals.weigh(message.wording, in_order)
 
 
 def _shift(

@@ -16,6 +16,7 @@ from .topics import Topics, statements_near
 _TURNS_FOR_CHANGES = 12
 _TURNS_FOR_CONFLICTS = 1
 _RELATED_FOR_CONFLICTS = 4
+_LEAST_OVERLAP = 0.15
 _MOST_CLAUSES = 12
 _ANOTHER_THREAD = 1_000_000
 
@@ -133,10 +134,9 @@ def _earlier(scope: Scope, statement: Statement) -> Earlier:
 
 
 def _conflicts(scope: Scope, message: Message, topics: Topics, placed: Placement) -> list[Revision]:
-    ours = [pair for pair in placed.statements[:_MOST_CLAUSES] if pair[1].wording.claims]
-    if not ours:
-        return []
-    related = topics.related[:_RELATED_FOR_CONFLICTS]
+    ours, denies = placed.statements[:_MOST_CLAUSES], message.wording.may_deny
+    related = [each for each in topics.related if denies or each.document.may_deny]
+    related = [each for each in related if each.overlap >= _LEAST_OVERLAP][:_RELATED_FOR_CONFLICTS]
     found = []
     for earlier in statements_near(scope, related, _TURNS_FOR_CONFLICTS, message.speaker):
         theirs = scope.read(earlier.record.text)
