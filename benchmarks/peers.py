@@ -1,4 +1,4 @@
-"""A turn here, in mem0 and in LangMem: one write and one top-5 search, with instant fake models.
+"""A turn here, in mem0 and in LangMem: one write and one search, with instant fake models.
 
 Needs `pip install -r benchmarks/requirements.txt`. Nothing uses the network.
 """
@@ -23,7 +23,9 @@ from nrr_phi_chain import PhiMemory, psi_llm
 from nrr_phi_chain.mapping.embeddings import DIMENSIONS, lexical_vector
 
 SIZES = (100, 1000)
-TIMED = 40
+TIMED = 64
+"""As many turns as lie between two checkpoints."""
+VERDICTS = "SUPPORTED: none\nCONTRADICTED: none\nREPLACED: none\nUNCLEAR: no"
 
 
 class Instant(BaseChatModel):
@@ -73,12 +75,11 @@ def ours(model, folder, supplied=False):
 
     def reply(text):
         blocks = (f"INTERP: {r}\nCONTEXT: chat\nCONFIDENCE: 0.5\n---\n" for r in two_readings(text))
-        return AIMessage("".join(blocks) + "SUPPORTED: none\nCONTRADICTED: none")
+        return AIMessage("".join(blocks) + VERDICTS)
 
     def turn(text):
-        note = memory.observe(text, "u", two_readings(text) if supplied else None).note
-        memory.recall(text, "u", k=5)
-        return note or ""
+        # The search is the one that recalls earlier words into the note.
+        return memory.observe(text, "u", two_readings(text) if supplied else None).note or ""
 
     return reply, turn, lambda: len(memory.records("u"))
 
@@ -143,8 +144,8 @@ class Contender:
         self.times.append(seconds(lambda: self.added.append(self._turn(text))))
         self.prompts.append(self.model.take_prompts())
 
-    def milliseconds(self, size):
-        return median(self.times[size : size + TIMED]) * 1e3
+    def milliseconds(self, size, average=median):
+        return average(self.times[size : size + TIMED]) * 1e3
 
 
 def main(folder):
@@ -173,13 +174,14 @@ def main(folder):
             [
                 name,
                 *(f"{own:.2f} ms ({best / own:.1f}×)" for own, best in times),
+                f"{system.milliseconds(SIZES[-1], mean):.2f} ms",
                 system.stored(),
                 f"{mean(map(len, system.prompts)):.2f}",
                 round(mean(sum(len(encode(p)) for p in prompts) for prompts in system.prompts)),
                 round(mean(len(encode(text)) for text in system.added)),
             ]
         )
-    header = ["System", *(f"At {size:,} turns" for size in SIZES), "Stored", "Calls a turn"]
+    header = ["System", *(f"At {size:,} turns" for size in SIZES), "Mean", "Stored", "Calls a turn"]
     print_table([*header, "Extraction prompt, tokens", "Added to the chat, tokens"], rows)
     print(f"Yardstick: {median(chain_times) * 1e3:.2f} ms. × is speed against the faster peer.")
     alone = PhiMemory()

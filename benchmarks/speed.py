@@ -2,12 +2,8 @@
 
 import gc
 import random
-import subprocess
-import sys
-import tempfile
 import time
 import tracemalloc
-from pathlib import Path
 from statistics import mean, median
 
 from common import conversation, long_conversation, print_table, seconds, two_readings, yardstick
@@ -21,27 +17,17 @@ REPEATED = {
     "one line of markers": "I like it but hate it ",
     "Japanese with markers": "行きたいけど雨かもしれない。",
 }
-OPEN = """
-import sys, time
-start = time.perf_counter()
-from nrr_phi_chain import PhiMemory
-memory = PhiMemory(sys.argv[1])
-memory.state("u")
-opened = time.perf_counter()
-memory.observe("And what about the garden?", "u")
-print(opened - start, time.perf_counter() - start)
-"""
 
 
-def filled(texts, store=None, readings=False):
-    memory = PhiMemory(store)
+def filled(texts):
+    memory = PhiMemory()
     for text in texts:
-        memory.observe(text, "u", two_readings(text) if readings else None)
+        memory.observe(text, "u")
     return memory
 
 
-def against_yardstick():
-    chain, memory = yardstick(), PhiMemory()
+def against_yardstick(window):
+    chain, memory = yardstick(), PhiMemory(window=window)
     times = [(seconds(memory.observe, t, "u"), seconds(chain, t)) for t in conversation(2000)]
     ours, theirs = (sum(column) / len(column) for column in zip(*times[100:], strict=True))
     return f"{ours / theirs:.2f}× ({ours * 1e3:.2f} ms against {theirs * 1e3:.2f} ms)"
@@ -68,14 +54,6 @@ def megabytes(texts, readings):
             sizes.append(f"{tracemalloc.get_traced_memory()[0] / 1e6:.0f}")
     tracemalloc.stop()
     return " / ".join(sizes) + " MB"
-
-
-def opening(texts, readings):
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "chat.db"
-        filled(texts[:10_000], path, readings).close()
-        runs = [subprocess.check_output([sys.executable, "-c", OPEN, path]).split() for _ in "abc"]
-    return " / ".join(f"{median(map(float, column)):.2f} s" for column in zip(*runs, strict=True))
 
 
 def shuffled_chat():
@@ -123,12 +101,11 @@ if __name__ == "__main__":
     print_table(
         ["Measure", "Value"],
         [
-            ["`observe`, rules only, against the yardstick", against_yardstick()],
+            ["`observe`, rules only, against the yardstick", against_yardstick(40)],
+            ["The same, with nothing to recall into the note", against_yardstick(None)],
             ["`observe` at 10,000 turns, against 100", growth(texts)],
             ["Memory at 2,500 / 5,000 / 10,000 turns, rules only", megabytes(texts, False)],
             ["The same, with two readings a turn", megabytes(texts, True)],
-            ["Import and open 10,000 turns / and add one, rules only", opening(texts, False)],
-            ["The same, with two readings a turn", opening(texts, True)],
             ["Ten times the text in `phi`, chat text", ten_times(shuffled_chat())],
             *([f"The same, {name}", ten_times(unit * 140_000)] for name, unit in REPEATED.items()),
             ["Time to first token against a bare model, concurrent", first_token("concurrent")],

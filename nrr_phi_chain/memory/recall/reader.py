@@ -16,7 +16,9 @@ class Reader:
     def __init__(self, lexicon: Lexicon) -> None:
         self.lexicon = lexicon
         self.rivals = lru_cache(maxsize=_RIVALS_KEPT)(self._rivals)
-        self.clear()
+        self._recent: dict[str, Wording] = {}
+        self._older: dict[str, Wording] = {}
+        self._size = 0
 
     def read(self, text: str) -> Wording:
         wording = self._recent.get(text)
@@ -33,9 +35,7 @@ class Reader:
             self._size += len(wording.text) + _OVERHEAD
 
     def clear(self) -> None:
-        self._recent: dict[str, Wording] = {}
-        self._older: dict[str, Wording] = {}
-        self._size = 0
+        self._recent, self._older, self._size = {}, {}, 0
         self.rivals.cache_clear()
 
     def _rivals(self, message: str, readings: Sequence[str]) -> Rivals:
