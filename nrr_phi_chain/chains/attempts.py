@@ -60,12 +60,13 @@ class Attempts:
         self._cut, self._request = cut, self._draft.build(cut)
         return True
 
-    def annotated(self, reply: Reply) -> Reply:
+    def annotated(self, reply: Reply, speculation: dict[str, Any] | None = None) -> Reply:
         """A copy of a reply with the memory's summary in its metadata."""
         summary = self._exchange.summary
         if summary:
             cut = None if is_refusal(reply) else self._report()
             summary = {**summary, "note_as": self._request.note_as, "cut": cut}
+            summary["speculation"] = speculation
             if 0 < self._draft.turn <= self._cut.notes:
                 summary["note"] = None
         metadata = {**reply.response_metadata, METADATA_KEY: summary}

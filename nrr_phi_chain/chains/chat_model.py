@@ -26,12 +26,14 @@ from ..memory.memory import PhiMemory
 from .attempts import Attempts
 from .config import is_in_graph, is_internal, thread_id, user_id
 from .exchange import Exchange, HistorySource
+from .intake import Timing
 from .log import open_thread
 from .replies import Relay, ThreadKey, record_unfinished, whole_reply
+from .speculation import Speculation
 from .structured import around_model
 from .unreported import Unreported
 from .window import Limits
-from .wrapped import model_in, request_limit, tools_of
+from .wrapped import has_callbacks, model_in, request_limit, tools_of
 
 # `_generate` cannot see the caller's config, so each entry point passes it on in this argument.
 _CONFIG = "phi_config"
@@ -52,8 +54,9 @@ class PhiChatModel(BaseChatModel):
     """The most earlier turns that the memory supplies; None for all."""
     history_tokens: int | None = Field(default=None, ge=0)
     """The most tokens in those turns. They are also kept within the context in `profile`."""
-    extraction: Literal["inline", "concurrent"] = "inline"
-    """`concurrent` starts the reply at once, and adds the readings before the next turn."""
+    extraction: Timing = "inline"
+    """`speculative` starts the reply at once, and again if the readings change the request.
+    `concurrent` does not wait for them, and adds them before the next turn."""
     cache: Literal[False] = Field(default=False, exclude=True)
     """Always off, since a hit would skip the memory. The wrapped model's cache works."""
 
@@ -195,7 +198,7 @@ class PhiChatModel(BaseChatModel):
         run_manager: CallbackManagerForLLMRun | None = None,
         **kwargs: Any,
     ) -> Iterator[ChatGenerationChunk]:
-        yield from Relay(*run(self._begin(messages, stop, kwargs))).stream()
+        yield from Relay(*run(self._begin(messages, stop, kwargs, streaming=True))).stream()
 
     async def _astream(
         self,
@@ -204,7 +207,7 @@ class PhiChatModel(BaseChatModel):
         run_manager: AsyncCallbackManagerForLLMRun | None = None,
         **kwargs: Any,
     ) -> AsyncIterator[ChatGenerationChunk]:
-        relay = Relay(*await arun(self._begin(messages, stop, kwargs)))
+        relay = Relay(*await arun(self._begin(messages, stop, kwargs, streaming=True)))
         async with aclosing(relay.astream()) as chunks:
             async for chunk in chunks:
                 yield chunk
@@ -212,12 +215,16 @@ class PhiChatModel(BaseChatModel):
     def _answer(
         self, messages: list[BaseMessage], stop: list[str] | None, kwargs: dict[str, Any]
     ) -> Steps[ChatResult]:
-        attempts, call, _ = yield from self._begin(messages, stop, kwargs)
+        attempts, call, _ = yield from self._begin(messages, stop, kwargs, streaming=False)
         return (yield from whole_reply(attempts, call))
 
     def _begin(
-        self, messages: list[BaseMessage], stop: list[str] | None, kwargs: dict[str, Any]
-    ) -> Steps[tuple[Attempts, Unreported, ThreadKey]]:
+        self,
+        messages: list[BaseMessage],
+        stop: list[str] | None,
+        kwargs: dict[str, Any],
+        streaming: bool,
+    ) -> Steps[tuple[Attempts, Speculation, ThreadKey]]:
         arguments = dict(kwargs) if stop is None else {**kwargs, "stop": stop}
         outer = arguments.pop(_CONFIG, None) or ensure_config()
         arguments["config"] = RunnableConfig(callbacks=[], configurable=outer["configurable"])
@@ -228,6 +235,9 @@ class PhiChatModel(BaseChatModel):
             yield from record_unfinished(key)
         context = (self.profile or {}).get("max_input_tokens")
         request = request_limit(context, self.llm, kwargs)
+        tools = tools_of(self.llm, kwargs)
+        call = Speculation(Unreported(self.llm, arguments), streaming, tools)
+        speculates = self.extraction == "speculative" and not has_callbacks(self.llm)
         exchange = Exchange(
             *open_thread(self.memory, thread),
             durable=thread is not None,
@@ -235,13 +245,19 @@ class PhiChatModel(BaseChatModel):
             history=self.history if thread is not None else "caller",
             limits=Limits(self.history_turns, self.history_tokens, request),
             timing=self.extraction,
-            tools=tools_of(self.llm, kwargs),
+            start_early=call.start if speculates else None,
+            tools=tools,
             in_graph=is_in_graph(outer),
             internal=internal,
             user=None if thread is None else user_id(outer),
         )
-        draft = yield from exchange.prepare(messages)
-        return Attempts(exchange, draft), Unreported(self.llm, arguments), key
+        try:
+            attempts = Attempts(exchange, (yield from exchange.prepare(messages)))
+        except BaseException:
+            yield from call.abandon()
+            raise
+        call.keep_if(attempts.messages)
+        return attempts, call, key
 
     def _method(self, name: str) -> Any:
         for owner in (self.llm, self._model):

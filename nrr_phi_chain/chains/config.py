@@ -1,5 +1,7 @@
 """What a call's config says about whose conversation it is."""
 
+from collections.abc import Mapping
+
 from langchain_core.runnables import RunnableConfig
 
 _LANGCHAIN_SOURCES = ("summarization", "tool_selection", "tool_emulation")
@@ -7,14 +9,27 @@ _LANGCHAIN_SOURCES = ("summarization", "tool_selection", "tool_emulation")
 
 def thread_id(config: RunnableConfig) -> str | None:
     """The user's thread. A task that a tool hands on inherits the id, but is no part of it."""
+    return None if is_delegated(config) else named_thread(config)
+
+
+def named_thread(config: RunnableConfig) -> str | None:
+    """The thread that a config names, inside a tool too."""
     given = config.get("configurable") or {}
     found = given.get("session_id") if given.get("thread_id") is None else given["thread_id"]
-    return None if found is None or is_delegated(config) else str(found)
+    return None if found is None else str(found)
 
 
 def user_id(config: RunnableConfig) -> str | None:
-    found = (config.get("configurable") or {}).get("user_id")
-    return None if found is None else str(found)
+    """The config's `user_id`, or that of a graph's runtime context."""
+    given = config.get("configurable") or {}
+    context = getattr(given.get("__pregel_runtime"), "context", None)
+    for holder in (given, context):
+        mapping = isinstance(holder, Mapping)
+        found = holder.get("user_id") if holder and mapping else getattr(holder, "user_id", None)
+        # A blank id is nobody's. Taken as a name, it would join everyone who is not logged in.
+        if found is not None and str(found).strip():
+            return str(found)
+    return None
 
 
 def is_in_graph(config: RunnableConfig) -> bool:

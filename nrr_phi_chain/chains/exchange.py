@@ -1,6 +1,6 @@
 """One call of a chat model, up to its request: observe what is new, and add history and notes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -54,6 +54,8 @@ class Exchange:
     history: HistorySource = "auto"
     limits: Limits = field(default_factory=Limits)
     timing: Timing = "inline"
+    start_early: Callable[[list[BaseMessage]], Steps[None]] | None = None
+    """Is given the request that rules alone would make, before a model is waited for."""
     tools: object = None
     internal: bool = False
     """Whether the messages are not the user's at all, and are passed on as they are."""
@@ -156,6 +158,15 @@ class Exchange:
                 self._window = self._choose_window(thread, first, messages, len(said))
             return self._view(thread, messages, list(filter(None, known)))
 
+        def draft_of(turns: Sequence[TurnEvent | None]) -> Draft:
+            parts = self.journal.read(lambda t: self._parts(t, messages, said, turns, intake))
+            return self._draft(parts, len(preamble))
+
+        def guess(turns: Sequence[TurnEvent | None]) -> Steps[None]:
+            assert self.start_early is not None
+            request = yield from wait(lambda: draft_of(turns).build(Cut.kept_in(self.last_reply)))
+            yield from self.start_early(request.messages)
+
         keep = yield from wait(lambda: self.journal.write(withdraw_edited))
         view = yield from wait(lambda: self.journal.read(look_back))
         intake = Intake(
@@ -167,13 +178,11 @@ class Exchange:
             self.timing,
             self.user,
             view if self.sees_request else None,
+            guess if self.start_early else None,
         )
         turns = yield from intake.observe(said, known, None if alone else keep + 1, opening)
         self._turn, self._after, self._observed = turns[-1], said[-1].after, intake.observed
-        parts = yield from wait(
-            lambda: self.journal.read(lambda t: self._parts(t, messages, said, turns, intake))
-        )
-        return self._draft(parts, len(preamble))
+        return (yield from wait(lambda: draft_of(turns)))
 
     def _view(
         self, thread: Thread, messages: Sequence[BaseMessage], known: Sequence[TurnEvent]

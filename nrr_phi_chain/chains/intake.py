@@ -1,6 +1,6 @@
 """Storing the messages of a call that the log does not have yet."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
@@ -19,7 +19,7 @@ from .history import had_blocks
 from .log import bare_reply_events, key_of, reply_events
 from .messages import Utterance, has_thinking, is_assistants
 
-Timing = Literal["inline", "concurrent"]
+Timing = Literal["inline", "speculative", "concurrent"]
 """When the extractor is called."""
 
 
@@ -34,6 +34,8 @@ class Intake:
     user: str | None
     view: View | None
     """What the request holds beside the new messages, where that is known."""
+    guess: Callable[[Sequence[TurnEvent | None]], Steps[None]] | None
+    """Is given the turns with the last as rules alone make it, before a model is waited for."""
     observed: bool = False
     """Whether this call stored the latest turn, and so paid for its extraction."""
 
@@ -49,12 +51,12 @@ class Intake:
         for i in range(len(known), len(said)):
             message = yield from wait(partial(self._read, said, turns, len(known), opening))
             expected = number and number + i - len(known)
-            turns.append((yield from self._store(message, said[i:], expected)))
+            turns.append((yield from self._store(message, said[i:], turns, expected)))
         return turns
 
     def cannot_rebuild_note(self, utterance: Utterance) -> bool:
         """Whether it may have been sent with a note that rested on a model's readings."""
-        asks = self.opened.vectors or (self.observer.extractor and self.timing == "inline")
+        asks = self.opened.vectors or (self.observer.extractor and self.timing != "concurrent")
         return bool(asks) and not self.durable and not _has_metadata(utterance)
 
     def _read(
@@ -84,18 +86,28 @@ class Intake:
         return message
 
     def _store(
-        self, message: Message, said: Sequence[Utterance], number: int | None
+        self,
+        message: Message,
+        said: Sequence[Utterance],
+        earlier: Sequence[TurnEvent | None],
+        number: int | None,
     ) -> Steps[TurnEvent]:
         """`said` runs from this message to the last."""
         observer, opened, utterance = self.observer, self.opened, said[0]
         # One that was answered before we saw it costs no call, and its note stays as it was.
         answered = len(said) > 1 or any(map(is_assistants, utterance.after))
-        asks = not answered and (self.durable or self.timing == "inline")
+        asks = not answered and (self.durable or self.timing != "concurrent")
+        # An embedder is asked even to prepare the question, so the guess has to come before that.
+        embeds = not answered and opened.vectors and message.analysis.drafts
+        if embeds:
+            yield from self._guess(message, earlier)
         question = yield from observer.prepare(opened, message, asks)
+        if question and not embeds:
+            yield from self._guess(message, earlier)
         if answered:
             findings = observer.unaided(message)
         else:
-            now = question if self.timing == "inline" else None
+            now = None if self.timing == "concurrent" else question
             findings = yield from observer.consult(opened, message, now)
         twin: list[TurnEvent] = []
 
@@ -106,7 +118,7 @@ class Intake:
                 return None
             if answered and (utterance.summary or self.durable or _binds_bare_thinking(said)):
                 # A copied note may quote other threads, and `forget` could not reach it here.
-                sent = utterance.summary if message.shared else None
+                sent = utterance.summary if message.shared or not self.durable else None
                 return plan.with_note(sent.get("note") if sent else None)
             return plan
 
@@ -123,6 +135,14 @@ class Intake:
                 )
             )
         return plan.event
+
+    def _guess(self, message: Message, earlier: Sequence[TurnEvent | None]) -> Steps[None]:
+        def by_rule(thread: Thread) -> Plan:
+            return self.observer.plan(self.opened, thread, message, self.observer.unaided(message))
+
+        if self.guess:
+            plan = yield from wait(lambda: self.opened.journal.read(by_rule))
+            yield from self.guess([*earlier, plan.with_note(plan.note).event])
 
     def _reply(self, thread: Thread, turn: TurnEvent, utterance: Utterance) -> list[LogEvent]:
         note_as = "blocks" if had_blocks(utterance.summary or {}) else "text"

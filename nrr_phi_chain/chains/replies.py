@@ -4,6 +4,7 @@ import asyncio
 import sys
 import threading
 from collections.abc import AsyncGenerator, Iterator
+from contextlib import aclosing, closing
 from weakref import WeakValueDictionary
 
 from langchain_core.messages import AIMessage, AIMessageChunk
@@ -14,7 +15,7 @@ from ..core.errors import InputError
 from ..core.steps import Steps, arun, run
 from .attempts import Attempts
 from .messages import text_of
-from .unreported import Unreported
+from .speculation import Speculation
 
 ThreadKey = tuple[int, str | None]
 
@@ -24,7 +25,7 @@ _SECONDS_TO_STORE = 5.0
 _unfinished: "WeakValueDictionary[ThreadKey, Relay]" = WeakValueDictionary()
 
 
-def whole_reply(attempts: Attempts, call: Unreported) -> Steps[ChatResult]:
+def whole_reply(attempts: Attempts, call: Speculation) -> Steps[ChatResult]:
     """Get a reply, record it, and make the result of it."""
     try:
         reply = _checked((yield from attempts.send(call.invoke, call.ainvoke)))
@@ -35,7 +36,7 @@ def whole_reply(attempts: Attempts, call: Unreported) -> Steps[ChatResult]:
     # Callbacks that count costs read these two from the result.
     metadata = reply.response_metadata
     output = {name: metadata[name] for name in ("token_usage", "model_name") if name in metadata}
-    generation = ChatGeneration(message=attempts.annotated(reply))
+    generation = ChatGeneration(message=attempts.annotated(reply, call.report))
     return ChatResult(generations=[generation], llm_output=output or None)
 
 
@@ -48,7 +49,7 @@ def record_unfinished(key: ThreadKey) -> Steps[None]:
 class Relay:
     """Passes a stream's chunks on, and records the reply, or as much of it as was sent."""
 
-    def __init__(self, attempts: Attempts, call: Unreported, key: ThreadKey) -> None:
+    def __init__(self, attempts: Attempts, call: Speculation, key: ThreadKey) -> None:
         self._attempts, self._call, self._key = attempts, call, key
         self._held: list[AIMessageChunk] = []
         self._sent: list[AIMessageChunk] = []
@@ -60,8 +61,9 @@ class Relay:
             again = True
             while again:
                 try:
-                    for chunk in self._call.stream(self._attempts.messages):
-                        yield from self._take(chunk)
+                    with closing(self._call.stream(self._attempts.messages)) as chunks:
+                        for chunk in chunks:
+                            yield from self._take(chunk)
                     again = self._retry(None)
                 except Exception as error:
                     if not self._retry(error):
@@ -81,9 +83,10 @@ class Relay:
             again = True
             while again:
                 try:
-                    async for chunk in self._call.astream(self._attempts.messages):
-                        for each in self._take(chunk):
-                            yield each
+                    async with aclosing(self._call.astream(self._attempts.messages)) as chunks:
+                        async for chunk in chunks:
+                            for each in self._take(chunk):
+                                yield each
                     again = self._retry(None)
                 except Exception as error:
                     if not self._retry(error):
@@ -137,7 +140,10 @@ class Relay:
     def _release(self) -> Iterator[ChatGenerationChunk]:
         held, self._held = self._held, []
         for chunk in held:
-            passed = chunk.model_copy() if self._sent else self._attempts.annotated(chunk)
+            if self._sent:
+                passed = chunk.model_copy()
+            else:
+                passed = self._attempts.annotated(chunk, self._call.report)
             self._sent.append(chunk)
             yield ChatGenerationChunk(message=passed)
 

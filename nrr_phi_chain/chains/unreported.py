@@ -4,7 +4,7 @@ The wrapper's own run reports each token and the usage. `callbacks=[]` is not en
 second report, because usage counters and tracers attach themselves through context variables.
 """
 
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncGenerator, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
@@ -31,14 +31,14 @@ class Unreported:
 
     # A stream gathers its callbacks before its first chunk. The caller's code, which runs
     # between chunks, must see the context as it was.
-    def stream(self, messages: Sequence[BaseMessage]) -> Iterator[Any]:
+    def stream(self, messages: Sequence[BaseMessage]) -> Generator[Any, None, None]:
         chunks = iter(self._model.stream(messages, **self._arguments))
         with _unhooked():
             first = list(islice(chunks, 1))
         yield from first
         yield from chunks
 
-    async def astream(self, messages: Sequence[BaseMessage]) -> AsyncIterator[Any]:
+    async def astream(self, messages: Sequence[BaseMessage]) -> AsyncGenerator[Any, None]:
         chunks = self._model.astream(messages, **self._arguments)
         with _unhooked():
             chunk = await anext(chunks, None)

@@ -26,6 +26,16 @@ def tools_of(llm: object, arguments: Mapping[str, Any]) -> object:
     return found[0] if len(found) == 1 else found or None
 
 
+def has_callbacks(llm: object) -> bool:
+    """Whether handlers are set on the model itself, where no call can be kept from them."""
+    return any(
+        fields.get("callbacks")
+        or fields.get("config_factories")
+        or (fields.get("config") or {}).get("callbacks")
+        for fields in map(vars, _layers(llm))
+    )
+
+
 def request_limit(context: int | None, llm: object, arguments: Mapping[str, Any]) -> int | None:
     """The tokens that a request may take. Many models count the reply against their context."""
     if not context:
