@@ -12,6 +12,7 @@ from ..core.steps import Steps, arun, run, wait
 from ..extraction.types import Extraction, Extractor, Request
 from ..languages import DEFAULT_LANGUAGES, Language
 from ..text.lexicon import lexicon_for
+from .ambiguity import ambiguity_of
 from .drafts import BETA, RULE_SCORE, Analysis, ReadingsChoice, as_readings, categories_of
 from .embeddings import EmbeddingsChoice, choose_embedder, embed
 from .merge import merge
@@ -94,8 +95,10 @@ def _phi(
     text = well_formed(text)
     analysis = yield from wait(lambda: analyse(lexicon_for(languages).read(text)))
     markers = analysis.markers
+    unclear = None
     if extractor is not None and text.strip():
-        found["llm"] = (yield from extract(extractor, Request(text, bool(markers)))).readings
+        answer = yield from extract(extractor, Request(text, bool(markers)))
+        found["llm"], unclear = answer.readings, answer.unclear
     drafts = merge(
         analysis if rules else Analysis(analysis.message, markers), found, rule_score, beta
     )
@@ -122,6 +125,7 @@ def _phi(
         ids=tuple(id_ for id_, _ in roles),
         rivals=tuple(id_ for id_, role in roles if role == "rival"),
         held=tuple(id_ for id_, role in roles if role == "side"),
+        ambiguity=ambiguity_of(drafts, unclear),
         torn=tuple(record.id for record, draft in zip(records, drafts, strict=True) if draft.torn),
     )
     return State(records=records, markers=tuple(markers), memberships=(members,) if roles else ())

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nrr_phi_chain import ParseError, PhiError, Reading, aphi, phi, psi_llm
+from nrr_phi_chain.extraction.types import Extraction
 from tests.fakes import BANK, MONEY, RIVER, Extractor
 from tests.loopback import KEY, Loopback
 from tests.shared_data import DATA, needs_data
@@ -90,3 +91,10 @@ def test_the_size_limit():
 def test_bad_arguments_name_the_fix(arguments, hint):
     with pytest.raises(PhiError, match=hint):
         phi(**arguments)
+
+
+@pytest.mark.parametrize(("second", "action"), [(0.3, "answer"), (0.45, "ask")])
+def test_a_models_readings_matter_only_when_they_tie(second, action):
+    readings = Reading(text="plain", confidence=0.5), Reading(text="usual", confidence=second)
+    state = phi("Regular, please", Extractor(lambda request: Extraction(readings)))
+    assert (len(state.groups[0].rivals), state.advice.action) == (2, action)
