@@ -13,31 +13,40 @@ from rich.table import Column, Table
 from ..core.errors import InputError
 from ..memory.memory import PhiMemory
 from ..memory.stores import ThreadInfo, open_store
-from ..memory.stores.transfer import export_threads, idle_threads, prune_threads
+from ..memory.stores.transfer import idle_threads, prune_threads
 from ..reports.text import plain
-from .common import StoreOption, ThreadOption, err, out
+from .common import StoreOption, err, out
 
 _UNITS = ("seconds", "minutes", "hours", "days", "weeks")
 _LONGEST_ID_SHOWN = 200
+
+UserOption = Annotated[str | None, typer.Option("--user", help="Only the threads of this user.")]
 
 
 def threads(
     store: StoreOption,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with exact ids.")] = False,
+    user: UserOption = None,
 ) -> None:
     """List the threads in a store, the most recently used first."""
     with closing(open_store(store, create=False)) as opened:
-        infos = opened.threads()
+        infos = PhiMemory(opened).threads(user=user)
     if as_json:
         rows = [
-            {"thread": info.thread, "turns": info.turns, "updated": info.updated.isoformat()}
+            {
+                "thread": info.thread,
+                "turns": info.turns,
+                "updated": info.updated.isoformat(),
+                "user": info.user,
+            }
             for info in infos
         ]
         typer.echo(json.dumps(rows, indent=2))
     elif infos:
         out.print(_table(infos))
     else:
-        out.print("The store has no threads.")
+        whose = "" if user is None else f" of the user {_shown(user)}"
+        out.print(plain(f"The store has no threads{whose}."), soft_wrap=True)
 
 
 def export(
@@ -46,10 +55,14 @@ def export(
     thread: Annotated[
         list[str] | None, typer.Option("--thread", help="Only this thread. May be repeated.")
     ] = None,
+    user: UserOption = None,
 ) -> None:
     """Write a store's threads as JSON Lines."""
     with closing(open_store(store, create=False)) as opened:
-        count = export_threads(opened, sys.stdout.buffer if file == "-" else file, thread or None)
+        memory, target = PhiMemory(opened), sys.stdout.buffer if file == "-" else file
+        if user is not None:
+            _threads_of(memory, user)
+        count = memory.export(target, thread or None, user=user)
     (err if file == "-" else out).print(f"Exported {_counted(count)}.")
 
 
@@ -64,12 +77,29 @@ def import_(
     out.print(f"Imported {_counted(count)}." if count else nothing)
 
 
-def forget(store: StoreOption, thread: ThreadOption) -> None:
-    """Erase one thread for good."""
+def forget(
+    store: StoreOption,
+    thread: Annotated[str | None, typer.Option(help="The id of the conversation.")] = None,
+    user: Annotated[
+        str | None,
+        typer.Option(help="Erase all of this user's threads. With --thread, only that one."),
+    ] = None,
+) -> None:
+    """Erase one thread, or all of a user's, for good."""
+    if thread is None and user is None:
+        raise typer.BadParameter("Say what to erase, with --thread or --user.")
     with closing(open_store(store, create=False)) as opened:
-        if not opened.forget(thread):
+        memory = PhiMemory(opened)
+        names = [] if user is None else _threads_of(memory, user)
+        if thread is not None and user is not None and thread not in names:
+            raise InputError(
+                f"The user {user!r:.80} has no thread {thread!r:.80}. "
+                "`nrr-phi threads --user` lists theirs."
+            )
+        if not memory.forget(thread, user=user) and thread is not None:
             raise InputError(f"There is no thread {thread!r:.80}. `nrr-phi threads` lists them.")
-    out.print(plain(f"Erased the thread {_shown(thread)}."), soft_wrap=True)
+    erased = _counted(len(names)) if thread is None else f"the thread {_shown(thread)}"
+    out.print(plain(f"Erased {erased}."), soft_wrap=True)
 
 
 def prune(
@@ -93,6 +123,13 @@ def prune(
     out.print(f"{'Would erase' if dry_run else 'Erased'} {_counted(len(names))}.")
 
 
+def _threads_of(memory: PhiMemory, user: str) -> list[str]:
+    """A mistyped user must not pass for one whose data was exported or erased."""
+    if names := [info.thread for info in memory.threads(user=user)]:
+        return names
+    raise InputError(f"The user {user!r:.80} has no threads. `nrr-phi threads` lists the users.")
+
+
 def _parse_age(text: str) -> timedelta:
     found = re.fullmatch(r"(\d+(?:\.\d+)?) *([a-z]+)", text.strip().lower())
     # Whoever means months by `6m` would lose every thread older than six minutes.
@@ -112,11 +149,13 @@ def _table(infos: list[ThreadInfo]) -> Table:
         Column("thread", overflow="fold"),
         Column("turns", justify="right", no_wrap=True),
         Column("updated (UTC)", no_wrap=True),
+        Column("user", overflow="fold"),
         box=None,
         pad_edge=False,
     )
     for info in infos:
-        table.add_row(plain(_shown(info.thread)), str(info.turns), f"{info.updated:%F %T}")
+        user = plain("" if info.user is None else _shown(info.user))
+        table.add_row(plain(_shown(info.thread)), str(info.turns), f"{info.updated:%F %T}", user)
     return table
 
 

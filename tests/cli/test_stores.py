@@ -48,6 +48,28 @@ def test_threads_lists_the_newest_first(run):
     assert rows[-1][2:] == ["1970-01-02", "00:00:00"]
 
 
+def test_a_users_threads_are_listed_exported_and_erased(run):
+    with PhiMemory("chat.db") as memory:
+        for thread, user in [("may", "cy"), ("june", "cy"), ("july", "di")]:
+            memory.observe("I live in Paris.", thread, user=user)
+    cy = ["--store", "chat.db", "--user", "cy"]
+    rows = [line.split() for line in run("threads", *cy)[1].splitlines()]
+    assert [(r[0], r[-1]) for r in rows] == [("thread", "user"), ("june", "cy"), ("may", "cy")]
+    listed = json.loads(run("threads", "--store", "chat.db", "--json")[1])
+    assert [row["user"] for row in listed] == ["di", "cy", "cy", None, None]
+    run("export", "cy.jsonl", *cy)
+    run("import", "cy.jsonl", "--store", "copy.db")
+    assert names("copy.db") == ["june", "may"]
+
+    assert run("forget", "--store", "chat.db")[0] == 2
+    assert [run("forget", *cy, "--thread", other)[0] for other in ("july", "ann")] == [1, 1]
+    assert run("forget", *cy) == (0, "Erased 2 threads.\n")
+    assert names() == ["ann", "bo", "july"]
+    for command in ("forget", "export"):
+        status, output = run(command, *cy)
+        assert status == 1 and "'cy' has no threads" in output
+
+
 def test_odd_ids_stay_text_and_json_gives_them_exactly(run):
     odd = ["", " ann", "[red]:smile:", "\x1b[2J\n", "\ud800", "x" * 100_000]
     for thread in odd:
