@@ -11,7 +11,7 @@ from ..reports.document import counted
 from ..reports.text import plain
 from .chat_input import typed_messages
 from .common import err, out, say
-from .display import show_alternatives
+from .display import Chat, show_alternatives
 
 if TYPE_CHECKING:
     from ..chains.chat_model import PhiChatModel
@@ -34,6 +34,9 @@ def chat(
     ] = None,
     thread: Annotated[str | None, typer.Option(help="The conversation to resume.")] = None,
     system: Annotated[str | None, typer.Option(help="A system prompt.")] = None,
+    user: Annotated[
+        str | None, typer.Option(help="Who is talking. The memory then spans all of their threads.")
+    ] = None,
 ) -> None:
     """Talk to a model through the memory, and see the state after each reply."""
     from ..chains.chat_model import PhiChatModel
@@ -57,28 +60,32 @@ def chat(
                 "extractor. To change that, pass --extractor-base-url URL or --extractor none."
             )
     name = os.urandom(4).hex() if thread is None else thread
-    with PhiMemory(store, reader) as memory:
-        wrapper = PhiChatModel(llm=llm, memory=memory)
-        earlier = counted(sum(1 for _ in memory.history(name)), "earlier turn")
+    with PhiMemory(store, reader, scope="thread" if user is None else "user") as memory:
+        session = Chat(memory, name, user)
+        wrapper = PhiChatModel(llm=llm, memory=memory, extraction="speculative")
+        # This refuses another user's thread before anything of it is shown.
+        said = memory.messages(name, user=user)
+        earlier = counted(sum(message["role"] == "user" for message in said), "earlier turn")
         kept = f"Thread {name}, {earlier}." if store else "Nothing is saved."
         err.print(
             plain(f"{kept} /help lists the commands, and /quit or Ctrl-D leaves."), style="dim"
         )
         failed = False
-        for line in typed_messages(memory, name):
+        for line in typed_messages(session):
             messages = [("system", system)] if system else []
-            failed |= not _reply(wrapper, [*messages, ("user", line)], name)
-            show_alternatives(memory.state(name))
+            failed |= not _reply(wrapper, [*messages, ("user", line)], session)
+            show_alternatives(session)
     if failed and not sys.stdin.isatty():
         raise typer.Exit(1)
 
 
-def _reply(wrapper: "PhiChatModel", messages: list[tuple[str, str]], thread: str) -> bool:
+def _reply(wrapper: "PhiChatModel", messages: list[tuple[str, str]], session: Chat) -> bool:
     """Stream one reply, and say whether it came whole."""
     from ..extraction.faults import classify
 
+    ids = {"thread_id": session.thread, "user_id": session.user}
     try:
-        for chunk in wrapper.stream(messages, {"configurable": {"thread_id": thread}}):
+        for chunk in wrapper.stream(messages, {"configurable": ids}):
             out.print(plain(chunk.text), end="", soft_wrap=True)
     except KeyboardInterrupt:
         return False

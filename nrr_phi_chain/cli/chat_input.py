@@ -7,13 +7,12 @@ from contextlib import suppress
 from importlib import import_module
 
 from ..core.errors import InputError
-from ..memory.memory import PhiMemory
 from .common import out, say
-from .display import records_table, summary_line
+from .display import Chat, summary_line
 
 _HELP = """\
 /state         Show the active records and the advice
-/recall WORDS  Search all records of this thread
+/recall WORDS  Search all records of this thread, or with --user, of all of theirs
 /forget        Erase this thread for good
 /help          Show this list
 /quit          Leave, as Ctrl-D does
@@ -22,8 +21,9 @@ To send a message that looks like a command, begin it with a space."""
 _LOOKS_LIKE_A_COMMAND = re.compile(r"/[A-Za-z?]*(\s|$)")
 
 
-def typed_messages(memory: PhiMemory, thread: str) -> Iterator[str]:
+def typed_messages(chat: Chat) -> Iterator[str]:
     """Each message for the model. Commands are carried out on the way."""
+    memory, thread = chat.memory, chat.thread
     for line in _lines():
         match line.split() if line.startswith("/") else None:
             case ["/quit" | "/exit"]:
@@ -32,15 +32,16 @@ def typed_messages(memory: PhiMemory, thread: str) -> Iterator[str]:
                 out.print(_HELP)
             case ["/state"]:
                 state = memory.state(thread)
-                out.print(records_table(state.records) if state.records else "No active records.")
+                out.print(chat.table(state.records) if state.records else "No active records.")
                 out.print(summary_line(state), style="dim")
             case ["/recall"]:
                 say("Say what to look for, as in: /recall holiday")
             case ["/recall", *words]:
-                found = memory.recall(" ".join(words), thread)
-                out.print(records_table(found) if found else "Nothing was found.")
+                found = memory.recall(" ".join(words), thread, user=chat.user)
+                out.print(chat.table(found) if found else "Nothing was found.")
             case ["/forget"]:
-                out.print("The thread is erased." if memory.forget(thread) else "Nothing to erase.")
+                erased = memory.forget(thread, user=chat.user)
+                out.print("The thread is erased." if erased else "Nothing to erase.")
             case _ if _LOOKS_LIKE_A_COMMAND.match(line) and sys.stdin.isatty():
                 say("That is no command, and was not sent. /help lists the commands.")
             case _ if line.strip():

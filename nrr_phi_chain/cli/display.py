@@ -1,18 +1,51 @@
 """States and turns in the terminal."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from rich.table import Table
 
 from ..core.groups import Group
 from ..core.record import Record
 from ..core.state import State
+from ..memory.memory import PhiMemory
 from ..memory.turn import Turn
 from ..reports.text import plain
 from .common import out
 
+_REVISED = {"conflicts_with", "replaced_by"}
 
-def records_table(records: Iterable[Record]) -> Table:
+
+@dataclass(frozen=True)
+class Chat:
+    """The thread that `nrr-phi chat` is in. With a user, it sees that user's other threads."""
+
+    memory: PhiMemory
+    thread: str
+    user: str | None
+
+    def table(self, records: Sequence[Record]) -> Table:
+        """Records, each with its speaker, its thread, and what replaced or contradicts it."""
+        from ..evaluation.entries import key_of, look_up
+        from ..reports.quoting import fate
+
+        entries = look_up(self.memory, self.thread, self.user, records)
+
+        def remarks(record: Record) -> Iterator[str]:
+            home = record.metadata.get("thread", self.thread)
+            if home != self.thread:
+                yield f"in thread {home}"
+            if entry := entries.get(key_of(self.thread, home, record.id)):
+                if entry.speaker:
+                    yield f"said by {entry.speaker}"
+                yield from fate(entry, entries)
+
+        return records_table(records, remarks)
+
+
+def records_table(
+    records: Iterable[Record], remarks: Callable[[Record], Iterable[str]] = lambda record: ()
+) -> Table:
     table = Table(box=None, pad_edge=False, header_style="dim")
     table.add_column("weight", justify="right", no_wrap=True)
     table.add_column("turn", justify="right", no_wrap=True)
@@ -21,7 +54,8 @@ def records_table(records: Iterable[Record]) -> Table:
     table.add_column("text", overflow="fold")
     for record in records:
         source = "+".join(record.metadata.get("sources", [record.source]))
-        cells = f"{record.weight:.3f}", str(record.turn or "-"), source, record.context, record.text
+        text = "\n↳ ".join([record.text, *remarks(record)])
+        cells = f"{record.weight:.3f}", str(record.turn or "-"), source, record.context, text
         table.add_row(*map(plain, cells))
     return table
 
@@ -35,12 +69,13 @@ def show_state(state: State) -> None:
     out.print(f"|S| = {len(state.records)}, H = {state.entropy:.3f} bits")
 
 
-def show_alternatives(state: State) -> None:
+def show_alternatives(chat: Chat) -> None:
     """What a conversation's state holds beyond plain statements, and its advice."""
+    state = chat.memory.state(chat.thread)
     shown = {r.id: r for group in _latest_groups(state) for r in _alternatives(group)}
-    shown |= {r.id: r for r in state.records if r.metadata.get("conflicts_with")}
+    shown |= {r.id: r for r in state.records if r.metadata.keys() & _REVISED}
     if shown:
-        out.print(records_table(shown.values()))
+        out.print(chat.table(list(shown.values())))
     out.print(summary_line(state), style="dim")
 
 
@@ -53,17 +88,21 @@ def summary_line(state: State) -> str:
 
 
 def show_causes(turn: Turn) -> None:
+    from ..reports.quoting import typed
+
     causes = []
     for move in turn.trace.evidence:
         if move.after > move.before:
             change = f"{move.before:.2f} → {move.after:.2f}"
-            causes.append(f"Evidence: “{move.words}” moved [{move.text}] {change}")
+            causes.append(f"Evidence: {typed(move.words, turn.text)} moved [{move.text}] {change}")
     for decision in turn.trace.decisions:
         verb = "decides" if decision.decided else "reopens"
-        causes.append(f"Decision: “{decision.words}” {verb} turn {decision.turn}")
+        causes.append(f"Decision: {typed(decision.words, turn.text)} {verb} turn {decision.turn}")
     for each in turn.trace.revisions:
         where = " of another thread" if each.elsewhere else ""
-        causes.append(f"Revision: “{each.words}” {each.kind} record {each.record}{where}")
+        causes.append(
+            f"Revision: {typed(each.words, turn.text)} {each.kind} record {each.record}{where}"
+        )
     for cause in causes:
         out.print(plain(cause), style="green")
 

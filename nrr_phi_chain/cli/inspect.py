@@ -1,21 +1,29 @@
 """`nrr-phi inspect`."""
 
 from contextlib import closing
+from functools import cache, partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..core.checks import check_count
-from ..core.errors import InputError
 from .common import StoreOption, ThreadOption
 from .report_output import Destinations, Format, FormatOption, HtmlOption, OutputOption
+
+if TYPE_CHECKING:
+    from ..reports.document import Report
+
+_TURNS_PRINTED = 10
 
 
 def inspect(
     store: StoreOption,
     thread: ThreadOption,
-    last: Annotated[int, typer.Option(help="How many turns to print. Files have them all.")] = 10,
+    last: Annotated[
+        int | None,
+        typer.Option(help="Only the last N turns. By default the terminal has 10, and files all."),
+    ] = None,
     turn: Annotated[int | None, typer.Option(help="Print this one turn, in full.")] = None,
     format: FormatOption = Format.table,
     output: OutputOption = None,
@@ -26,14 +34,16 @@ def inspect(
     from ..memory.stores import open_store
     from ..reports.conversation_report import conversation_digest, conversation_report
 
-    check_count("--last", last)
+    if last is not None:
+        check_count("--last", last)
     destinations = Destinations(format, output, html, [] if "://" in store else [Path(store)])
     with closing(open_store(store, create=False)) as opened:
-        conversation = replay(opened, thread)
-    turns = conversation.turns
-    if turn is not None and not 1 <= turn <= len(turns):
-        raise InputError(f"--turn must be from 1 to {len(turns)} in this thread, not {turn}.")
-    shown = turns[-last:] if turn is None else [turns[turn - 1]]
-    destinations.send(
-        lambda: conversation_report(conversation), lambda: conversation_digest(conversation, shown)
-    )
+        read = cache(partial(replay, opened, thread))
+        # The turns before a chosen one show how its weights came about.
+        chosen = None if turn is None else read(_TURNS_PRINTED, turn)
+
+        def digest() -> "Report":
+            recent = chosen or read(last or _TURNS_PRINTED)
+            return conversation_digest(recent, recent.turns[-1:] if chosen else recent.turns)
+
+        destinations.send(lambda: conversation_report(read(last)), digest)

@@ -1,11 +1,17 @@
 """A thread's turns, replayed from its log."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..core.checks import check_count
+from ..core.record import Marker
+from ..core.state import State
 from ..core.steps import Steps
-from .log.events import ChangeEvent, LiveEvent, TurnEvent
+from .log.checkpoint import StaleCheckpoint
+from .log.events import ChangeEvent, LiveEvent, LogEvent, TurnEvent
+from .log.journal import Journal
+from .log.ledger import Ledger
+from .log.store import START
 from .log.thread import Thread, without_withdrawn
 from .observer import Observer
 from .threads import OpenThread
@@ -22,47 +28,98 @@ class Replayed(NamedTuple):
 
 def replay(observer: Observer, opened: OpenThread, last: int | None) -> Steps[Iterator[Replayed]]:
     """Every turn that has not been withdrawn, or only the `last` so many."""
-
     if last is not None:
         check_count("last", last, 0)
 
-    def turns(
-        thread: Thread, events: Sequence[LiveEvent], first: int, notes: Mapping[str, str | None]
-    ) -> Iterator[Replayed]:
-        start = next((i for i, e in enumerate(events) if e["type"] == "turn"), len(events))
-        thread.fold_all(events[:start])
-        for event, following in _by_turn(events[start:]):
-            if event["turn"] >= first:
-                later = _up_to_readings(event, following)
-                before = thread.ledger.excerpt([event, *later])
-                turn = turn_of(
-                    event, notes[event["id"]], before, later, observer.state_maker(opened)
-                )
-                yield Replayed(turn, event, following)
-            for each in (event, *following):
-                thread.fold(each)
-
     def start(now: Thread) -> Iterator[Replayed]:
-        first = 1 if last is None else len(now.turns) - last + 1
-        thread, log = opened.journal.rewound(last)
-        events = without_withdrawn(log, thread.records)
-        shown = [event for event in events if event["type"] == "turn" and event["turn"] >= first]
-        notes = dict(zip([event["id"] for event in shown], opened.notes(now, shown), strict=True))
-        found = turns(thread, events, first, notes)
-        # A thread that starts from a checkpoint can be read only under the journal's lock.
-        return iter(list(found)) if thread.turns else found
+        numbers = range(1, len(now.turns) + 1)
+        wanted = numbers if last is None else numbers[max(0, len(numbers) - last) :]
+        return replay_turns(opened, now, wanted, observer.state_maker(opened))
 
     return look(opened, start)
 
 
-def _by_turn(events: Sequence[LiveEvent]) -> list[tuple[TurnEvent, list[LiveEvent]]]:
-    found: list[tuple[TurnEvent, list[LiveEvent]]] = []
+def replay_turns(
+    opened: OpenThread,
+    now: Thread,
+    numbers: range,
+    state_of: Callable[[Ledger, list[Marker]], State],
+) -> Iterator[Replayed]:
+    """Some of a thread's turns. Call it from a callback of the journal, which gives `now`."""
+    saved, tail = opened.journal.rewound(0)
+    from_checkpoint = 0 < len(saved.turns) < numbers.start
+    if from_checkpoint:
+        ledger, events = saved.ledger, iter(without_withdrawn(tail, saved.records))
+    else:
+        ledger, events = Ledger({}, {}), _live_events(opened.journal)
+
+    shown: list[tuple[TurnEvent, list[LiveEvent]]] = []
+    # Readings that come late can begin their turn's group, which holds the turn's text.
+    texts: dict[int, str] = {}
     for event in events:
-        if event["type"] == "turn":
-            found.append((event, []))
+        number = event["turn"]
+        if event["type"] == "turn" and number >= numbers.stop:
+            break
+        if event["type"] == "readings" and number not in ledger.groups:
+            texts[number] = now.turns[number - 1]["text"]
+        if event["type"] == "turn" and number in numbers:
+            shown.append((event, []))
+        elif shown:
+            shown[-1][1].append(event)
         else:
-            found[-1][1].append(event)
-    return found
+            _apply(ledger, event, texts)
+    notes = opened.notes(now, [event for event, _ in shown])
+
+    def turns() -> Iterator[Replayed]:
+        for (event, following), note in zip(shown, notes, strict=True):
+            later = _up_to_readings(event, following)
+            turn = turn_of(event, note, ledger.excerpt([event, *later]), later, state_of)
+            yield Replayed(turn, event, following)
+            for each in (event, *following):
+                _apply(ledger, each, texts)
+
+    # A checkpoint can be read only under the journal's lock.
+    return iter(list(turns())) if from_checkpoint else turns()
+
+
+def log_pages(journal: Journal) -> Iterator[Sequence[LogEvent]]:
+    """The log, a part at a time, as far as the journal has read it."""
+    cursor = START
+    while cursor.length < journal.cursor.length:
+        events = journal.events_after(cursor)
+        if not events:
+            # The thread was forgotten meanwhile, so the journal must look again.
+            raise StaleCheckpoint
+        page = events[: journal.cursor.length - cursor.length]
+        cursor = cursor.advanced(page)
+        yield page
+
+
+def _live_events(journal: Journal) -> Iterator[LiveEvent]:
+    """The events that still count. Only those that a later page withdraws wait in memory."""
+    never = journal.cursor.length + 1
+    withdrawals = [
+        min((event["turn"] for event in page if event["type"] == "withdraw"), default=never)
+        for page in log_pages(journal)
+    ]
+    known: set[str] = set()
+    waiting: list[LiveEvent] = []
+    for at, page in enumerate(log_pages(journal), 1):
+        live = without_withdrawn([*waiting, *page], known)
+        unsafe = min(withdrawals[at:], default=never)
+        cut = next((i for i, event in enumerate(live) if event["turn"] >= unsafe), len(live))
+        waiting = live[cut:]
+        for event in live[:cut]:
+            if event["type"] != "reply":
+                known.update(record["id"] for record in event.get("records", ()))
+            yield event
+
+
+def _apply(ledger: Ledger, event: LiveEvent, texts: dict[int, str]) -> None:
+    if event["type"] == "turn":
+        ledger.apply(event, event["text"])
+    elif event["type"] != "reply":
+        ledger.apply(event, texts.get(event["turn"], ""))
 
 
 def _up_to_readings(turn: TurnEvent, following: Sequence[LiveEvent]) -> list[ChangeEvent]:

@@ -1,18 +1,23 @@
-"""The report of one conversation: its groups, conflicts, dormant records and turns."""
+"""The report of one conversation: its turns, groups, replacements and conflicts."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, replace
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
 
 from ..core.groups import Group
-from ..core.record import Record
 from ..evaluation.conversation import Conversation, GroupHistory, TurnSummary
+from ..evaluation.entries import Entry
 from . import document as doc
+from .conversation_data import conversation_data, weight_rows
 from .document import counted, excerpt
+from .quoting import cited, current, fate, quote, successors, with_fate, wording
 from .turn_sections import cause_rows, has_alternatives, turn_section
 
 T = TypeVar("T")
+Row = tuple[int, list[str]]
+"""The turn that a row is listed under, and its cells."""
 
 # A longer list is folded into parts, so that the page stays a few screens tall.
 _PART_LENGTH = 25
@@ -21,18 +26,27 @@ _MOST_OPEN = 6
 _MOST_UNFOLDED_CAUSES = 4
 _SHORT_LIST = 10
 _STATUS_TONES: dict[str, doc.Tone] = {"open": "warn", "leaning": "plain", "settled": "good"}
+_ABOUT_TURNS = (
+    "Each turn is a message of the user. A note is what the memory added to it for the chat model. "
+    "The user's “own words” are in quotation marks, and [readings] of them in brackets."
+)
+_ABOUT_GROUPS = (
+    "A group holds the records that the memory keeps of one message. A record's weight is how much "
+    "it counts. Weights fall with each turn, and a faint group goes dormant until it is recalled."
+)
 
 
 def conversation_report(conversation: Conversation) -> doc.Report:
     """Everything, for a file."""
+    eventful = [turn.number for turn in conversation.turns[-_SHORT_LIST:] if _is_eventful(turn)]
+    open_turns = {*eventful, conversation.turns[-1].number}
 
     def groups(part: Sequence[GroupHistory]) -> list[doc.Block]:
         return [_group_section(conversation, history) for history in part]
 
     def turns(part: Sequence[TurnSummary]) -> list[doc.Block]:
         return [
-            turn_section(conversation, turn, expanded=turn is conversation.turns[-1])
-            for turn in part
+            turn_section(conversation, turn, expanded=turn.number in open_turns) for turn in part
         ]
 
     folded: dict[str, list[GroupHistory]] = {"Dormant groups": [], "Plain statements": []}
@@ -41,7 +55,10 @@ def conversation_report(conversation: Conversation) -> doc.Report:
             folded["Plain statements"].append(history)
         elif turn not in conversation.active:
             folded["Dormant groups"].append(history)
-    blocks = [*_overview(conversation), doc.Heading("Groups"), *_active_groups(conversation)]
+    blocks = [*_overview(conversation), doc.Heading("Turns"), doc.Paragraph(_ABOUT_TURNS, "muted")]
+    blocks += _folded(conversation.turns, lambda turn: turn.number, turns, unfolded=_SHORT_LIST)
+    blocks += [doc.Heading("Groups"), doc.Paragraph(_ABOUT_GROUPS, "muted")]
+    blocks += _active_groups(conversation)
     for label, histories in folded.items():
         if histories:
             inner = _folded(histories, lambda history: history.group.turn, groups)
@@ -50,17 +67,11 @@ def conversation_report(conversation: Conversation) -> doc.Report:
             )
             count = counted(len(histories), "group")
             blocks.append(doc.Section(label, count, inner, expanded=opened))
-    if conflicts := conversation.conflicts:
-        blocks.append(doc.Heading("Conflicts"))
-        blocks += _folded(conflicts, lambda pair: pair[1].turn, _conflict_table)
-    if dormant := conversation.dormant:
-        blocks.append(doc.Heading("Dormant records"))
-        blocks += _folded(dormant, lambda record: record.turn, _dormant_table)
-    blocks.append(doc.Heading("Turns"))
-    blocks += _folded(conversation.turns, lambda turn: turn.number, turns, unfolded=_SHORT_LIST)
-    return doc.Report(
-        _title(conversation), blocks, _data(conversation), list(_weight_rows(conversation))
-    )
+    for heading, columns, rows in _lists(conversation):
+        blocks.append(doc.Heading(heading))
+        blocks += _folded(rows, lambda row: row[0], partial(_table, columns))
+    data, weights = conversation_data(conversation), list(weight_rows(conversation))
+    return doc.Report(_title(conversation), blocks, data, weights)
 
 
 def conversation_digest(conversation: Conversation, turns: Sequence[TurnSummary]) -> doc.Report:
@@ -80,18 +91,14 @@ def conversation_digest(conversation: Conversation, turns: Sequence[TurnSummary]
         kept = sorted(sections, key=lambda section: section.expanded)[-most:]
         blocks.append(doc.Heading("Groups"))
         blocks += [s if s.expanded else replace(s, blocks=[]) for s in sections if s in kept]
-    conflicts, dormant = conversation.conflicts, conversation.dormant
-    if conflicts:
-        blocks += [doc.Heading("Conflicts"), *_conflict_table(conflicts[-most:])]
-    if dormant:
-        blocks += [doc.Heading("Dormant records"), *_dormant_table(dormant[-most:])]
-    if (
-        len(turns) < len(conversation.turns)
-        or max(len(groups), len(conflicts), len(dormant)) > most
-    ):
+    lists = _lists(conversation)
+    for heading, columns, rows in lists:
+        blocks += [doc.Heading(heading), *_table(columns, rows[-most:])]
+    longest = max([len(groups), *(len(rows) for _, _, rows in lists)])
+    if len(turns) < conversation.length or longest > most:
         text = (
-            f"This shows {len(turns)} of {counted(len(conversation.turns), 'turn')}, and up to "
-            f"{most} of each other list. --last N shows more, and --html FILE all."
+            f"This shows {len(turns)} of {counted(conversation.length, 'turn')}, and up to "
+            f"{most} of each other list. --last N shows more. Without it, --html FILE has all."
         )
         blocks.append(doc.Paragraph(text, "muted"))
     return doc.Report(_title(conversation), blocks)
@@ -109,31 +116,45 @@ def _active_groups(conversation: Conversation) -> list[doc.Section]:
 
 
 def _title(conversation: Conversation) -> str:
-    return f"Thread {excerpt(conversation.thread)}"
+    user = "" if conversation.user is None else f", of user {excerpt(conversation.user)}"
+    return f"Thread {excerpt(conversation.thread)}{user}"
 
 
 def _overview(conversation: Conversation) -> list[doc.Block]:
-    dormant = len(conversation.dormant)
     withdrawn = f" ({conversation.withdrawn} withdrawn)" if conversation.withdrawn else ""
     counts = [
-        counted(len(conversation.turns), "turn") + withdrawn,
-        counted(len(conversation.records) - dormant, "active record"),
-        f"{dormant:,} dormant",
-        counted(len(conversation.conflicts), "conflict"),
+        counted(conversation.length, "turn") + withdrawn,
+        counted(len(conversation.state.records), "active record"),
     ]
+    part = ""
+    if conversation.whole:
+        counts.append(f"{len(conversation.dormant):,} dormant")
+        counts.append(f"{len(conversation.replaced):,} replaced")
+        counts.append(counted(len(conversation.conflicts), "conflict"))
+    else:
+        first, last = conversation.turns[0].number, conversation.turns[-1].number
+        span = f"turns {first}–{last}" if first < last else f"turn {last}"
+        part = f" What follows is drawn from {span}."
     advice = conversation.advice
-    about = f", about “{excerpt(advice.group.text)}”" if advice.group else "."
-    return [doc.Paragraph(f"{', '.join(counts)}. Advice: {advice.action}{about}")]
+    about = f", about {quote(advice.group.text)}" if advice.group else "."
+    return [
+        doc.Paragraph(f"{', '.join(counts)}.{part}"),
+        doc.Paragraph(f"Advice to the chat model: {advice.action}{about}"),
+    ]
 
 
-def _in_conflict(conversation: Conversation, group: Group) -> bool:
-    return any(
-        conversation.records[record.id].metadata.get("conflicts_with") for record in group.records
-    )
+def _is_eventful(turn: TurnSummary) -> bool:
+    trace = turn.trace
+    return any([turn.note, turn.error, trace.evidence, trace.decisions, trace.revisions])
+
+
+def _entries(conversation: Conversation, group: Group) -> list[Entry]:
+    return [conversation.entries[record.id] for record in group.records]
 
 
 def _is_plain(conversation: Conversation, group: Group) -> bool:
-    return not (has_alternatives(group) or group.tentative or _in_conflict(conversation, group))
+    revised = any(each.successors or each.opponents for each in _entries(conversation, group))
+    return not (has_alternatives(group) or group.ambiguous or group.tentative or revised)
 
 
 def _folded(
@@ -164,9 +185,7 @@ def _group_section(
     """It is open if something moved the group, or if the group matters now."""
     group = history.group
     series = [
-        doc.Series(
-            excerpt(conversation.records[id_].text), _describe(conversation, group, id_), points
-        )
+        doc.Series(wording(conversation.entries[id_]), _describe(conversation, group, id_), points)
         for id_, points in history.weights.items()
     ]
     top = max(weight for line in series for weight in line.points.values()) or 1.0
@@ -176,68 +195,59 @@ def _group_section(
         table = doc.Table(["Turn", "What moved it", "Effect"], "ltt", rows)
         folded = doc.Section("What moved it", counted(len(rows), "time"), [table])
         blocks.append(table if most_causes or len(rows) <= _MOST_UNFOLDED_CAUSES else folded)
-    badges = []
-    if group.contested or group.status == "open":
-        badges.append(doc.Toned(group.status, _STATUS_TONES[group.status]))
-    if has_alternatives(group):
-        badges.append(doc.Toned(f"H {group.entropy:.2f}", "muted"))
-    if _in_conflict(conversation, group):
-        badges.append(doc.Toned("conflict", "warn"))
+    entries = _entries(conversation, group)
+    in_conflict = any(entry.opponents for entry in entries)
     active = group.turn in conversation.active
-    if not active:
-        badges.append(doc.Toned("dormant", "muted"))
-    expanded = bool(rows) or (active and (group.matters or _in_conflict(conversation, group)))
-    return doc.Section(f"Turn {group.turn}", excerpt(group.text), blocks, badges, expanded)
+    badges: list[tuple[object, str, doc.Tone]] = [
+        (group.contested or group.ambiguous, group.status, _STATUS_TONES[group.status]),
+        (group.undecided, "torn", "warn"),
+        (group.decided, "decided", "good"),
+        (group.tentative, "tentative", "plain"),
+        (any(entry.successors for entry in entries), "replaced", "warn"),
+        (in_conflict, "conflict", "warn"),
+        (has_alternatives(group), f"entropy {group.entropy:.2f}", "muted"),
+        (not active, "dormant", "muted"),
+    ]
+    shown = [doc.Toned(text, tone) for holds, text, tone in badges if holds]
+    expanded = bool(rows) or (active and (group.matters or in_conflict))
+    speaker = entries[-1].speaker
+    label = f"Turn {group.turn}" + (f", {excerpt(speaker, 24)}" if speaker else "")
+    return doc.Section(label, excerpt(group.text), blocks, shown, expanded)
 
 
 def _describe(conversation: Conversation, group: Group, id_: str) -> str:
-    record = conversation.records[id_]
-    roles = {"reading": group.rivals, "held": group.held}
-    role = next((name for name, rs in roles.items() if id_ in [r.id for r in rs]), record.context)
-    return ", ".join(filter(None, [role, f"now {record.weight:.2g}"]))
-
-
-def _conflict_table(pairs: Sequence[tuple[Record, Record]]) -> list[doc.Block]:
-    rows = [[str(a.turn), excerpt(a.text), str(b.turn), excerpt(b.text)] for a, b in pairs]
-    return [doc.Table(["Turn", "Earlier", "Turn", "Later"], "ltlt", rows)]
-
-
-def _dormant_table(records: Sequence[Record]) -> list[doc.Block]:
-    rows = [[str(r.turn), excerpt(r.text), f"{r.weight:.2g}"] for r in records]
-    return [doc.Table(["Turn", "Record", "Weight"], "ltr", rows)]
-
-
-def _data(conversation: Conversation) -> dict[str, Any]:
-    return {
-        "thread": conversation.thread,
-        "advice": conversation.advice.action,
-        "withdrawn": conversation.withdrawn,
-        "turns": [asdict(turn) for turn in conversation.turns],
-        "groups": [
-            {
-                "turn": history.group.turn,
-                "text": history.group.text,
-                "status": history.group.status,
-                "active": history.group.turn in conversation.active,
-                "rivals": [record.id for record in history.group.rivals],
-                "held": [record.id for record in history.group.held],
-                "weights": history.weights,
-            }
-            for history in conversation.groups.values()
-        ],
-        "records": [
-            record.model_dump(exclude={"vector"}) for record in conversation.records.values()
-        ],
+    entry = conversation.entries[id_]
+    roles = {
+        "the side chosen": [group.chosen] if group.decided and group.chosen else [],
+        "reading": group.rivals,
+        "one side": group.held,
     }
+    found = (name for name, records in roles.items() if id_ in [each.id for each in records])
+    role = next(found, "reading" if entry.words is None else "")
+    facts = [role, f"now {entry.record.weight:.2g}", *fate(entry, conversation.entries)]
+    return ", ".join(filter(None, facts))
 
 
-def _weight_rows(conversation: Conversation) -> Iterator[dict[str, Any]]:
-    for history in conversation.groups.values():
-        for id_, points in history.weights.items():
-            about = {
-                "group": history.group.turn,
-                "record": id_,
-                "text": conversation.records[id_].text,
-            }
-            for turn, weight in points.items():
-                yield about | {"turn": turn, "weight": weight, "status": history.statuses[turn]}
+def _lists(conversation: Conversation) -> list[tuple[str, list[str], list[Row]]]:
+    """The heading, columns and rows of each list of records that is not empty."""
+    entries = conversation.entries
+    replaced = [(e.record.turn, [cited(e), successors(e, entries)]) for e in conversation.replaced]
+    conflicts = [
+        (b.record.turn, [current(a, entries), current(b, entries)])
+        for a, b in conversation.conflicts
+    ]
+    dormant = [
+        (e.record.turn, [str(e.record.turn), with_fate(e, entries), f"{e.record.weight:.2g}"])
+        for e in conversation.dormant
+    ]
+    lists = [
+        ("Replaced records", ["Earlier", "Replaced by"], replaced),
+        ("Conflicts", ["Earlier", "Later"], conflicts),
+        ("Dormant records", ["Turn", "Record", "Weight"], dormant),
+    ]
+    return [each for each in lists if each[2]]
+
+
+def _table(columns: Sequence[str], rows: Sequence[Row]) -> list[doc.Block]:
+    align = "".join({"Turn": "l", "Weight": "r"}.get(name, "t") for name in columns)
+    return [doc.Table(columns, align, [cells for _, cells in rows])]

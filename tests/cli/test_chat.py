@@ -62,6 +62,20 @@ def test_forget_erases_this_thread_and_the_chat_goes_on(chat, server):
     assert len(server.requests[1].messages) == 1
 
 
+def test_a_user_has_one_memory_and_sees_what_replaced_a_record(chat, server):
+    ann = [*RULES_ONLY, "--store", "chat.db", "--user", "ann", "--thread"]
+    chat(*ann, "may", typed=b"I live in Paris.\n")
+    done = chat(*ann, "june", typed=b"/recall Paris\nI live in Berlin now.\n/recall Paris\n")
+    assert "I live in Paris." in sent(server)[-1]
+    assert done.words.count("in thread may") == 2
+    assert "replaced by “I live in Berlin now.” (turn 1)" in done.words
+    state = chat(*ann, "may", typed=b"/state\n").words
+    assert "replaced by “I live in Berlin now.” (thread june, turn 1)" in state
+    refused = chat(*ann[:-2], "bo", "--thread", "may", typed=b"/state\n")
+    assert (refused.status, refused.out) == (1, "")
+    assert "belongs to another user" in refused.words
+
+
 def test_piped_lines_that_only_look_like_commands_are_messages(chat, server):
     chat(*RULES_ONLY, typed=b"/etc/hosts is empty\n/forget about it\n /quit\n")
     assert sent(server) == ["/etc/hosts is empty", "/forget about it", "/quit"]

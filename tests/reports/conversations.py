@@ -1,8 +1,10 @@
 """Conversations for the tests of `inspect`."""
 
 import random
+from contextlib import suppress
 
-from nrr_phi_chain import Reading
+from nrr_phi_chain import PhiChatModel, PhiMemory, Reading
+from tests.fakes import Model
 
 BANK = [Reading(text="the bank of the river"), Reading(text="the bank that keeps money")]
 
@@ -34,3 +36,28 @@ def long_talk(memory, thread="long", turns=500):
         ]
         text, readings = pick(messages)
         memory.observe(text, thread, readings=readings)
+
+
+def evening_plans(store, thread="demo"):
+    """A little of everything. The user's thread `may` holds what they said before."""
+    memory = PhiMemory(store, scope="user")
+    memory.observe("My sister Ines is allergic to shellfish.", "may", user="ann")
+    memory.observe("I live in Paris.", "may", user="ann")
+    question = "Do you mean the river bank or the savings bank?"
+    readings = ["the river bank", "the savings bank"]
+    memory.observe("Find a restaurant near the bank.", thread, readings, user="ann")
+    memory.add_reply(question, thread)
+    memory.observe("The first one.", thread, reply_to=question)
+    memory.add_reply("Casa do Rio is right on the water.", thread)
+    for text, reply in [
+        ("Book a table for 7pm.", "Booked for 7pm."),
+        ("Actually make it 8pm.", "Moved to 8pm."),
+        ("I want to invite my boss, but I don't want to invite him.", "What holds you back?"),
+        ("I've decided: I'm inviting my boss.", "Then I will add a seat."),
+        ("What is my sister Ines allergic to?", "Shellfish. I will tell the restaurant."),
+        ("I live in Berlin now.", RuntimeError("down")),
+    ]:
+        chat = PhiChatModel(llm=Model(script=[reply]), memory=memory)
+        with suppress(RuntimeError):
+            chat.invoke(text, {"configurable": {"thread_id": thread, "user_id": "ann"}})
+    return memory
