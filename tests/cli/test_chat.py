@@ -4,13 +4,14 @@ import io
 import os
 import select
 import subprocess
+import threading
 import time
 
 import pytest
 
 from nrr_phi_chain import PhiMemory
 from tests.fakes import QUIT
-from tests.loopback import SENTENCE, Loopback
+from tests.loopback import SENTENCE, Loopback, default_respond
 from tests.reports.command import PROGRAM
 from tests.shared_data import ROOT
 
@@ -76,6 +77,19 @@ def test_a_user_has_one_memory_and_sees_what_replaced_a_record(chat, server):
     assert "belongs to another user" in refused.words
 
 
+def test_the_reply_starts_beside_the_extraction(chat, server):
+    both_came = threading.Barrier(2, timeout=20)
+
+    def respond(request):
+        if len(server.requests) <= 2:
+            both_came.wait()
+        return default_respond(request)
+
+    server.respond = respond
+    done = chat("--model", "openai:m", typed=b"I saw a bat.\n")
+    assert (both_came.broken, done.out.count(SENTENCE)) == (False, 1)
+
+
 def test_piped_lines_that_only_look_like_commands_are_messages(chat, server):
     chat(*RULES_ONLY, typed=b"/etc/hosts is empty\n/forget about it\n /quit\n")
     assert sent(server) == ["/etc/hosts is empty", "/forget about it", "/quit"]
@@ -99,7 +113,7 @@ def test_the_extractor_has_an_address_of_its_own(chat, server, local, extractor)
     address = ["--extractor-base-url", f"{local.url}/v1"]
     done = chat("--model", "openai:m", *extractor, *address, typed=b"I saw a bat.\n")
     assert [request.is_extraction for request in local.requests] == [True]
-    assert [request.is_extraction for request in server.requests] == [False]
+    assert {request.is_extraction for request in server.requests} == {False}
     assert "also to" not in done.err
 
 
@@ -124,7 +138,8 @@ def test_a_second_server_is_named(chat, server, local, monkeypatch, model, extra
     assert notice in chat(*arguments).err
     assert server.requests == local.requests == []
     chat(*arguments, typed=b"I saw a bat.\n")
-    assert [request.is_extraction for request in (*local.requests, *server.requests)] == [0, 1]
+    assert {request.is_extraction for request in local.requests} == {False}
+    assert [request.is_extraction for request in server.requests] == [True]
 
 
 def test_the_providers_own_host_is_named_and_a_login_is_not(chat, local, monkeypatch):

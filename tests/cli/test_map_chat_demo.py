@@ -5,7 +5,7 @@ import pytest
 
 from nrr_phi_chain import State
 from tests.fakes import QUIT
-from tests.loopback import KEY, SENTENCE, Fault, default_respond, in_turn
+from tests.loopback import KEY, SENTENCE, Fault, default_respond
 
 
 @pytest.fixture
@@ -74,14 +74,19 @@ def test_chat_streams_shows_the_state_and_resumes(run, server, provider):
     first = run(*command, stdin=f"{QUIT}\n\n/quit\nNever sent\n".encode())
     assert (first.status, first.out.count(SENTENCE)) == (0, 1)
     assert "post-adv" in first.out
-    assert [request.stream for request in server.requests] == [False, True]
+    assert {(r.is_extraction, r.stream) for r in server.requests} == {(True, False), (False, True)}
     assert "1 earlier turn" in run(*command, "--extractor", "none", stdin=b"Go on then\n").err
-    assert [role for role, _ in server.requests[2].messages] == ["user", "assistant", "user"]
+    assert [role for role, _ in server.requests[-1].messages] == ["user", "assistant", "user"]
 
 
 def test_chat_goes_on_after_a_failed_reply_and_shows_no_key(run, server):
-    replies = in_turn(Fault(400, f"Not allowed for {KEY}"), "Fine \x1b[2J.")
-    server.respond = lambda r: default_respond(r) if r.is_extraction else replies(r)
+    def respond(request):
+        if request.is_extraction:
+            return default_respond(request)
+        fails = "Two" not in request.messages[-1][1]
+        return Fault(400, f"Not allowed for {KEY}") if fails else "Fine \x1b[2J."
+
+    server.respond = respond
     outcome = run("chat", "--model", "openai:m", stdin=b"One\nTwo\n")
     assert (outcome.status, KEY in outcome.words) == (1, False)
     assert "The reply failed" in outcome.err
