@@ -7,12 +7,16 @@ three messages as in one of a million.
 from collections.abc import Collection
 from enum import IntEnum
 
+from ...languages.scripts import is_unspaced
 from ...text.lexicon import COMMON
 from ...text.wording import Wording
 from .ranking import Ranking
 
 # What a word counts for when only a neighbouring message has it.
 _NEARBY = 0.6
+# Text in an unknown script without spaces is cut into overlapping pieces. Most of them straddle
+# two words or are grammar, so one that is not shared counts for this much.
+_STRAY_PIECE = 0.25
 # In a memory of up to so many terms, a word is seldom shared by chance.
 _SMALL = 1500
 
@@ -87,6 +91,7 @@ def _overlap(wording: Wording, own: Collection[str], near: Collection[str]) -> t
     shared = whole = 0.0
     for term in wording.terms:
         weight = wording.lexicon.specificity(term)
-        whole += weight
+        is_stray = term not in own and wording.language is None and is_unspaced(term)
+        whole += weight * _STRAY_PIECE if is_stray else weight
         shared += weight if term in own else weight * _NEARBY if term in near else 0.0
     return shared, whole
