@@ -35,6 +35,7 @@ class DecisionPhrases(TypedDict, total=False):
     """The lists by which a decision between held sides is recognised."""
 
     decided: Iterable[str]
+    choosing: Iterable[str]
     committing: Iterable[str]
     undecided: Iterable[str]
     wavering: Iterable[str]

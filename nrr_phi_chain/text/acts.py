@@ -48,6 +48,12 @@ def wish_of(side: Wording) -> Act | None:
     return act
 
 
+def act_of(option: Wording) -> Act | None:
+    """What it would be to take an option, such as "sell the car"."""
+    read = _act_before if is_unspaced(option.joined[-1:]) else act_after
+    return read(option.joined, option.lexicon)
+
+
 def act_at(cue: re.Match[str], lexicon: Lexicon, *, counts_cue: bool = True) -> Act | None:
     """The act that a cue speaks of. `counts_cue` says whether a negation in the cue denies it."""
     if is_unspaced(cue[0]):

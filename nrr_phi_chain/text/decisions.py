@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..languages.folding import fold
 from ..languages.punctuation import PAUSES
 from ..languages.scripts import is_unspaced
-from .acts import ACCEPT, LEAVE, Act, act_at, topic_terms, wish_of
+from .acts import ACCEPT, LEAVE, Act, act_at, act_of, topic_terms, wish_of
 from .sentences import sentence_spans
 from .wording import Wording
 
@@ -25,14 +25,17 @@ class Decision(NamedTuple):
     """The user's sentence that says so."""
 
 
-def decision(message: Wording, sides: Sequence[Wording], *, just_said: bool) -> Decision | None:
+def decision(
+    message: Wording, sides: Sequence[Wording], *, just_said: bool, options: bool = False
+) -> Decision | None:
     """What a message decides about some held sides, if anything.
 
     `just_said` means that they were the topic of the turn before, so no word need be shared.
+    `options` means that each side only names a thing to choose: "nursing", "sell the car".
     """
     if len(message.text) > _LONGEST_MESSAGE or not sides or message.language is None:
         return None
-    matter = _Matter(message, sides, just_said)
+    matter = _Matter(message, sides, just_said, options)
     found = None
     for sentence, clause in _clauses(message):
         words = sentence[:_LONGEST_QUOTE]
@@ -65,11 +68,15 @@ def _clauses(message: Wording) -> Iterator[tuple[str, str]]:
 class _Matter:
     """The held sides, and what a clause of a later message says of them."""
 
-    def __init__(self, message: Wording, sides: Sequence[Wording], just_said: bool) -> None:
+    def __init__(
+        self, message: Wording, sides: Sequence[Wording], just_said: bool, options: bool
+    ) -> None:
         self._lexicon = lexicon = message.lexicon
         self._just_said = just_said
-        self._wishes = [wish_of(side) for side in sides]
-        self._terms = {term for side in sides for term in topic_terms(side.joined, lexicon)}
+        self._wishes = [wish_of(side) or (act_of(side) if options else None) for side in sides]
+        terms = [set(topic_terms(side.joined, lexicon)) for side in sides]
+        self._terms = set().union(*terms)
+        self._options = terms if options else []
         self._outright = message.has("decided")
         self._shares_term = not self._terms.isdisjoint(message.terms)
 
@@ -96,6 +103,8 @@ class _Matter:
 
     def winners(self, clause: str) -> set[int] | None:
         """The sides that a clause decides for, or None if it does not decide this matter."""
+        if (option := self._option_chosen(clause)) is not None:
+            return {option}
         for act in self.commitments(clause):
             winners: set[int] = set()
             matched = [(i, w) for i, w in enumerate(self._wishes) if w and self._is_same(act, w)]
@@ -110,6 +119,20 @@ class _Matter:
             return None
         terms = self._terms_besides(clause, "decided")
         return set() if (terms <= self._terms if terms else self._just_said) else None
+
+    def _option_chosen(self, clause: str) -> int | None:
+        """The option that a clause of choosing names, with nothing else: "I went with nursing"."""
+        pattern = self._lexicon.pattern
+        if not (self._options and pattern("decided", "choosing").search(clause)):
+            return None
+        terms = self._terms_besides(clause, "decided", "choosing", "declining")
+        named = [index for index, option in enumerate(self._options) if terms and terms <= option]
+        if len(named) != 1:
+            return None
+        if pattern("declining").search(clause):
+            return 1 - named[0]
+        # A denial is left to the comparison of acts, since the option may hold one too.
+        return None if -1 in self._lexicon.read(clause).signs.values() else named[0]
 
     def commitments(self, clause: str) -> list[Act]:
         """The acts that the speaker says are done, under way or decided on."""
@@ -150,8 +173,11 @@ class _Matter:
         return self._just_said or self._outright or act.verb == LEAVE or not wish.objects
 
     def _is_wished(self, act: Act, wish: Act) -> bool:
-        """Whether it has the wish's own verb, and not only one of its family."""
-        return act.verb != LEAVE or self._lexicon.stem(act.word) == self._lexicon.stem(wish.word)
+        """Whether it is the wished act, though only it has an object."""
+        if act.verb != LEAVE:
+            # After a wish to call him, "I called the plumber" is only news.
+            return self._outright
+        return self._lexicon.stem(act.word) == self._lexicon.stem(wish.word)
 
     def _is_about_sides(self, act: Act) -> bool:
         """Whether it leaves or accepts what the sides speak of, though neither wished for that."""

@@ -13,10 +13,13 @@ def sentences(name):
     return (Path(__file__).parent / "torn" / name).read_text(encoding="utf-8").splitlines()
 
 
-@pytest.mark.parametrize("name", ["en.txt", "ja.txt"])
-def test_opposed_wishes_and_feelings_are_found(name):
+@pytest.mark.parametrize(
+    ("name", "least"),
+    [("en.txt", 0.9), ("ja.txt", 0.9), ("en_varied.txt", 0.85), ("ja_varied.txt", 0.9)],
+)
+def test_opposed_wishes_and_feelings_are_found(name, least):
     found = [bool(analysed(text).torn) for text in sentences(name)]
-    assert sum(found) / len(found) >= 0.9
+    assert sum(found) / len(found) >= least
 
 
 @pytest.mark.parametrize("text", sentences("not.txt"))
@@ -30,6 +33,25 @@ def test_the_state_has_the_torn_sides_and_no_others():
     assert [record.text for record in group.torn] == ["I want to leave", "I'm scared"]
     assert (group.matters, state.advice.action) == (True, "hedge")
     assert not phi("It rained but we went.").groups[0].matters
+
+
+@pytest.mark.parametrize(
+    ("text", "sides"),
+    [
+        ("I'm torn between nursing and teaching.", ["nursing", "teaching"]),
+        ("Hi. Can't decide whether to sell it or to keep it", ["sell it", "keep it"]),
+        (
+            "Part of me wants to go, part of me is scared.",
+            ["Part of me wants to go", "part of me is scared"],
+        ),
+        ("Hi. I have mixed feelings about it. Bye.", ["I have mixed feelings about it."]),
+        ("A社とB社で迷っています。", ["A社", "B社"]),
+    ],
+)
+def test_sides_that_no_marker_joins_are_the_users_own_words(text, sides):
+    torn = phi(text).groups[0].torn
+    assert [record.text for record in torn] == sides
+    assert [text[slice(*record.metadata["span"])] for record in torn] == sides
 
 
 @needs_data

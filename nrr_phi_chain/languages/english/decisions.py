@@ -10,9 +10,13 @@ DECISIONS = DecisionPhrases(
         made a decision, made my choice, my decision is, it is decided, it is settled, i chose,
         i have chosen, i choose"""
     ),
+    choosing=listed(
+        """i am going with, i will go with, i went with, i am going for, i will go for, i went for,
+        we are going with, we went with, i picked, i have picked, i settled on, i opted for"""
+    ),
     committing=listed(
         """i, i am, i have, i will, i am going to, i am gonna, i am not going to, i am not gonna,
-        we, we are, we have, we will, we are going to"""
+        we, we are, we have, we will, we are going to, decided to, going to"""
     ),
     undecided=listed(
         """maybe, perhaps, probably, might, i may, i think, i guess, i suppose, i wish, i hope,
@@ -35,7 +39,8 @@ DECISIONS = DecisionPhrases(
     ),
     leaving=listed(
         """quit, quitting, leave, leaving, left, resign, resigning, resigned, move, moving, moved,
-        break up, breaking up, broke up, broken up, end it, ending it, ended it, drop out,
+        break up, breaking up, broke up, broken up, end it, ending it, ended it, ended things,
+        drop out,
         dropping out, dropped out, handed in my notice, gave notice, gave my notice"""
     ),
     staying=listed("stay, staying, stayed, remain, remaining, stick with, sticking with"),
@@ -45,12 +50,13 @@ DECISIONS = DecisionPhrases(
     ),
     declining=listed(
         """decline, declining, declined, reject, rejecting, rejected, turn down, turning down,
-        turned down, turn it down, turning it down, turned it down, say no, saying no, said no"""
+        turned down, turn it down, turning it down, turned it down, say no, saying no, said no,
+        against"""
     ),
     decision_fillers=listed(
         """to, that, and, so, well, ok, okay, yes, yeah, no, now, just, finally, definitely, really,
         actually, officially, already, still, after all, in the end, for good, for sure, anyway,
         today, tomorrow, yesterday, put, job, abroad, having, getting"""
     ),
-    clause_joints=listed("but, because, since, although, though, even if, so that"),
+    clause_joints=listed("but, because, since, although, though, even if, so that, instead of"),
 )

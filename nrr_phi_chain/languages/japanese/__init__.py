@@ -12,7 +12,7 @@ GRAMMAR = Grammar(
     defined_in=__name__,
     question_endings=("ですか", "ですか。", "ますか", "ますか。"),
     clause_boundary=hedges.CLAUSE_BOUNDARY,
-    is_torn=feelings.is_torn,
+    feelings=feelings.FEELINGS,
     script=SCRIPT,
     dialogue=DIALOGUE,
 )

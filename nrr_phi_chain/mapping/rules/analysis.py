@@ -13,7 +13,7 @@ from .clauses import Clause, cut_clauses
 from .doubts import Doubts, Span
 from .rewriting import drop_lone_brackets, join, rewrite, strip, trim
 from .scan import scanner_for
-from .torn import torn_sides
+from .torn import with_torn_sides
 
 # The paper's fixed lookup from a context label to an item type.
 _KINDS: dict[str, Kind] = {
@@ -31,8 +31,12 @@ _PARTNER_CHARS = 240
 
 def analyse(message: Wording) -> Analysis:
     """A blank message has no draft, and a message with nothing to split is one."""
+    folded = mask_verbatim(fold(message.text))
+    return with_torn_sides(_cut(message, folded), folded)
+
+
+def _cut(message: Wording, folded: str) -> Analysis:
     text = message.text
-    folded = mask_verbatim(fold(text))
     findings = scanner_for(message.lexicon.languages).find(folded)
     if not findings:
         return Analysis(message, [], _unmarked(message))
@@ -49,7 +53,7 @@ def analyse(message: Wording) -> Analysis:
         clauses = cut_clauses(folded, doubts.findings, links)
         drafts = [draft for clause in clauses for draft in writer.drafts(clause)]
         if any(draft.link >= 0 for draft in drafts):
-            return Analysis(message, markers, drafts, torn_sides(message, drafts))
+            return Analysis(message, markers, drafts)
     whole = writer.as_said(0, len(text), findings)
     return Analysis(message, markers, [whole, *writer.stances(whole)])
 

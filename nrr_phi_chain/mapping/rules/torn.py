@@ -1,11 +1,14 @@
-"""Finding the held sides between which the user is torn."""
+"""Finding the sides between which the user is torn."""
 
 import re
-from collections.abc import Sequence
 from itertools import pairwise
 
+from ...languages.effects import Role
+from ...languages.grammar import Feelings
+from ...text.sentences import sentence_spans
 from ...text.wording import Wording
-from ..drafts import Draft
+from ..drafts import Analysis, Draft
+from .rewriting import strip, trim
 
 # A longer message is more likely pasted than confided.
 _LONGEST_MESSAGE = 2000
@@ -17,26 +20,75 @@ _QUOTED = re.compile(
 )
 
 
-def torn_sides(message: Wording, drafts: Sequence[Draft]) -> tuple[int, ...]:
-    """The indexes of the first two sides in which the user's own wishes or feelings are opposed."""
-    sides = [(index, draft) for index, draft in enumerate(drafts) if draft.role == "side"]
-    if len(sides) < 2 or len(message.text) > _LONGEST_MESSAGE or not message.language:
-        return ()
-    is_torn = message.language.grammar.is_torn
-    if is_torn is None:
-        return ()
-    for (i, first), (j, second) in pairwise(sides):
-        if (
-            first.link == second.link
-            and is_torn(first.wording.joined, second.wording.joined, message.joined)
-            and _is_own(message.text, second)
-        ):
-            return i, j
-    return ()
+def with_torn_sides(analysis: Analysis, folded: str) -> Analysis:
+    """The analysis with its torn sides. Those that no marker has cut out are added as drafts."""
+    message, drafts = analysis.message, analysis.drafts
+    if len(folded) > _LONGEST_MESSAGE:
+        return analysis
+    for language in message.lexicon.languages:
+        if not (feelings := language.grammar.feelings):
+            continue
+        sides = _opposed(analysis, feelings) or _declared(analysis, feelings, folded)
+        if sides and message.language is language and _is_own(message, sides, feelings, folded):
+            drafts = [*drafts, *(side for side in sides if side not in drafts)]
+            return analysis._replace(drafts=drafts, torn=tuple(map(drafts.index, sides)))
+    return analysis
 
 
-def _is_own(text: str, side: Draft) -> bool:
-    """Whether a side is the user speaking, and no part of something quoted or pasted."""
-    start = side.span[0] if side.span else 0
-    quoted = any(quote.start() <= start < quote.end() for quote in _QUOTED.finditer(text))
-    return not quoted and not _CODE.search(text)
+def _pairs(analysis: Analysis, role: Role = "side") -> list[list[Draft]]:
+    drafts = (draft for draft in analysis.drafts if draft.role == role)
+    return [[first, second] for first, second in pairwise(drafts) if first.link == second.link]
+
+
+def _opposed(analysis: Analysis, feelings: Feelings) -> list[Draft]:
+    """The first two sides of a connective in which wishes or feelings pull apart."""
+    for first, second in _pairs(analysis):
+        words = first.wording.joined, second.wording.joined
+        if first.context == "coord-A" or feelings.practical.found_in(" ".join(words)):
+            continue
+        # "Although B, A" says what "B but A" does, and so does "A, although B".
+        conceded_last = second.context == "concede"
+        if feelings.pull_apart(*words) or (conceded_last and feelings.pull_apart(*words[::-1])):
+            return [first, second]
+    return []
+
+
+def _declared(analysis: Analysis, feelings: Feelings, folded: str) -> list[Draft]:
+    """What the user says outright that they are torn between, or else the sentence that says so."""
+    message = analysis.message
+    for pattern in feelings.halves:
+        if halves := pattern.regex.search(folded):
+            return _options(message, halves)
+    for pattern in feelings.loose_joints:
+        if (joint := pattern.regex.search(folded)) and not feelings.practical.found_in(joint[0]):
+            sides = _options(message, joint)
+            if feelings.pull_apart(*(side.wording.joined for side in sides)):
+                return sides
+    if not (cue := feelings.declared.regex.search(folded)):
+        return []
+    start, end = next(span for span in sentence_spans(folded) if cue.end() <= span[1])
+    if feelings.practical.found_in(folded[start:end]):
+        return []
+    span = strip(message.text, start, end)
+    if rivals := [pair for pair in _pairs(analysis, "rival") if pair[0].span == span]:
+        return rivals[0]
+    if options := feelings.options.regex.search(folded, start, end):
+        return _options(message, options)
+    whole = Draft(message.lexicon.read(message.text[slice(*span)]), "literal", "segment", span)
+    return next(iter(_pairs(analysis)), [whole])
+
+
+def _options(message: Wording, found: re.Match[str]) -> list[Draft]:
+    spans = (trim(message.text, *found.span(name)) for name in ("first", "second"))
+    return [
+        Draft(message.lexicon.read(message.text[slice(*span)]), context, "segment", span, "side")
+        for span, context in zip(spans, ("coord-A", "coord-B"), strict=True)
+    ]
+
+
+def _is_own(message: Wording, sides: list[Draft], feelings: Feelings, folded: str) -> bool:
+    """Whether the sides are the user speaking, and no part of something quoted or pasted."""
+    text = message.text
+    middle = sum(sides[-1].span or ()) // 2
+    quoted = any(quote.start() <= middle < quote.end() for quote in _QUOTED.finditer(text))
+    return not (quoted or _CODE.search(text) or feelings.about_a_text.found_in(folded))

@@ -141,7 +141,9 @@ def _sides(
     if not group.torn:
         return [*who, " holds both sides: ", *quotes[1:], "."]
     verb = " is pulled two ways: " if own else " is still pulled two ways: "
-    return [*who, verb, *quotes[1:], ". Acknowledge both sides, and do not choose for them."]
+    # The line stays in view on later turns, where the user may well ask which to pick.
+    advice = ". Acknowledge both sides, and do not choose for them unless they ask you to."
+    return [*who, verb, *quotes[1:], advice]
 
 
 def _named(group: GroupState) -> Line:

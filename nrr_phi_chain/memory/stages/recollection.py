@@ -157,7 +157,8 @@ def _outcome(
         meant = group.chosen or max(group.rivals, key=lambda id_: ledger.records[id_].weight)
         marks.append([f"it meant {bracketed(ledger.records[meant].text)}"])
     if any(each.record.id in group.torn for each in statements):
-        if group.side:
+        # The words of one version of "A or B" are those of both.
+        if group.side and group.side not in group.rivals:
             side = scope.statement(name, ledger.records[group.side])
             marks.append(["later decided for ", quote_of(scope, side, "")])
         else:
