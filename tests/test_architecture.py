@@ -8,7 +8,7 @@ from tests.shared_data import ROOT
 
 ORDER = """
     core operators languages text extraction mapping memory
-    chains middleware files evaluation reports cli
+    chains middleware tools files evaluation reports cli
 """.split()
 
 

@@ -78,11 +78,7 @@ class Exchange:
         """What to send in place of these messages."""
         if self.internal:
             return Draft([Part(message) for message in messages])
-        if self.user is not None and self.observer.settings.scope == "user":
-            # This comes first, so that a stranger can neither read the history nor withdraw it.
-            yield from wait(
-                lambda: self.journal.read(lambda t: self.opened.check_owner(t, self.user))
-            )
+        yield from log.check_owner(self.observer, self.opened, self.user)
         said = utterances_of(messages, self.in_state)
         if self.history == "memory":
             said = said[-1:]

@@ -5,6 +5,7 @@ from typing import Any
 
 from langchain_core.messages import BaseMessage
 
+from ..core.steps import Steps, wait
 from ..memory.log.events import LogEvent, ReplyFields, TurnEvent, header, new_reply, text_reply
 from ..memory.log.thread import Thread
 from ..memory.memory import PhiMemory
@@ -23,6 +24,12 @@ def open_thread(memory: PhiMemory, thread: str | None) -> tuple[Observer, OpenTh
     if thread is None:
         threads = OpenThreads(open_store(None), threads.embedder, threads.reader, 1)
     return memory._observer, threads[thread or ""]
+
+
+def check_owner(observer: Observer, opened: OpenThread, user: str | None) -> Steps[None]:
+    """This comes first in a call, so that a stranger can neither read a thread nor withdraw it."""
+    if user is not None and observer.settings.scope == "user":
+        yield from wait(lambda: opened.journal.read(lambda now: opened.check_owner(now, user)))
 
 
 def key_of(turn: TurnEvent) -> Key:

@@ -55,7 +55,7 @@ class Utterance:
 def utterances_of(messages: Sequence[BaseMessage], in_state: bool) -> list[Utterance]:
     found: list[Utterance] = []
     for position, message in enumerate(messages):
-        if _is_users(message):
+        if is_users(message):
             message = _without_note(message)
             others = attachments_of(message)
             key = without_notes(well_formed(text_of(message))), digest(others) if others else ""
@@ -145,7 +145,7 @@ def has_thinking(message: BaseMessage) -> bool:
     return not isinstance(message.content, str) and any(map(is_thinking, message.content))
 
 
-def _is_users(message: BaseMessage) -> bool:
+def is_users(message: BaseMessage) -> bool:
     if isinstance(message, ChatMessage):
         return message.role in ("user", "human")
     # Notifications and Anthropic-style tool results also arrive in the user's role.

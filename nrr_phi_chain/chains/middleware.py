@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Annotated, Any, NotRequired
 
@@ -14,10 +14,13 @@ from langchain.agents.middleware import (
     ModelResponse,
 )
 from langchain.agents.middleware.types import PrivateStateAttr
+from langchain.tools import ToolRuntime
 from langchain_core.messages import AIMessage
+from langchain_core.tools import BaseTool, StructuredTool
 from langgraph.config import get_config
 from langgraph.types import Command
 
+from ..core.checks import check_count
 from ..core.errors import InputError
 from ..core.state import State
 from ..core.steps import Steps, arun, run
@@ -27,9 +30,12 @@ from ..memory.observer import Observer
 from ..memory.stores import START, Event
 from ..memory.threads import OpenThread
 from .attempts import Attempts
-from .config import thread_id, user_id
+from .config import is_delegated, thread_id, user_id
+from .confirmation import Confirmation, tool_names, warn_of_unknown, with_one_result_each
 from .exchange import Exchange
 from .log import open_thread
+from .messages import utterances_of
+from .recall_tool import BUDGET, DESCRIPTION, NAME, RecallQuery, recall_tool, result_of
 from .saved_log import LOG, SavedLog
 
 _CACHED_LOGS = 256
@@ -46,13 +52,19 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
 
     The log lives in private graph state unless a `memory` is given. Without one, `settings` are
     those of `PhiMemory`, such as `extractor`. `store_replies` keeps the words of the assistant's
-    replies for recall, as the model wrote them and before any redaction.
+    replies for recall, as the model wrote them and before any redaction. The tools in `confirm`
+    do not run while the advice is `ask`.
     """
 
     state_schema = PhiAgentState
 
     def __init__(
-        self, memory: PhiMemory | None = None, *, store_replies: bool = False, **settings: Any
+        self,
+        memory: PhiMemory | None = None,
+        *,
+        confirm: Iterable[str | BaseTool | Callable[..., Any]] = (),
+        store_replies: bool = False,
+        **settings: Any,
     ) -> None:
         super().__init__()
         if not isinstance(memory, PhiMemory | None):
@@ -65,6 +77,7 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
                 'thread. Write PhiMiddleware(PhiMemory("chat.db", scope="user")).'
             )
         self.memory, self.store_replies = memory, store_replies
+        self.confirm = self._unchecked = tool_names(confirm)
         self._engine = memory or PhiMemory(None, **settings)
         self._folded: OrderedDict[str, OpenThread] = OrderedDict()
         self._lock = threading.Lock()
@@ -90,6 +103,30 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
     async def astate(self, values: Mapping[str, Any]) -> State:
         return await arun(self._state(values))
 
+    def recall_tool(self, *, budget: int = BUDGET) -> BaseTool:
+        """A tool that searches this middleware's log. Give it to the agent with its other tools."""
+        if self.memory:
+            return recall_tool(self.memory, budget=budget)
+        check_count("budget", budget)
+
+        def recall(query: str, runtime: ToolRuntime[Any, Any]) -> str:
+            return run(self._recall(query, runtime, budget))
+
+        async def arecall(query: str, runtime: ToolRuntime[Any, Any]) -> str:
+            return await arun(self._recall(query, runtime, budget))
+
+        return StructuredTool.from_function(
+            recall, arecall, NAME, DESCRIPTION, args_schema=RecallQuery
+        )
+
+    def _recall(self, query: str, runtime: ToolRuntime[Any, Any], budget: int) -> Steps[str]:
+        saved = SavedLog.of(runtime.config)
+        log: Any = (saved and (yield from saved.read())) or runtime.state.get(LOG, [])
+        observer, opened = self._open(log)
+        lines = yield from views.quotes(observer, opened, None, query, budget)
+        self._close(opened)
+        return result_of(lines)
+
     def _state(self, values: Mapping[str, Any]) -> Steps[State]:
         if self.memory:
             raise InputError("This middleware keeps its log in a PhiMemory. Call memory.state().")
@@ -100,17 +137,19 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         self, request: ModelRequest[Any], handler: Callable[[ModelRequest[Any]], Any]
     ) -> Steps[Result]:
         config = get_config()
+        warn_of_unknown(self._unchecked, request.tools)
+        self._unchecked = frozenset()
         if self.memory:
             thread = thread_id(config)
             user = None if thread is None else user_id(config)
             exchange = self._exchange(*open_thread(self.memory, thread), thread is not None, user)
-            return (yield from _respond(exchange, request, handler))
-        saved = SavedLog.of(config)
+            return (yield from _respond(exchange, request, handler, self.confirm))
+        saved = None if is_delegated(config) else SavedLog.of(config)
         log: Any = (saved and (yield from saved.read())) or request.state.get(LOG, [])
         observer, opened = self._open(log)
         # With no log so far there may be no checkpointer, so earlier notes are written afresh.
         exchange = self._exchange(observer, opened, bool(saved or log), None)
-        response = yield from _respond(exchange, request, handler)
+        response = yield from _respond(exchange, request, handler, self.confirm)
         grown = self._close(opened)
         if len(grown) == len(log):
             return response
@@ -155,13 +194,25 @@ def _respond(
     exchange: Exchange,
     request: ModelRequest[Any],
     handler: Callable[[ModelRequest[Any]], Any],
+    confirm: frozenset[str],
 ) -> Steps[ModelResponse[Any]]:
     def send(messages: Any) -> Any:
         return handler(request.override(messages=messages))
 
-    attempts = Attempts(exchange, (yield from exchange.prepare(request.messages)))
-    response: ModelResponse[Any] = yield from attempts.send(send, send)
+    messages = with_one_result_each(request.messages)
+    attempts = Attempts(exchange, (yield from exchange.prepare(messages)))
+    summary = exchange.summary
+    if confirm and not exchange.durable and (said := utterances_of(messages, in_state=True)):
+        # With no log, the readings are known only from the first reply of this turn.
+        summary = said[-1].summary or summary
+    confirmation = Confirmation(confirm, summary, messages)
+    response: ModelResponse[Any]
+    if question := confirmation.question():
+        response = ModelResponse([question])
+    else:
+        response = yield from attempts.send(send, send)
     replies = [message for message in response.result if isinstance(message, AIMessage)]
     yield from attempts.record(replies[-1] if replies and exchange.keeps_replies else None)
     result = [attempts.annotated(m) if isinstance(m, AIMessage) else m for m in response.result]
-    return replace(response, result=result)
+    refusals = confirmation.refusals(replies[-1]) if replies else []
+    return replace(response, result=[*result, *refusals])

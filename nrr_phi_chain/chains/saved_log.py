@@ -10,7 +10,7 @@ from langchain_core.runnables import RunnableConfig
 from langgraph.checkpoint.base import BaseCheckpointSaver, CheckpointMetadata, empty_checkpoint
 
 from ..core.steps import Steps, wait
-from .config import starts_afresh, thread_id
+from .config import starts_afresh
 
 LOG = "phi_log"
 
@@ -26,7 +26,7 @@ class SavedLog:
         """None where the agent's own state will do, or there is no checkpointer."""
         given = config.get("configurable", {})
         saver = given.get("__pregel_checkpointer")
-        needed = starts_afresh(config) and thread_id(config) is not None and "thread_id" in given
+        needed = starts_afresh(config) and given.get("thread_id") is not None
         usable = needed and isinstance(saver, BaseCheckpointSaver)
         return cls(given["__pregel_checkpointer"], given["thread_id"]) if usable else None
 

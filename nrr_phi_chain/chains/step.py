@@ -20,7 +20,7 @@ from ..memory.threads import OpenThread
 from ..memory.turn import Turn
 from .config import is_in_graph, thread_id, user_id
 from .exchange import Exchange
-from .log import open_thread
+from .log import check_owner, open_thread
 from .messages import is_assistants, last_answer, text_of
 
 StepInput: TypeAlias = str | dict[str, Any]
@@ -86,8 +86,9 @@ class PhiStep(Runnable[StepInput, StepOutput]):
         thread = thread_id(config) if self.memory else None
         observer, opened = open_thread(self._engine, thread)
         user = None if thread is None else user_id(config)
+        speaker = None
         if isinstance(given, BaseMessage):
-            given = text_of(given)
+            speaker, given = given.name, text_of(given)
         fields = dict(given) if isinstance(given, Mapping | BaseModel) else None
         value = given if fields is None else self._input_of(fields)
         if isinstance(value, str) and fields is None and thread is None:
@@ -101,7 +102,7 @@ class PhiStep(Runnable[StepInput, StepOutput]):
             }
             return (yield from wait(lambda: phi(text, **options), lambda: aphi(text, **options)))
         if isinstance(value, str):
-            turn = yield from self._observe(observer, opened, value, fields or {}, user)
+            turn = yield from self._observe(observer, opened, value, fields or {}, user, speaker)
             state, note = (yield from wait(lambda: turn.state)), turn.note
         elif isinstance(value, list | BaseMessage):
             in_graph = is_in_graph(config)
@@ -138,10 +139,13 @@ class PhiStep(Runnable[StepInput, StepOutput]):
         text: str,
         fields: Mapping[str, Any],
         user: str | None,
+        speaker: str | None,
     ) -> Steps[Turn]:
         message = yield from wait(lambda: observer.read(text))
         message.reply_to = _reply_in(fields)
+        message.speaker = well_formed(speaker) if speaker else None
         message.user, message.shared = user, observer.settings.scope == "thread"
+        yield from check_owner(observer, opened, user)
         return observer.turn(opened, (yield from observer.observe(opened, message)))
 
     def _input_of(self, fields: Mapping[str, Any]) -> object:

@@ -15,6 +15,7 @@ from .log.thread import Thread
 from .observer import Observer
 from .recall.scope import Scope
 from .recall.search import search
+from .stages.recollection import look_up
 from .threads import OpenThread, OpenThreads
 from .turn import markers_of
 
@@ -67,6 +68,30 @@ def recall_for_user(
         opened = threads[record.metadata["thread"]]
         found += yield from _with_vectors(observer, opened, [record])
     return found
+
+
+def quotes(
+    observer: Observer, opened: OpenThread, user: str | None, query: str, budget: int
+) -> Steps[list[str]]:
+    """Earlier words as a note would quote them, from a thread or with a user, all of theirs."""
+
+    def find(thread: Thread) -> list[str]:
+        opened.check_owner(thread, user)
+        return opened.look(thread, user, lambda s: look_up(s, query, budget, observer.settings))
+
+    return look(opened, find)
+
+
+def quotes_for_user(
+    observer: Observer, threads: OpenThreads, user: str, query: str, budget: int
+) -> Steps[list[str]]:
+    """The same for a call that has no thread, as seen from a blank one."""
+
+    def find() -> list[str]:
+        opened = threads.user(user)
+        return opened.look(lambda s: look_up(s, query, budget, observer.settings), "", Thread())
+
+    return wait(lambda: reloading(find))
 
 
 def messages(opened: OpenThread, user: str | None) -> Steps[list[dict[str, Any]]]:

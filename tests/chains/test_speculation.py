@@ -305,3 +305,19 @@ def test_the_requests_that_count_are_those_of_inline_extraction():
     inline = list(requests("inline"))
     assert list(requests("speculative")) == inline
     assert "Lisbon" in inline[0][0]
+
+
+@pytest.mark.parametrize("provider", providers.ALL)
+@pytest.mark.parametrize("way", WAYS)
+async def test_real_clients_go_on_after_a_dropped_call(server, provider, way):
+    guessed = threading.Event()
+
+    def respond(request):
+        guessed.set()
+        return "Which one?" if "Ask which" in request.prompt else "Guessed."
+
+    server.respond = respond
+    chat = speculative(provider(server), after_the_model(Talker(done=guessed)))
+    reply = await ask(chat, way, BANK, on("u"))
+    assert (reply.text, report(reply)["kept"], len(server.requests)) == ("Which one?", False, 2)
+    assert report(reply)["input_tokens"] > 0

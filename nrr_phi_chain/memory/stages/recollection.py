@@ -1,8 +1,11 @@
 """The lines of a note that quote earlier words which the model will not otherwise be sent."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
+from ...core.model import well_formed
+from ...mapping.drafts import Analysis
 from ..log.events import ReplyEvent, TurnEvent
 from ..log.ledger import Ledger
 from ..note import Line, bracketed, estimate_tokens, quoted, text_of
@@ -87,6 +90,14 @@ def recollect(
             said += text
             lines[found[1]["at"], passage.place, passage.start] = line
     return [lines[key] for key in sorted(lines)]
+
+
+def look_up(scope: Scope, query: str, budget: int, settings: Settings) -> list[str]:
+    """The same quotes for a search that was asked for, so with no gate and nothing in view."""
+    message = Message("", Analysis(scope.read(well_formed(query)[: settings.max_characters])))
+    ledger, ungated = scope.own.ledger, replace(settings, recall_gate=False)
+    lines = recollect(scope, message, Findings(()), ledger, View((), ()), (), budget, ungated)
+    return list(map(text_of, lines))
 
 
 def _texts_in(scope: Scope, view: View) -> Sequence[str]:

@@ -1,0 +1,5 @@
+"""Tools for agents."""
+
+from .chains.recall_tool import recall_tool
+
+__all__ = ["recall_tool"]
