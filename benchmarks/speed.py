@@ -2,14 +2,12 @@
 
 import gc
 import random
-import time
 import tracemalloc
 from statistics import mean, median
 
 from common import conversation, long_conversation, print_table, seconds, two_readings, yardstick
-from langchain_core.language_models import FakeListChatModel
 
-from nrr_phi_chain import PhiChatModel, PhiMemory, phi, psi_llm
+from nrr_phi_chain import PhiMemory, phi
 
 LONG = 700_000
 REPEATED = {
@@ -70,32 +68,6 @@ def ten_times(text):
     return f"{median(ratios):.1f}×"
 
 
-class Slow(FakeListChatModel):
-    def _call(self, *arguments, **options):
-        time.sleep(0.5)
-        return super()._call(*arguments, **options)
-
-    def _stream(self, *arguments, **options):
-        time.sleep(0.5)
-        yield from super()._stream(*arguments, **options)
-
-
-def first_token(extraction):
-    bare = Slow(responses=["Fine."])
-    extractor = psi_llm(Slow(responses=["INTERP: A\nCONTEXT: c\nCONFIDENCE: 1"]), cache_size=0)
-    with PhiMemory(extractor=extractor) as memory:
-        chat = PhiChatModel(llm=bare, memory=memory, extraction=extraction)
-
-        def wait_for(model, text):
-            stream = model.stream(text, {"configurable": {"thread_id": "u"}})
-            waited = seconds(next, stream)
-            list(stream)
-            return waited
-
-        texts = conversation(8)
-        return f"{median(wait_for(chat, text) / wait_for(bare, text) for text in texts):.3f}×"
-
-
 if __name__ == "__main__":
     texts = long_conversation(10_500)
     print_table(
@@ -108,7 +80,5 @@ if __name__ == "__main__":
             ["The same, with two readings a turn", megabytes(texts, True)],
             ["Ten times the text in `phi`, chat text", ten_times(shuffled_chat())],
             *([f"The same, {name}", ten_times(unit * 140_000)] for name, unit in REPEATED.items()),
-            ["Time to first token against a bare model, concurrent", first_token("concurrent")],
-            ["The same, inline", first_token("inline")],
         ],
     )

@@ -1,0 +1,129 @@
+"""How long a user waits in each extraction mode, and how many tokens the notes add.
+
+Both models sleep for 500 ms. The extractor gives each turn's recorded reply.
+"""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from statistics import mean, median
+
+from common import conversation, print_table, read_jsonl, seconds
+from langchain_core.language_models import FakeListChatModel
+from langchain_core.messages import AIMessageChunk
+from langchain_core.outputs import ChatGenerationChunk
+
+from nrr_phi_chain import PhiChatModel, PhiMemory, psi_llm
+from nrr_phi_chain.memory.note import OPENING, estimate_tokens
+
+MODES = ("inline", "speculative", "concurrent")
+DELAY = 0.5
+AT_ONCE = 8
+"""Conversations. More would measure the processor and not the waiting."""
+TURNS = 30
+CONFIG = {"configurable": {"thread_id": "u"}}
+ONE_READING = "INTERP: A\nCONTEXT: c\nCONFIDENCE: 1"
+
+
+class Recorded(FakeListChatModel):
+    """Says its one response after a delay, and keeps the latest request."""
+
+    delay: float
+    request: list = []  # noqa: RUF012
+
+    def _call(self, messages, *arguments, **options):
+        self.request, text = messages, self.responses[0]
+        time.sleep(self.delay)
+        return text
+
+    def _stream(self, messages, *arguments, **options):
+        yield ChatGenerationChunk(message=AIMessageChunk(self._call(messages)))
+
+
+def play(turns, mode, delay, ask):
+    """The result of `ask(model, text)` at each turn. With no mode, the model is bare."""
+    model, reader = (Recorded(responses=[""], delay=delay) for _ in range(2))
+    with PhiMemory(extractor=psi_llm(reader, cache_size=0)) as memory:
+        chat = PhiChatModel(llm=model, memory=memory, extraction=mode) if mode else model
+        results = []
+        for turn in turns:
+            model.responses = [turn["assistant"] or "I see."]
+            reader.responses = [turn["extractor"] or ""]
+            results.append(ask(chat, turn["user"]))
+            memory.state("u")  # The user reads and types for longer than the extractor takes.
+        return results
+
+
+def whole_reply(chat, text):
+    start = time.perf_counter()
+    summary = chat.invoke(text, CONFIG).response_metadata.get("phi", {})
+    early = summary.get("speculation")
+    return time.perf_counter() - start, bool(early and not early["kept"])
+
+
+def first_token(chat, text):
+    stream = chat.stream(text, CONFIG)
+    waited = seconds(next, stream)
+    list(stream)
+    return waited
+
+
+def every_turn(talks, mode):
+    """Each turn's kind, its wait, and whether its reply was made twice."""
+    with ThreadPoolExecutor(AT_ONCE) as pool:
+        played = pool.map(lambda talk: play(talk["turns"], mode, DELAY, whole_reply), talks)
+        return [
+            (t["kind"], *turn) for t, turns in zip(talks, played, strict=True) for turn in turns
+        ]
+
+
+def waiting_rows(talks):
+    bare = [wait for _, wait, _ in every_turn(talks, None)]
+    for mode in MODES:
+        turns = [
+            (kind, wait / alone, twice)
+            for (kind, wait, twice), alone in zip(every_turn(talks, mode), bare, strict=True)
+        ]
+        kinds = sorted({talk["kind"] for talk in talks}) if mode == "speculative" else []
+        for kind in (None, *kinds):
+            _, ratios, twice = zip(*(t for t in turns if kind in (None, t[0])), strict=True)
+            figures = f"{mean(ratios):.2f}×", f"{median(ratios):.2f}×", f"{mean(twice):.0%}"
+            yield [mode, kind or "all", len(ratios), *figures]
+
+
+def first_token_rows():
+    turns = [{"user": t, "assistant": "Fine.", "extractor": ONE_READING} for t in conversation(8)]
+    bare, *wrapped = (median(play(turns, mode, DELAY, first_token)) for mode in (None, *MODES))
+    return [[mode, f"{wait / bare:.3f}×"] for mode, wait in zip(MODES, wrapped, strict=True)]
+
+
+def notes_in_request(chat, text):
+    chat.invoke(text, CONFIG)
+    notes = ["".join(message.text.partition(OPENING)[1:]) for message in chat.llm.request]
+    return sum(map(estimate_tokens, notes)), sum(map(bool, notes))
+
+
+def token_row(talks, kind):
+    """Recorded conversations are short, so each is joined to those that follow it."""
+    ours = [talk["turns"] for talk in talks if talk["kind"] == kind]
+    joined = ([t for turns in ours[i:] + ours[:i] for t in turns][:TURNS] for i in range(len(ours)))
+    last = [play(turns, "inline", 0, notes_in_request)[TURNS - 1] for turns in joined]
+    tokens, notes = zip(*last, strict=True)
+    return [
+        kind,
+        len(last),
+        *(f"{f(tokens):.0f}" for f in (mean, median, max)),
+        f"{mean(notes):.1f}",
+    ]
+
+
+if __name__ == "__main__":
+    talks = read_jsonl("talk/recorded.jsonl")
+    print_table(
+        ["Talk", "Threads", f"Note tokens at turn {TURNS}, mean", "Median", "Most", "Notes"],
+        [token_row(talks, kind) for kind in ("task", "support")],
+    )
+    print_table(
+        ["Mode", "Talk", "Turns", "Whole reply against bare, mean", "Median", "Made twice"],
+        list(waiting_rows(talks)),
+    )
+    print_table(["Mode", "First token against bare, median"], first_token_rows())
