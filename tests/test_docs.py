@@ -57,8 +57,9 @@ def test_a_pages_blocks(page, server, nrr_phi, tmp_path, monkeypatch, capsys, re
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("chain_step", ['AND "I get bored easily"', SENTENCE]),
+        ("chain_step", ["pulled two ways", SENTENCE]),
         ("memory_backend", ["ask [", "answer a computer mouse\na pet mouse"]),
+        ("ask_before_acting", ["Park Lane?\nBooked: []\n", "Booked: ['Luigi on Park Lane']"]),
         ("agent", [SENTENCE, "llm The speaker means it literally."]),
     ],
 )
