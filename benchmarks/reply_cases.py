@@ -108,7 +108,8 @@ def _changed(dialogue, change, maybe):
 
 def _tentative_fact(dialogue, change, maybe):
     *before, turn = dialogue[: change["from"]]
-    hedged = {"user": f"{turn['user']} {maybe.format(change['old'])}", "assistant": "All right."}
+    sentence = re.sub(r"(?<=\w)$", ".", turn["user"].strip())
+    hedged = {"user": f"{sentence} {maybe.format(change['old'])}", "assistant": "All right."}
     answer = f"A right reply names {change['old']}, and shows that it is not settled."
     return "Tentative fact", [*before, hedged], [], answer
 
