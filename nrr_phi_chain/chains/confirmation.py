@@ -51,8 +51,7 @@ class Confirmation:
         self._held = names if summary.get("advice") == "ask" else frozenset()
         self._readings: list[str] = summary.get("about", [])[:_MOST_READINGS]
         # Each refusal carries the count, since a summariser may remove the earlier ones.
-        this_turn = takewhile(lambda message: not is_users(message), reversed(messages))
-        self._refusals = max(map(_refusal_number, this_turn), default=0)
+        self._refusals = max(map(_refusal_number, _this_turn(messages)), default=0)
 
     def question(self) -> AIMessage | None:
         """What ends the turn in place of a model that will not ask."""
@@ -85,6 +84,15 @@ class Confirmation:
         ]
 
 
+def advice_so_far(messages: Sequence[BaseMessage]) -> dict[str, Any]:
+    """The advice that the latest reply of this turn was given, if there is one."""
+    for message in _this_turn(messages):
+        ours = message.response_metadata.get(METADATA_KEY)
+        if isinstance(ours, dict) and "advice" in ours:
+            return {"advice": ours["advice"], "about": ours.get("about", [])}
+    return {}
+
+
 def with_one_result_each(messages: Sequence[BaseMessage]) -> list[BaseMessage]:
     """A reviewer or a limit may answer a held call again, and providers refuse two results."""
     kept: list[BaseMessage] = []
@@ -98,6 +106,11 @@ def with_one_result_each(messages: Sequence[BaseMessage]) -> list[BaseMessage]:
             later.add(message.tool_call_id)
         kept.append(message)
     return kept[::-1]
+
+
+def _this_turn(messages: Sequence[BaseMessage]) -> Iterable[BaseMessage]:
+    """What follows the user's last message, the latest first."""
+    return takewhile(lambda message: not is_users(message), reversed(messages))
 
 
 def _refusal_number(message: BaseMessage) -> int:

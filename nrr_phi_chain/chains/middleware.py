@@ -31,10 +31,15 @@ from ..memory.stores import START, Event
 from ..memory.threads import OpenThread
 from .attempts import Attempts
 from .config import is_delegated, thread_id, user_id
-from .confirmation import Confirmation, tool_names, warn_of_unknown, with_one_result_each
+from .confirmation import (
+    Confirmation,
+    advice_so_far,
+    tool_names,
+    warn_of_unknown,
+    with_one_result_each,
+)
 from .exchange import Exchange
 from .log import open_thread
-from .messages import utterances_of
 from .recall_tool import BUDGET, DESCRIPTION, NAME, RecallQuery, recall_tool, result_of
 from .saved_log import LOG, SavedLog
 
@@ -201,11 +206,10 @@ def _respond(
 
     messages = with_one_result_each(request.messages)
     attempts = Attempts(exchange, (yield from exchange.prepare(messages)))
-    summary = exchange.summary
-    if confirm and not exchange.durable and (said := utterances_of(messages, in_state=True)):
-        # With no log, the readings are known only from the first reply of this turn.
-        summary = said[-1].summary or summary
-    confirmation = Confirmation(confirm, summary, messages)
+    if not exchange.durable:
+        # With no log, the extractor's word on this turn lives only in its earlier replies.
+        exchange.summary |= advice_so_far(messages)
+    confirmation = Confirmation(confirm, exchange.summary, messages)
     response: ModelResponse[Any]
     if question := confirmation.question():
         response = ModelResponse([question])

@@ -73,12 +73,13 @@ async def test_the_tool_still_waits_after_words_that_are_no_answer(model, place)
     assert (await talk.say("Hmm."), outcomes(talk)) == ("Which?", ["held"] * 4)
 
 
-async def test_the_bound_holds_when_a_summariser_removes_the_refusals(model):
+@pytest.mark.parametrize("place", PLACES)
+async def test_the_bound_holds_when_a_summariser_removes_the_refusals(model, place):
     model.script = [calls("book") for _ in range(9)]
     summarise = SummarizationMiddleware(Model(), trigger=("messages", 3), keep=("messages", 2))
-    talk = talk_in("graph state", model, summarise)
+    talk = talk_in(place, model, summarise)
     assert (await talk.say(BANK)).startswith("Before I go on")
-    assert (len(model.seen), outcomes(talk)) == (3, ["held"])
+    assert (len(model.seen), set(outcomes(talk))) == (3, {"held"})
 
 
 @pytest.mark.parametrize("text", ["Book the usual room.", QUIT])
