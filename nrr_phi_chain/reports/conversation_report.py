@@ -38,7 +38,8 @@ _ABOUT_GROUPS = (
 
 def conversation_report(conversation: Conversation) -> doc.Report:
     """Everything, for a file."""
-    eventful = [turn.number for turn in conversation.turns[-_SHORT_LIST:] if _is_eventful(turn)]
+    short = len(conversation.turns) <= _PART_LENGTH
+    eventful = [turn.number for turn in conversation.turns if short and _is_eventful(turn)]
     open_turns = {*eventful, conversation.turns[-1].number}
 
     def groups(part: Sequence[GroupHistory]) -> list[doc.Block]:
@@ -68,8 +69,10 @@ def conversation_report(conversation: Conversation) -> doc.Report:
             count = counted(len(histories), "group")
             blocks.append(doc.Section(label, count, inner, expanded=opened))
     for heading, columns, rows in _lists(conversation):
-        blocks.append(doc.Heading(heading))
-        blocks += _folded(rows, lambda row: row[0], partial(_table, columns))
+        parts = _folded(rows, lambda row: row[0], partial(_table, columns))
+        if len(parts) > 1:
+            parts = [doc.Section("By turn", counted(len(rows), "entry", "entries"), parts)]
+        blocks += [doc.Heading(heading), *parts]
     data, weights = conversation_data(conversation), list(weight_rows(conversation))
     return doc.Report(_title(conversation), blocks, data, weights)
 

@@ -279,6 +279,13 @@ def test_a_read_only_store_shows_the_same(nrr_phi, monkeypatch):
     assert Path("chat.db").read_bytes() == before
 
 
+@pytest.mark.slow
+def test_a_read_only_postgresql_store(nrr_phi, postgres_url):
+    evening_plans(postgres_url).close()
+    read_only = f"{postgres_url}?options=-cdefault_transaction_read_only%3Don"
+    assert data(nrr_phi, "--store", read_only, "--last", 1)["turns"][0]["revised"] == ["may/t2.1"]
+
+
 def test_odd_messages_stay_text(nrr_phi, memory):
     for text in (HOSTILE, "", "long " * 6000):
         memory.observe(text, HOSTILE)
