@@ -1,6 +1,6 @@
 """What the extractor is asked within a conversation. This comes before the other stages."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from ...extraction.types import Request
@@ -16,6 +16,10 @@ _MOST_READINGS = 8
 _MOST_STATEMENTS = 6
 _RECENT_TURNS = 12
 _MOST_TORN = 2
+_MOST_ANSWERED = 3
+# Bounds that keep a turn equally cheap in any history.
+_TURNS_FOR_VALUES = 128
+_REPLY_END = 600
 
 
 def question_about(
@@ -88,13 +92,12 @@ def _statements(
     """The statements that a message is likeliest to revise, the oldest first."""
     assert scope.name is not None
     recent = statements_near(scope, (), _RECENT_TURNS, message.speaker)
-    kinds = {value.kind for value in message.wording.values}
-    same_kind = (
-        [s for s in recent if any(v.kind in kinds for v in scope.read(s.record.text).values)]
-        if kinds
-        else []
-    )
+    same_kind = list(islice(_same_kind(scope, message), _MOST_STATEMENTS))
     same_words = statements_near(scope, topics.related, 0, message.speaker)
+    # "No, make it eight" has its subject in the words that it answers.
+    reply = message.reply_to or (scope.own.reply_text(len(scope.own.turns)) if recent else None)
+    answered = scope.index.related(scope.read(reply[-_REPLY_END:]), _MOST_ANSWERED) if reply else []
+    under_discussion = statements_near(scope, answered, 0, message.speaker)
     same_meaning = [
         statement
         for turn in nearest
@@ -103,17 +106,24 @@ def _statements(
         if statement.record.speaker == message.speaker and statement.record.as_said
     ]
     # The best of each list, then the second best of each, and so on.
-    ranked = sorted(
-        (
-            pair
-            for found in (same_kind, same_words, same_meaning, recent)
-            for pair in enumerate(found)
-        ),
-        key=lambda pair: pair[0],
-    )
+    lists = same_kind, same_words, same_meaning, under_discussion, recent
+    ranked = sorted((pair for found in lists for pair in enumerate(found)), key=lambda p: p[0])
     distinct = {statement.key: statement for _, statement in ranked}.values()
     standing = (statement for statement in distinct if not scope.successors(statement))
     return sorted(islice(standing, _MOST_STATEMENTS), key=lambda each: each.said["at"])
+
+
+def _same_kind(scope: Scope, message: Message) -> Iterator[Statement]:
+    """The statements with a value that one of the message's could replace, the newest first."""
+    assert scope.name is not None
+    values, latest = message.wording.values, len(scope.own.turns)
+    for turn in range(latest, max(0, latest - _TURNS_FOR_VALUES), -1) if values else ():
+        for statement in scope.statements(scope.name, turn):
+            record = statement.record
+            if record.as_said and record.speaker == message.speaker:
+                earlier = scope.read(record.text).values
+                if any(new.could_replace(old) for new in values for old in earlier):
+                    yield statement
 
 
 def _recent(thread: Thread, reply_to: str | None) -> list[str]:
