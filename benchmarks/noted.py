@@ -1,7 +1,7 @@
 """How many turns of real talk get a note.
 
-    python benchmarks/noted.py
-    python benchmarks/noted.py sample FILE --seed 1    # random note lines, to be labelled
+python benchmarks/noted.py
+python benchmarks/noted.py sample FILE --seed 1    # random note lines, to be labelled
 """
 
 import argparse

@@ -1,21 +1,20 @@
 """Whether what was said long ago reaches the wrapped model, and at what cost.
 
-    python benchmarks/reach.py [SETTING ...]    # "local" needs the extra of that name
+python benchmarks/reach.py [SETTING ...]    # "local" needs the extra of that name
 """
 
 import argparse
 import random
 import re
-import shutil
-from pathlib import Path
 from statistics import mean
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from common import print_table, read_jsonl
 from playing import Scripted
 
 from nrr_phi_chain import PhiChatModel, PhiMemory
+from nrr_phi_chain.memory.log.store import START
+from nrr_phi_chain.memory.stores.in_process import InProcessStore
 
 SETTINGS = {
     "default": {},
@@ -41,23 +40,24 @@ class Asked(NamedTuple):
 class Played:
     """A chat that has been through `PhiChatModel`, in one thread or in one for each visit."""
 
-    def __init__(self, chat, across, folder, **settings):
-        self.across, self.file = across, Path(folder) / "played.db"
+    def __init__(self, chat, across, **settings):
+        self.across = across
         self.settings = {**settings, "scope": "user" if across else "thread"}
-        with PhiMemory(self.file, **self.settings) as memory:
-            for turn in chat["turns"]:
-                thread = f"visit {turn['visit']}" if across else "chat"
-                send(memory, turn["user"], thread, turn["assistant"] or "Fine.")
+        self.memory = PhiMemory(**self.settings)
+        for turn in chat["turns"]:
+            thread = f"visit {turn['visit']}" if across else "chat"
+            send(self.memory, turn["user"], thread, turn["assistant"] or "Fine.")
 
     def ask(self, text, words=()):
-        """Send a message to a fresh copy of the store, which no other question has touched."""
-        thread = "new" if self.across else "chat"
-        copy = shutil.copy(self.file, self.file.with_name("copy.db"))
-        with PhiMemory(copy, **self.settings) as memory:
-            if "embeddings" in self.settings:
-                # Loads the thread's vectors, which the process that played it would still hold.
-                memory.records(thread)
-            *earlier, last = send(memory, text, thread)
+        """Send a message to a fresh copy, which no other question has touched."""
+        store, thread = InProcessStore(), "new" if self.across else "chat"
+        for info in reversed(self.memory.threads()):
+            store.append(info.thread, self.memory.store.read(info.thread), START)
+        copy = PhiMemory(store, **self.settings)
+        if "embeddings" in self.settings:
+            # This embeds the records, as playing them did in the original.
+            copy.records(thread)
+        *earlier, last = send(copy, text, thread)
         added = last.text.removeprefix(text)
         hit = holds(added, words)
         return Asked(text, added, hit, hit or any(holds(each.text, words) for each in earlier))
@@ -93,10 +93,9 @@ def measure(chats, across, unrelated=UNRELATED, **settings):
     """For each chat, what became of its questions and of some unrelated turns."""
     results = []
     for seed, chat in enumerate(chats):
-        with TemporaryDirectory() as folder:
-            played = Played(chat, across, folder, **settings)
-            questions = [played.ask(each["text"], each["words"]) for each in chat["questions"]]
-            results.append((questions, list(map(played.ask, unrelated_turns(unrelated, seed)))))
+        played = Played(chat, across, **settings)
+        questions = [played.ask(each["text"], each["words"]) for each in chat["questions"]]
+        results.append((questions, list(map(played.ask, unrelated_turns(unrelated, seed)))))
     return results
 
 

@@ -172,7 +172,10 @@ def score(folder, cases, model):
 def report(dialogues):
     changes = all_changes(dialogues)
     far = random.Random(0).sample(changes, 3 * CASES)
-    rows = [["As said", share(offered(changes))], [f"{APART} turns apart", share(offered(far, APART))]]
+    rows = [
+        ["As said", share(offered(changes))],
+        [f"{APART} turns apart", share(offered(far, APART))],
+    ]
     print_table(["Changes", "Replaced statement offered"], rows)
     rows = [[kind, len(s), round(mean(s)), max(s)] for kind, s in prompt_tokens().items()]
     print_table(["Recorded talk", "Prompts", "Mean tokens (o200k_base)", "Most"], rows)

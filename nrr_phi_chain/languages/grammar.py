@@ -82,6 +82,8 @@ class Grammar:
     """Tokens that stand for several."""
     base_forms: Mapping[str, str] = field(default_factory=dict)
     """What the stemmer is given in the place of a word."""
+    kindred_endings: tuple[tuple[str, str], ...] = ()
+    """Pairs of endings by which the stems of one word family may differ."""
     articles: Words = frozenset()
     """Words that make no difference to a statement."""
     carries_meaning: Callable[[Sequence[str], int], bool] | None = None

@@ -74,6 +74,9 @@ class Phrases(DecisionPhrases, total=False):
     common_words: Iterable[str]
     request_words: Iterable[str]
     requests: Iterable[str]
+    commands: Iterable[str]
+    first_person: Iterable[str]
+    pointing_words: Iterable[str]
 
 
 KEYS = tuple(dict.fromkeys([*_SINGLE, *_PAIRED, *Phrases.__annotations__]))

@@ -60,7 +60,7 @@ WANTED = [
 UNWANTED = [
     "What is the capital of Peru?",
     "Write a haiku about autumn.",
-    "How does a jet engine work?",
+    "How does a microwave oven work?",
     "Explain the causes of the French Revolution.",
     "That works for me, thanks.",
     "Translate 'good morning' into Italian.",

@@ -12,6 +12,7 @@ GRAMMAR = Grammar(
     spell_out=spelling.spell_out,
     run_together=spelling.RUN_TOGETHER,
     base_forms=vocabulary.BASE_FORMS,
+    kindred_endings=vocabulary.KINDRED_ENDINGS,
     articles=frozenset({"a", "an", "the"}),
     carries_meaning=spelling.carries_meaning,
     sensitive=frozenset({"a", "no", "not", "never"}),
@@ -49,5 +50,8 @@ ENGLISH = Language(
     requests=listed(
         "please, can you, could you, would you, will you, if you could, if you can, you could help"
     ),
+    commands=vocabulary.COMMANDS,
+    first_person=listed("i, we, my, our"),
+    pointing_words=listed("its, they, them, their"),
     **DECISIONS,
 )._with_rules("english", GRAMMAR, *MARKERS)

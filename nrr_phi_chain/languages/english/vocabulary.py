@@ -42,6 +42,26 @@ STOP_WORDS = (PRONOUNS | AUXILIARIES | CONNECTIVES) | _words(
 # Words that frame a request, whatever it is about.
 FRAME_WORDS = _words("find give help information learn search see show specific take")
 
+# Words that open an order.
+COMMANDS = _words(
+    """
+    please tell give show remind list name find search look check recommend suggest propose pick
+    choose help plan make create write draft design build generate prepare cook book order buy
+    schedule send add update fix explain describe summarise summarize compare
+    """
+)
+
+# Snowball leaves some words of one family with stems that end differently.
+KINDRED_ENDINGS = (
+    ("", "i"),  # allergic, allergy
+    ("a", "at"),  # asthma, asthmatic
+    ("", "er"),  # teach, teacher
+    ("", "ist"),  # guitar, guitarist
+    ("i", "ist"),  # therapy, therapist
+    ("nt", "nc"),  # pregnant, pregnancy
+    ("id", "is"),  # decide, decision
+)
+
 # Words so frequent in chat that sharing one of them is a weak sign of a shared topic.
 COMMON_WORDS = _words(
     """

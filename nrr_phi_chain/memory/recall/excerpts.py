@@ -8,6 +8,7 @@ from ...languages.folding import fold
 from ...text.lexicon import Lexicon
 from ...text.sentences import sentence_spans
 from ...text.wording import Wording
+from .kindred import family
 
 # The tokens up to which a sentence is given those around it.
 _SIZE = 80
@@ -38,7 +39,8 @@ def excerpts(
     """Runs of sentences around those with the rarest terms, best first. With none, the opening."""
     spans = sentence_spans(fold(text))
     sentences = [lexicon.read(text[start:end]) for start, end in spans]
-    shared = [rarity.keys() & sentence.terms for sentence in sentences]
+    asked_as = {stem: term for term in rarity for stem in family(term, lexicon)}
+    shared = [{asked_as[t] for t in asked_as.keys() & sentence.terms} for sentence in sentences]
     scores = [sum(rarity[term] for term in sorted(terms)) for terms in shared]
     ranked = sorted(range(len(spans)), key=lambda i: -scores[i])
     least = scores[ranked[0]] * _FURTHER

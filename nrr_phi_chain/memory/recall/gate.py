@@ -48,7 +48,9 @@ def bearing(
     """
     specificity = query.lexicon.specificity
     rare = sum(specificity(term) >= _ONE_WORD for term in ranking.rare.intersection(own))
-    if cut and rare == 1:
+    # "What is their address?" is about what was just said.
+    points = any(question.has("pointing_words") for question in ranking.questions)
+    if (cut or points) and rare == 1:
         rare = 0
     asked = {term for question in ranking.questions for term in question.terms}
     in_passing = len(asked) < _HALF * len(query.terms)
@@ -56,7 +58,7 @@ def bearing(
     found = Bearing.NONE
     for question in ranking.questions:
         shared, whole = _overlap(question, own, near)
-        if in_passing and not rare and shared < _SEVERAL_WORDS:
+        if shared < _SEVERAL_WORDS and (points or (in_passing and not rare)):
             continue
         found = max(found, _on_question(shared, whole, bool(rare)))
     if found:

@@ -9,6 +9,7 @@ from ...text.lexicon import FRAME
 from ...text.wording import Wording
 from .excerpts import Excerpt, excerpts, trimmed
 from .gate import Bearing, bearing
+from .personal import LONGEST_FACT, about_the_user
 from .ranking import Hit, Ranking, asks
 
 SHORTLIST = 24
@@ -54,6 +55,8 @@ def choose(
     found, hits = shortlist.relevant() if gate else (Bearing.FULL, ranking.hits)
     if closeness and hits:
         hits = _by_meaning(hits, closeness)
+    if gate and ranking.requests:
+        hits = shortlist.personal_first(hits, found)
     worthwhile = (hit for hit in hits if not gate or shortlist.adds_something(hit))
     quotes = ((hit.place, excerpt) for hit in worthwhile for excerpt in shortlist.excerpts(hit))
 
@@ -121,11 +124,21 @@ class _Shortlist:
             if bearing(query, ranking, hit.own, hit.near) <= found or not self.excerpts(hit):
                 continue
             # A long message has many words by chance, so what counts in the end is the part quoted.
-            cut = self._cost(self.text_at(hit.place) or "") > _WHOLE
+            text = self.text_at(hit.place) or ""
+            cut = self._cost(text) > _WHOLE or len(query.lexicon.read(text).terms) > LONGEST_FACT
             quoted = bearing(query, ranking, self._quoted(hit), self._near(hit), cut)
             if quoted > found:
                 found, least = quoted, min(least, hit.score * _LEAST_SHARE)
         return found, [hit for hit in ranking.hits if hit.score >= least]
+
+    def personal_first(self, hits: list[Hit], found: Bearing) -> list[Hit]:
+        """What the user has said of themselves goes first, whatever it scores."""
+        candidates = list(dict.fromkeys([*hits, *self._ranking.hits]))
+        personal = about_the_user(self._query, self._ranking, candidates, self.text_at)
+        if personal and found is not Bearing.FULL:
+            # Beside "I work at Siemens", another use of a common word is only padding.
+            hits = [hit for hit in hits if 1 in map(self._query.lexicon.specificity, hit.near)]
+        return list(dict.fromkeys([*personal, *hits]))
 
     def adds_something(self, hit: Hit) -> bool:
         """A message needs a word of the query, or to be the answer to one that has."""

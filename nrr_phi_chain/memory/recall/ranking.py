@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import compress, islice
+from functools import reduce
+from itertools import compress, islice, takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...languages.folding import fold
 from ...text.sentences import sentence_spans
 from ...text.wording import Wording
+from .first_person import asked_of_self
+from .kindred import family
 from .postings import LENGTH_BITS, LONGEST, Postings
 
 if TYPE_CHECKING:
@@ -31,6 +34,8 @@ _TERMS_READ = 32
 _TERMS_SCORED = 12
 # Questions are looked for in so many sentences at each end of a message.
 _END_SENTENCES = 3
+# The further hits for a request about the user, as a multiple of the limit.
+_FURTHER_FOR_SELF = 2
 
 _SLOTS = 1 << 24
 
@@ -60,19 +65,18 @@ class Ranking(NamedTuple):
     questions: list[Wording]
     """The sentences of the query that ask for something."""
     totals: Totals
+    requests: Sequence[Wording] = ()
+    """Its questions and its orders."""
 
 
 def query_terms(query: Wording) -> Sequence[str]:
-    """The terms whose postings `rank` needs. A long message usually asks at its start or end."""
-    terms, half = query.terms, _TERMS_READ // 2
-    return terms if len(terms) <= _TERMS_READ else (*terms[:half], *terms[-half:])
+    """The terms whose postings `rank` needs."""
+    return [stem for stems in _families(query).values() for stem in stems]
 
 
 def asks(wording: Wording) -> bool:
     """Whether it is a question, even one typed without its mark."""
-    return wording.asks or not wording.lexicon.words("question_words").isdisjoint(
-        wording.tokens[:1]
-    )
+    return wording.asks or _opens_with(wording, "question_words")
 
 
 def rank(
@@ -82,12 +86,21 @@ def rank(
     limit: int,
     skip: Callable[[int], bool] | None = None,
 ) -> Ranking:
-    """The best `limit` places but those to `skip`, best first and ties to the later one."""
-    found = {t: each for t in query_terms(query) if (each := postings.get(t)) and each.entries}
+    """The best `limit` places but those to `skip`, best first and ties to the later one.
+
+    A request about the user also gets places that have its "I live" or "my dog" word.
+    """
+    found = {
+        term: reduce(_united, known)
+        for term, stems in _families(query).items()
+        if (known := [each for stem in stems if (each := postings.get(stem)) and each.entries])
+    }
     if not found or limit < 1:
         return Ranking([], {}, frozenset(), [], totals)
 
-    questions = _questions(query)
+    sentences = _end_sentences(query)
+    questions = [each for each in sentences if asks(each)]
+    requests = [each for each in sentences if each in questions or _opens_with(each, "commands")]
     asked = {term for question in questions for term in question.terms}
     weights = {
         term: _idf(each.count, totals.documents)
@@ -106,6 +119,13 @@ def rank(
         return not (before_thread or (skip and skip(place)))
 
     best = list(islice(filter(allowed, _best_first(scores, limit)), limit))
+    # "Where do I work?" has one common word, and the best score says little about its answer.
+    own_terms = {term for request in requests for _, term in asked_of_self(request)}
+    if own_rows := [row for row, term in enumerate(rarity) if term in own_terms]:
+        having = own[own_rows].sum(axis=0)
+        more = takewhile(having.item, _best_first(having, limit))
+        best = list({*best, *islice(filter(allowed, more), _FURTHER_FOR_SELF * limit)})
+        best.sort(key=lambda column: (scores.item(column), column), reverse=True)
     rows = (table.take(best, axis=-1).T.tolist() for table in (places, scores, own, near))
     hits = [
         Hit(place, score, tuple(compress(rarity, has)), tuple(compress(rarity, beside)))
@@ -113,20 +133,38 @@ def rank(
     ]
     few = max(_FEW, totals.documents * _FEW_SHARE)
     rare = frozenset(term for term in rarity if found[term].count <= few)
-    return Ranking(hits, rarity, rare, questions, totals)
+    return Ranking(hits, rarity, rare, questions, totals, requests)
+
+
+def _families(query: Wording) -> dict[str, list[str]]:
+    """The terms to look up, with their relatives. A long message usually asks at either end."""
+    terms, half = query.terms, _TERMS_READ // 2
+    if len(terms) > _TERMS_SCORED:
+        ends = terms if len(terms) <= _TERMS_READ else (*terms[:half], *terms[-half:])
+        return {term: [term] for term in ends}
+    return {term: family(term, query.lexicon) for term in terms}
+
+
+def _united(one: Postings, other: Postings) -> Postings:
+    entries = sorted({*one.entries, *other.entries})
+    in_both = len(one.entries) + len(other.entries) - len(entries)
+    return Postings(one.count + other.count - in_both, entries)
+
+
+def _opens_with(wording: Wording, key: str) -> bool:
+    return not wording.lexicon.words(key).isdisjoint(wording.tokens[:1])
 
 
 def _idf(count: int, documents: int) -> float:
     return math.log(1 + (max(0, documents - count) + 0.5) / (count + 0.5))
 
 
-def _questions(query: Wording) -> list[Wording]:
+def _end_sentences(query: Wording) -> list[Wording]:
     spans = sentence_spans(fold(query.text))
     if len(spans) < 2:
-        return [query] if asks(query) else []
+        return [query]
     del spans[_END_SENTENCES:-_END_SENTENCES]
-    sentences = [query.lexicon.read(query.text[start:end]) for start, end in spans]
-    return [sentence for sentence in sentences if asks(sentence)]
+    return [query.lexicon.read(query.text[start:end]) for start, end in spans]
 
 
 def _best_first(scores: "NDArray[float32]", batch: int) -> Iterator[int]:
