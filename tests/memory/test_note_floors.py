@@ -1,0 +1,61 @@
+"""The figures of benchmarks/noted.py, reach.py and revising.py, as floors."""
+
+import runpy
+from statistics import mean
+from types import SimpleNamespace
+
+import pytest
+
+from tests.shared_data import ROOT, needs_data, read_jsonl
+
+pytestmark = [needs_data, pytest.mark.slow]
+
+
+@pytest.fixture
+def load(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    return lambda name: SimpleNamespace(**runpy.run_path(str(ROOT / f"benchmarks/{name}.py")))
+
+
+def test_a_recorded_extractor_brings_few_notes_and_asks_when_it_should(load):
+    outcomes = load("noted").by_extractor()
+    assert mean(outcomes["clear"]) <= 0.06
+    assert mean(outcomes["task"]) <= 0.12
+    assert mean(outcomes["support"]) <= 0.20
+    assert mean(outcomes["unclear"]) >= 0.95
+
+
+def test_clear_questions_are_seldom_noted_without_the_unclear_line(load):
+    outcomes = load("noted").by_extractor(unclear_line=False)
+    assert mean(outcomes["clear"]) <= 0.12
+    assert 0 < mean(outcomes["unclear"]) < 1
+
+
+@pytest.mark.parametrize(("name", "most"), [("tasks", 0.025), ("support", 0.10), ("prompts", 0.04)])
+def test_rules_alone_bring_few_notes(load, name, most):
+    assert mean(load("noted").by_rules(name)) <= most
+
+
+def test_a_torn_user_is_noted(load):
+    assert mean(load("noted").torn_scenes()) >= 0.9
+
+
+@pytest.mark.parametrize("across", [False, True], ids=["same thread", "across threads"])
+def test_old_words_reach_the_model(load, across):
+    reach = load("reach")
+    figures = reach.figures(reach.measure(read_jsonl("recall/chats.jsonl"), across, unrelated=30))
+    assert figures["hit"] >= 0.76
+    assert figures["unrelated"] <= 0.10
+    assert figures["characters"] <= 1400
+
+
+def test_the_replaced_statement_is_offered_to_the_extractor(load):
+    revising = load("revising")
+    changes = revising.all_changes(read_jsonl("talk/tasks.jsonl"))
+    assert mean(revising.offered(changes)) >= 0.95
+    assert mean(revising.offered(changes[::8], revising.APART)) >= 0.8
+
+
+def test_the_extractors_prompt_is_short(load):
+    pytest.importorskip("bpe_openai", reason="bpe-openai, which counts the tokens, is absent")
+    assert mean(load("revising").prompt_tokens()["all"]) < 800
