@@ -76,9 +76,7 @@ def test_a_change_is_kept_beside_the_old_value_and_can_be_undone(memory):
     turn = memory.observe("Actually make it 8pm", "u")
     assert successors(memory) == {"t1.1": ("t2.1",)}
     assert weight_of(memory, "t1.1") == pytest.approx(0.8 * 0.9 / 2)
-    assert lines(turn) == [
-        'The user said earlier: "Book it for 7pm"; this message changes "7pm" to "8pm".'
-    ]
+    assert lines(turn) == ['This message changes "7pm" to "8pm".']
     assert [(r.kind, r.record, r.by, r.words) for r in turn.trace.revisions] == [
         ("replaces", "t1.1", "t2.1", "8pm")
     ]
@@ -93,7 +91,8 @@ def test_a_dormant_statement_gets_lighter_when_it_is_replaced(memory):
     memory.observe("I live in Paris.", "u")
     chatter(memory, 60)
     before = weight_of(memory, "t1.1")
-    memory.observe("I live in Berlin now.", "u")
+    note = memory.observe("I live in Berlin now.", "u").note
+    assert 'said earlier: "I live in Paris."; this message changes "Paris" to "Berlin"' in note
     assert successors(memory) == {"t1.1": ("t62.1",)}
     assert weight_of(memory, "t1.1") < before
 

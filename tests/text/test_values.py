@@ -83,3 +83,15 @@ PIECES = (
 def test_any_text_gives_values_that_quote_it(text):
     for whole in (f"I want it {text}", f"それは{text}です"):
         assert all(whole[value.start : value.end] == value.text for value in read(whole).values)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("Somewhere in Danville. The food must be good.", "Danville"),
+        ("I live in St. Louis.", "St. Louis"),
+        ("Change it to Big 4.", "Big 4"),
+    ],
+)
+def test_a_name_is_whole_and_ends_with_its_sentence(text, name):
+    assert only(text).text == name

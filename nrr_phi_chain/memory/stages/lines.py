@@ -20,7 +20,9 @@ Forms = list[Line]
 """The ways to say one thing, the fullest first."""
 
 
-def revision_lines(scope: Scope, message: Message, revisions: Sequence[Revision]) -> list[Forms]:
+def revision_lines(
+    scope: Scope, message: Message, revisions: Sequence[Revision], view: View
+) -> list[Forms]:
     who = speaker_of(message.speaker)
     forms = []
     by_statement: dict[tuple[str, str], list[Revision]] = {}
@@ -40,7 +42,10 @@ def revision_lines(scope: Scope, message: Message, revisions: Sequence[Revision]
             values: Line = []
             for each in (first, *others):
                 values += [" and ", Quote(each.old), " to ", Quote(each.words)]
-            forms.append([[*start, "changes ", *values[1:], "."]])
+            is_sent = earlier.record.turn in view.turns and not earlier.record.hedged
+            forms.append(
+                [[*(["This message "] if is_sent else start), "changes ", *values[1:], "."]]
+            )
         else:
             forms.append([[*start, "updates that. Go by the new information."]])
     return forms

@@ -27,7 +27,7 @@ def write_note(
         return None
     view = message.view or _window(after.latest, settings.window)
     wanted = chain(
-        revision_lines(scope, message, revisions),
+        revision_lines(scope, message, revisions, view),
         group_lines(scope, message, after, own, view, settings.notes == "all"),
     )
     lines: list[Line] = []
