@@ -5,6 +5,7 @@ import io
 import re
 import runpy
 import shlex
+from datetime import UTC, datetime
 
 import pytest
 
@@ -16,22 +17,29 @@ from tests.shared_data import DATA, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+# A note dates its quotes. The manual shows this date for words that are said as it runs.
+SHOWN_AS_TODAY = "2026-12-20"
 
 
 def read(page):
     return page.read_text(encoding="utf-8")
 
 
+def today():
+    return datetime.now(UTC).date().isoformat()
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if "```" in read(p)], ids=lambda p: p.name)
 def test_a_pages_blocks(page, server, nrr_phi, tmp_path, monkeypatch, capsys, request):
     blocks, namespace, printed = BLOCK.findall(read(page)), {}, None
+    started = today()
     for language, code in blocks:
         if "DATABASE_URL" in code and "shared" not in namespace:
             monkeypatch.setenv("DATABASE_URL", request.getfixturevalue("postgres_url"))
         if language == "python":
             assert not printed, "The block before printed something that the page does not show."
             exec(compile(code, page.name, "exec"), namespace)
-            printed = capsys.readouterr().out
+            printed = re.sub(f"{started}|{today()}", SHOWN_AS_TODAY, capsys.readouterr().out)
         elif language == "text":
             assert printed == code
             printed = None
@@ -68,6 +76,19 @@ def test_an_example(name, expected, server, tmp_path, monkeypatch, capsys):
     runpy.run_path(ROOT / "examples" / f"{name}.py", run_name="__main__")
     printed = capsys.readouterr().out
     assert [part for part in expected if part not in printed] == []
+
+
+def test_the_tutorials_last_program_chats(server, tmp_path, monkeypatch, capsys):
+    blocks = BLOCK.findall(read(ROOT / "docs" / "tutorial.md"))
+    program = [code for language, code in blocks if language == "python"][-1]
+    monkeypatch.chdir(tmp_path)
+    for text in ("My dog is called Rex.", "What is my dog called?"):
+        monkeypatch.setattr("sys.stdin", io.StringIO(f"{text}\n\n"))
+        exec(program, namespace := {"__name__": "__main__"})
+        assert SENTENCE in capsys.readouterr().out
+        with namespace["memory"] as memory:
+            (turn,) = memory.history(namespace["config"]["configurable"]["thread_id"])
+    assert '"My dog is called Rex."' in turn.note
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
