@@ -8,14 +8,32 @@ import shlex
 from datetime import UTC, datetime
 
 import pytest
+from typing_extensions import is_typeddict
 
 import nrr_phi_chain
-from nrr_phi_chain import PhiChatModel, PhiMemory, PhiStep, operators, phi, psi_llm
+from nrr_phi_chain import (
+    Advice,
+    Group,
+    PhiChatModel,
+    PhiMemory,
+    PhiStep,
+    Reading,
+    Record,
+    State,
+    Turn,
+    operators,
+    phi,
+    psi_llm,
+)
+from nrr_phi_chain.memory.log import events
+from nrr_phi_chain.memory.trace import Trace
+from nrr_phi_chain.middleware import PhiMiddleware
+from nrr_phi_chain.tools import recall_tool
 from tests import command_reference
 from tests.loopback import SENTENCE
 from tests.shared_data import DATA, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 # A note dates its quotes. The manual shows this date for words that are said as it runs.
 SHOWN_AS_TODAY = "2026-12-20"
@@ -78,6 +96,7 @@ def test_an_example(name, expected, server, tmp_path, monkeypatch, capsys):
     assert [part for part in expected if part not in printed] == []
 
 
+@pytest.mark.slow
 def test_the_tutorials_last_program_chats(server, tmp_path, monkeypatch, capsys):
     blocks = BLOCK.findall(read(ROOT / "docs" / "tutorial.md"))
     program = [code for language, code in blocks if language == "python"][-1]
@@ -105,13 +124,41 @@ def test_the_command_reference_is_current():
     assert read(command_reference.PAGE) == command_reference.page()
 
 
+def undocumented(names, *pages):
+    """The names that are in no span of code on these pages."""
+    prose = "".join(BLOCK.sub("", read(ROOT / "docs" / f"{page}.md")) for page in pages)
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`]+)`", prose))))
+    return sorted(name for name in set(names) - words if not name.startswith("_"))
+
+
+def members_of(kind):
+    return [*vars(kind), *inspect.get_annotations(kind)]
+
+
 def test_every_name_and_setting_is_documented():
-    manual = "".join(
-        read(ROOT / "docs" / f"{name}.md") for name in ("api", "providers", "concepts")
-    )
-    names = {*nrr_phi_chain.__all__, *operators.__all__, *PhiChatModel.__annotations__} - {"cache"}
-    for function in (phi, psi_llm, PhiMemory, PhiStep):
+    public = {name for name in vars(PhiMemory) if not name.startswith("_")}
+    methods = public - {f"a{name}" for name in public}
+    assert [name for name in methods if f"a{name}" not in public] == []
+
+    names = {*nrr_phi_chain.__all__, *PhiChatModel.__annotations__, *methods}
+    functions = [phi, psi_llm, PhiMemory, PhiStep, PhiMiddleware, recall_tool]
+    for function in functions + [getattr(PhiMemory, name) for name in methods]:
         names.update(inspect.signature(function).parameters)
-    methods = {name for name in vars(PhiMemory) if not name.startswith(("_", "a"))}
-    assert [n for n in names | methods if not re.search(rf"`(operators\.)?{n}\b", manual)] == []
-    assert [name for name in methods if not hasattr(PhiMemory, f"a{name}")] == []
+    for kind in (Advice, Group, Reading, Record, State, Turn):
+        names.update(members_of(kind))
+    assert undocumented(names - {"self", "cache", "model_config"}, "api") == []
+    assert undocumented(operators.__all__, "concepts") == []
+    assert undocumented(members_of(Trace), "memory") == []
+
+
+def test_every_field_of_an_event_is_documented():
+    kinds = list(filter(is_typeddict, vars(events).values()))
+    assert events.TurnEvent in kinds
+    assert undocumented([name for kind in kinds for name in kind.__annotations__], "log") == []
+
+
+def test_the_architecture_names_files_that_exist():
+    paths = re.findall(r"`([\w/]+(?:\.py|/))`", read(ROOT / "docs" / "architecture.md"))
+    assert "memory/stages/pipeline.py" in paths
+    folders = (ROOT, ROOT / "nrr_phi_chain")
+    assert [path for path in paths if not any((f / path).exists() for f in folders)] == []
