@@ -90,7 +90,6 @@ def test_any_text_gives_values_that_quote_it(text):
     [
         ("Somewhere in Danville. The food must be good.", "Danville"),
         ("I live in St. Louis.", "St. Louis"),
-        ("Change it to Big 4.", "Big 4"),
     ],
 )
 def test_a_name_is_whole_and_ends_with_its_sentence(text, name):

@@ -35,10 +35,7 @@ _DAY_PART = "morning|afternoon|evening|night"
 _YEAR = r"(?:,? (?:19|20)\d\d)?"
 _RANGE_END = r"(?:(?P<role>until|till) (?:the )?)?"
 # Only a full stop after a short form, as in "St. Louis", lies inside a name.
-_NAME = (
-    r"[A-Z][\w'&-]*(?:(?:(?<=\b[SMF]t)\.|(?<=\b[A-Z])\.)? [A-Z][\w'&-]+){0,4}"
-    r"(?: \d{1,3}(?=[.!?]?$|[.!?] ))?"
-)
+_NAME = r"[A-Z][\w'&-]*(?:(?:(?<=\b[SMF]t)\.|(?<=\b[A-Z])\.)? [A-Z][\w'&-]+){0,4}"
 _CALENDAR_WORD = re.compile(rf"(?:{_MONTH}|{_WEEKDAY}|i)\b", re.IGNORECASE)
 _NO_UNIT = frozenset(
     "at on in for to from of and or but please instead now then after actually not is are was "
