@@ -144,29 +144,32 @@ class Observer:
             opened.vectors.save(opened.journal.cursor)
         return plan
 
+    def add_readings(
+        self, opened: OpenThread, message: Message, question: Question, turn: TurnEvent
+    ) -> None:
+        """Add the model's readings to a turn that was stored without them, if it still stands."""
+        findings = run(self.consult(opened, message, question))
+
+        def decide(scope: Scope) -> LogEvent:
+            return plan_readings(scope, turn["turn"], message, findings, self.settings)
+
+        def build(thread: Thread) -> tuple[list[LogEvent], None]:
+            if not thread.has(turn):
+                return [], None
+            return [self._look(opened, thread, message, decide)], None
+
+        opened.journal.write(build)
+        if opened.vectors:
+            opened.vectors.save(opened.journal.cursor)
+
     def follow_up(
         self, opened: OpenThread, message: Message, question: Question, turn: TurnEvent
     ) -> None:
-        """In the background, add the model's readings to a turn that was stored without them."""
-
-        def add_readings() -> None:
-            findings = run(self.consult(opened, message, question))
-
-            def decide(scope: Scope) -> LogEvent:
-                return plan_readings(scope, turn["turn"], message, findings, self.settings)
-
-            def build(thread: Thread) -> tuple[list[LogEvent], None]:
-                return [self._look(opened, thread, message, decide)] if thread.has(
-                    turn
-                ) else [], None
-
-            opened.journal.write(build)
-            if opened.vectors:
-                opened.vectors.save(opened.journal.cursor)
+        """The same, in the background."""
 
         def logged() -> None:
             try:
-                add_readings()
+                self.add_readings(opened, message, question, turn)
             except Exception as error:
                 logger.error("The readings of turn %d are missing. %s", turn["turn"], error)
                 raise
