@@ -136,7 +136,7 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         if self.memory:
             raise InputError("This middleware keeps its log in a PhiMemory. Call memory.state().")
         observer, opened = self._open(values.get(LOG, []))
-        return views.state(observer, opened)
+        return views.state(opened, observer.settings.scope)
 
     def _call(
         self, request: ModelRequest[Any], handler: Callable[[ModelRequest[Any]], Any]

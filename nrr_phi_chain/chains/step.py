@@ -120,7 +120,10 @@ class PhiStep(Runnable[StepInput, StepOutput]):
                 convert_to_messages(value if isinstance(value, list) else [value])
             )
             yield from exchange.record()
-            state, note = (yield from views.state(observer, opened)), exchange.summary["note"]
+            state, note = (
+                (yield from views.state(opened, observer.settings.scope)),
+                exchange.summary["note"],
+            )
         else:
             raise InputError(
                 "PhiStep takes text, a list of messages, or a dict that holds one of them, "

@@ -8,7 +8,6 @@ from datetime import datetime, timedelta
 from typing import Any, Self
 
 from ..core.checks import Id, as_id, check_count, check_text
-from ..core.errors import InputError
 from ..core.model import well_formed
 from ..core.record import Record
 from ..core.state import State
@@ -19,21 +18,20 @@ from ..languages import DEFAULT_LANGUAGES, Language
 from ..mapping.drafts import BETA, RULE_SCORE, ReadingsChoice, as_readings
 from ..mapping.embeddings import EmbeddingsChoice, choose_embedder
 from ..mapping.phi import check_extractor
-from ..text.lexicon import forget_words, lexicon_for
+from ..text.lexicon import lexicon_for
 from . import views
+from .arguments import optional_text, seconds, thread_ids, user_id
+from .erasure import Eraser
 from .history import replay
 from .log.checker import LogChecker
-from .log.events import LogEvent, text_reply
 from .log.store import Event, Store, ThreadInfo
-from .log.thread import Thread
 from .note import DEFAULT_TEMPLATE, NoteTemplate
 from .observer import Observer
 from .recall.reader import Reader
-from .settings import RECALL_BUDGET, WINDOW, Notes, OnError, Reach, Settings
-from .stages.choices import choice_event
+from .settings import RECALL_BUDGET, WINDOW, Notes, OnError, ScopeName, Settings
 from .stores import open_store
 from .stores.export_file import File
-from .stores.transfer import export_threads, import_threads, prune_threads
+from .stores.transfer import export_threads, import_threads
 from .threads import OpenThread, OpenThreads
 from .turn import Turn
 
@@ -51,7 +49,7 @@ class PhiMemory:
         extractor: Extractor | None = None,
         embeddings: EmbeddingsChoice = None,
         *,
-        scope: Reach = "thread",
+        scope: ScopeName = "thread",
         notes: Notes = "needed",
         note_budget: int = 200,
         note_template: NoteTemplate = DEFAULT_TEMPLATE,
@@ -94,6 +92,7 @@ class PhiMemory:
         self._observer = Observer(extractor, reader, settings)
         self.store = open_store(store)
         self._threads = OpenThreads(self.store, embedder, reader, cached_threads)
+        self._eraser, self._scope = Eraser(self._threads, extractor), scope
         if scope == "user":
             self._threads.user_store()
 
@@ -131,33 +130,24 @@ class PhiMemory:
     def add_reply(self, text: str, thread: Id, *, at: datetime | None = None) -> None:
         """Store the assistant's answer to the latest turn, in place of any earlier answer."""
         check_text("text", text)
-
-        def build(now: Thread) -> tuple[list[LogEvent], None]:
-            if not now.turns:
-                raise InputError(
-                    f"Thread {thread!r:.80} has no message to reply to. Pass an opening line as "
-                    "reply_to of the first observe."
-                )
-            return [text_reply(len(now.turns), well_formed(text), _seconds(at))], None
-
-        self._open(thread).journal.write(build)
+        self._observer.add_reply(self._open(thread), well_formed(text), seconds(at))
 
     async def aadd_reply(self, text: str, thread: Id, *, at: datetime | None = None) -> None:
         await asyncio.to_thread(self.add_reply, text, thread, at=at)
 
     def state(self, thread: Id) -> State:
         """The active state."""
-        return run(views.state(self._observer, self._open(thread)))
+        return run(views.state(self._open(thread), self._scope))
 
     async def astate(self, thread: Id) -> State:
-        return await arun(views.state(self._observer, self._open(thread)))
+        return await arun(views.state(self._open(thread), self._scope))
 
     def records(self, thread: Id) -> list[Record]:
         """Every record, dormant ones too, at its present weight, the oldest first."""
-        return run(views.records(self._observer, self._open(thread)))
+        return run(views.records(self._open(thread), self._scope))
 
     async def arecords(self, thread: Id) -> list[Record]:
-        return await arun(views.records(self._observer, self._open(thread)))
+        return await arun(views.records(self._open(thread), self._scope))
 
     def recall(
         self, query: str, thread: Id | None = None, k: int = 10, *, user: Id | None = None
@@ -172,10 +162,10 @@ class PhiMemory:
 
     def messages(self, thread: Id, *, user: Id | None = None) -> list[dict[str, Any]]:
         """The transcript, without notes. Given a `user`, another user's thread is refused."""
-        return run(views.messages(self._open(thread), _user_id(user)))
+        return run(views.messages(self._open(thread), user_id(user)))
 
     async def amessages(self, thread: Id, *, user: Id | None = None) -> list[dict[str, Any]]:
-        return await arun(views.messages(self._open(thread), _user_id(user)))
+        return await arun(views.messages(self._open(thread), user_id(user)))
 
     def settle(self, record: Record | str, thread: Id) -> State:
         """Declare that a reading is the one meant, or that a held side is the one chosen."""
@@ -219,10 +209,7 @@ class PhiMemory:
     ) -> int:
         """Write some threads, a user's, or all, as JSON Lines. Returns how many."""
         self._threads.wait()
-        given = (
-            [threads] if isinstance(threads, str) or not isinstance(threads, Iterable) else threads
-        )
-        names = None if threads is None else [as_id("thread", each) for each in given]
+        names = thread_ids(threads)
         if user is not None:
             for name in names or ():
                 self._check_owner(name, user)
@@ -247,27 +234,15 @@ class PhiMemory:
         Says whether there was anything. Given both, the thread must not be another user's.
         """
         if thread is None and user is not None:
-            erased = False
-            # Another worker may begin a thread meanwhile.
-            while any([self.forget(info.thread) for info in self.threads(user=user)]):  # noqa: C419
-                erased = True
-            return erased
-        opened = self._open(thread)
-        opened.background.wait()
-        self._check_owner(opened.name, user)
-        try:
-            return self.store.forget(opened.name)
-        finally:
-            self._drop([opened.name])
+            return self._eraser.forget_user(as_id("user", user))
+        return self._eraser.forget_thread(as_id("thread", thread), user_id(user))
 
     async def aforget(self, thread: Id | None = None, *, user: Id | None = None) -> bool:
         return await asyncio.to_thread(self.forget, thread, user=user)
 
     def prune(self, older_than: timedelta) -> list[str]:
         """Erase the threads that have been idle for longer than this, and return their ids."""
-        erased = prune_threads(self.store, older_than)
-        self._drop(erased)
-        return erased
+        return self._eraser.prune(older_than)
 
     async def aprune(self, older_than: timedelta) -> list[str]:
         return await asyncio.to_thread(self.prune, older_than)
@@ -311,9 +286,9 @@ class PhiMemory:
     ) -> Steps[Turn]:
         opened, given = self._open(thread), as_readings(readings)
         message = yield from wait(lambda: self._observer.read(text, given))
-        message.reply_to = _optional_text("reply_to", reply_to)
-        message.speaker = _optional_text("speaker", speaker)
-        message.user, message.at = _user_id(user), _seconds(at)
+        message.reply_to = optional_text("reply_to", reply_to)
+        message.speaker = optional_text("speaker", speaker)
+        message.user, message.at = user_id(user), seconds(at)
         return self._observer.turn(opened, (yield from self._observer.observe(opened, message)))
 
     def _recall(
@@ -321,50 +296,20 @@ class PhiMemory:
     ) -> Steps[list[Record]]:
         check_text("query", query)
         check_count("k", k)
-        observer = self._observer
-        wording = observer.reader.read(well_formed(query)[: observer.settings.max_characters])
+        limit = self._observer.settings.max_characters
+        wording = yield from wait(lambda: self._threads.reader.read(well_formed(query)[:limit]))
         if thread is not None and user is not None:
             yield from wait(lambda: self._check_owner(thread, user))
-        if user is None or (thread is not None and observer.settings.scope == "thread"):
-            return (yield from views.recall(observer, self._open(thread), wording, k))
-        owner = as_id("user", user)
-        return (yield from views.recall_for_user(observer, self._threads, owner, wording, k))
+        if user is None or (thread is not None and self._scope == "thread"):
+            return (yield from views.recall(self._open(thread), wording, k, self._scope))
+        return (yield from views.recall_for_user(self._threads, as_id("user", user), wording, k))
 
     def _choose(self, record: Record | str, thread: Id, settle: bool) -> Steps[State]:
         id_ = record.id if isinstance(record, Record) else record
         check_text("record", id_)
-        opened, settings = self._open(thread), self._observer.settings
-        yield from wait(opened.background.wait)
-        yield from wait(
-            lambda: opened.journal.write(lambda t: ([choice_event(t, id_, settle, settings)], None))
-        )
-        return (yield from views.state(self._observer, opened))
+        opened = self._open(thread)
+        yield from wait(lambda: self._observer.choose(opened, id_, settle))
+        return (yield from views.state(opened, self._scope))
 
-    def _check_owner(self, thread: Id, user: Id | None) -> None:
-        if user is not None:
-            opened = self._open(thread)
-            opened.journal.read(lambda now: opened.check_owner(now, as_id("user", user)))
-
-    def _drop(self, threads: Sequence[str]) -> None:
-        for thread in threads:
-            self._threads.drop(thread)
-        if threads:
-            forget_words()
-            self._observer.reader.clear()
-            getattr(self._observer.extractor, "clear_cache", lambda: None)()
-
-
-def _user_id(user: Id | None) -> str | None:
-    return None if user is None else as_id("user", user)
-
-
-def _optional_text(name: str, value: str | None) -> str | None:
-    if value is not None:
-        check_text(name, value)
-    return well_formed(value) if value else None
-
-
-def _seconds(at: datetime | None) -> float | None:
-    if not isinstance(at, datetime | None):
-        raise InputError(f"at must be a datetime, not {type(at).__name__} ({at!r:.60}).")
-    return at.timestamp() if at else None
+    def _check_owner(self, thread: Id, user: Id) -> None:
+        self._open(thread).end_for(as_id("user", user))

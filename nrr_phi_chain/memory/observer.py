@@ -1,4 +1,4 @@
-"""The waits of one turn: for the extractor, the embedder and the store.
+"""Writing to a thread, with the waits of a turn: for the extractor, the embedder and the store.
 
 `read` the message, `consult` the models, then `store` what stages/pipeline.py decides.
 """
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ..core.checks import check_text
-from ..core.errors import ParseError, ProviderError, SetupError
+from ..core.errors import InputError, ParseError, ProviderError, SetupError
 from ..core.extraction import Extraction
 from ..core.model import well_formed
 from ..core.record import Marker, Reading, Source
@@ -21,13 +21,14 @@ from ..mapping.drafts import Analysis
 from ..mapping.embeddings import Vector, lexical_vector
 from ..mapping.phi import analyse, extract, merge
 from .log.events import CallCost, LogEvent, Outcome, TurnEvent, text_reply
-from .log.ledger import Ledger, VectorOf
+from .log.ledger import Ledger
 from .log.thread import Thread
 from .note import without_notes
 from .recall.nearest import nearest_turns
 from .recall.reader import Reader
 from .recall.scope import Scope
 from .settings import Settings
+from .stages.choices import choice_event
 from .stages.inputs import Findings, Message, Offer
 from .stages.pipeline import Plan, plan_readings, plan_turn
 from .stages.questions import question_about
@@ -140,8 +141,9 @@ class Observer:
             return (_with_reply(thread, message, plan.event) if plan else []), plan
 
         plan = opened.journal.write(build)
-        if opened.vectors:
-            opened.vectors.save(opened.journal.cursor)
+        if opened.vectors and plan:
+            texts = [record.text for record in plan.before.records.values()]
+            opened.vectors.save([*texts, *findings.texts], opened.journal.cursor)
         return plan
 
     def add_readings(
@@ -153,14 +155,12 @@ class Observer:
         def decide(scope: Scope) -> LogEvent:
             return plan_readings(scope, turn["turn"], message, findings, self.settings)
 
-        def build(thread: Thread) -> tuple[list[LogEvent], None]:
-            if not thread.has(turn):
-                return [], None
-            return [self._look(opened, thread, message, decide)], None
+        def build(thread: Thread) -> tuple[list[LogEvent], bool]:
+            stands = thread.has(turn)
+            return [self._look(opened, thread, message, decide)] if stands else [], stands
 
-        opened.journal.write(build)
-        if opened.vectors:
-            opened.vectors.save(opened.journal.cursor)
+        if opened.journal.write(build) and opened.vectors:
+            opened.vectors.save(findings.texts, opened.journal.cursor)
 
     def follow_up(
         self, opened: OpenThread, message: Message, question: Question, turn: TurnEvent
@@ -176,26 +176,34 @@ class Observer:
 
         opened.background.start(logged)
 
+    def add_reply(self, opened: OpenThread, text: str, at: float | None) -> None:
+        def build(thread: Thread) -> tuple[list[LogEvent], None]:
+            if not thread.turns:
+                raise InputError(
+                    f"Thread {opened.name!r:.80} has no message to reply to. Pass an opening line "
+                    "as reply_to of the first observe."
+                )
+            return [text_reply(len(thread.turns), text, at)], None
+
+        opened.journal.write(build)
+
+    def choose(self, opened: OpenThread, record: str, settle: bool) -> None:
+        opened.background.wait()
+        opened.journal.write(lambda t: ([choice_event(t, record, settle, self.settings)], None))
+
     def turn(self, opened: OpenThread, plan: Plan) -> Turn:
         return turn_of(plan.event, plan.note, plan.before, (), self.state_maker(opened))
 
     def state_maker(self, opened: OpenThread) -> Callable[[Ledger, list[Marker]], State]:
         def state_of(ledger: Ledger, markers: list[Marker]) -> State:
+            if not opened.vectors:
+                return ledger.state(lexical_vector, markers)
             # Vectors are missing only for records that came back after a restart or a failure.
             with suppress(ProviderError):
-                run(self.vectors(opened, [each.text for each in ledger.active_records().values()]))
-            return ledger.state(opened.vectors.get if opened.vectors else lexical_vector, markers)
+                run(opened.vectors.fetch(each.text for each in ledger.active_records().values()))
+            return ledger.state(opened.vectors.get, markers)
 
         return state_of
-
-    def vectors(self, opened: OpenThread, texts: Sequence[str]) -> Steps[VectorOf]:
-        """Make sure that some texts have vectors."""
-        if not opened.vectors:
-            return lexical_vector
-        vectors = opened.vectors
-        yield from vectors.fetch(texts)
-        yield from wait(lambda: vectors.save(opened.journal.cursor))
-        return vectors.get
 
     def _look(
         self, opened: OpenThread, thread: Thread, message: Message, look: Callable[[Scope], T]
@@ -206,7 +214,7 @@ class Observer:
     def _embed(self, opened: OpenThread, message: Message, findings: Findings) -> Steps[Vector]:
         assert opened.vectors is not None
         active = yield from wait(lambda: opened.journal.read(lambda t: t.ledger.active_records()))
-        texts = [draft.text for draft in findings.drafts] + [each.text for each in active.values()]
+        texts = findings.texts + [each.text for each in active.values()]
         return (yield from opened.vectors.fetch(texts, message.wording.text))
 
     def _tolerated(self, error: ParseError | ProviderError, effect: str) -> Outcome:

@@ -10,7 +10,7 @@ from .note import NoteTemplate, estimate_tokens, framed
 
 OnError: TypeAlias = Literal["warn", "raise"]
 Notes: TypeAlias = Literal["needed", "all"]
-Reach: TypeAlias = Literal["thread", "user"]
+ScopeName: TypeAlias = Literal["thread", "user"]
 
 RECALL_BUDGET = 400
 WINDOW = 40
@@ -29,7 +29,7 @@ class Settings:
     notes: Notes
     note_budget: int
     note_template: NoteTemplate
-    scope: Reach
+    scope: ScopeName
     recall_budget: int
     recall_gate: bool
     window: int | None
@@ -49,7 +49,7 @@ class Settings:
         check_count("recall_budget", self.recall_budget, 0)
         if self.window is not None:
             check_count("window", self.window, 0)
-        for name, kind in (("on_error", OnError), ("notes", Notes), ("scope", Reach)):
+        for name, kind in (("on_error", OnError), ("notes", Notes), ("scope", ScopeName)):
             if (value := getattr(self, name)) not in (choices := get_args(kind)):
                 raise InputError(f'{name} must be "{choices[0]}" or "{choices[1]}", not {value!r}.')
         if not isinstance(self.recall_gate, bool):

@@ -44,7 +44,7 @@ class OpenThread:
 
     def unindexed(self, thread: Thread) -> Scope:
         """This thread alone, for work that searches nothing."""
-        return Scope(self.name, self._index, self._threads.reader, lambda _: thread, False)
+        return Scope(self.name, self._index, self._threads.reader, lambda _: thread)
 
     def notes(self, thread: Thread, turns: Sequence[TurnEvent]) -> list[str | None]:
         """The notes that were sent with some turns, less whatever has been forgotten since."""
@@ -61,6 +61,15 @@ class OpenThread:
                 f"Thread {self.name!r:.80} belongs to another user, not to {user!r:.80}. "
                 "Give each user's conversations thread ids of their own."
             )
+
+    def end_for(self, user: str) -> Cursor:
+        """Where the log ends, unless it is another user's. This one takes the lock itself."""
+
+        def end(thread: Thread) -> Cursor:
+            self.check_owner(thread, user)
+            return self.journal.cursor
+
+        return self.journal.read(end)
 
     def _feed(self, after: Cursor) -> tuple[list[tuple[str, LogEvent]], Cursor] | None:
         events = self.journal.events_after(after)

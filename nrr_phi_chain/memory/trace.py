@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 from ..core.weights import dampened, entropy, loses_entropy
-from .log.events import ChangeEvent, TurnEvent
+from .log.events import ChangeEvent, RevisionKind, TurnEvent
 from .log.ledger import Ledger
 
 _ADJUSTMENTS = {
@@ -62,7 +61,7 @@ class Decision:
 class Revision:
     """The record `by` replaces, restores or contradicts an earlier `record`."""
 
-    kind: Literal["replaces", "restores", "contradicts"]
+    kind: RevisionKind
     record: str
     by: str
     words: str
@@ -122,7 +121,8 @@ def trace_of(before: Ledger, turn: TurnEvent, later: Sequence[ChangeEvent]) -> T
         adjustments=tuple(
             Step(_ADJUSTMENTS[name], "", entropy(old.weights()), entropy(new.weights()))
             for name, _, old, new in changes
-            if name in _ADJUSTMENTS and old != new
+            # Revisions that are all contradictions, or of other threads, replace nothing here.
+            if name in _ADJUSTMENTS and (name != "revisions" or old != new)
         ),
         evidence=tuple(
             m for name, e, a, b in changes if name == "evidence" for m in _moves(e, a, b)

@@ -50,7 +50,7 @@ class OpenUser:
                 self._resets = self.index.resets
                 self._notes.clear()
                 self._journal.cache_clear()
-            return look(Scope(name, self.index, self._reader, thread_named, spans_threads=True))
+            return look(Scope(name, self.index, self._reader, thread_named))
 
     def notes(self, turns: Sequence[TurnEvent]) -> list[str | None]:
         """The notes of some turns, with the words that they quote from other threads."""

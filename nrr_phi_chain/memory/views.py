@@ -7,14 +7,16 @@ from typing import Any, TypeVar
 from ..core.record import Record
 from ..core.state import State
 from ..core.steps import Steps, wait
-from ..mapping.embeddings import Vector
+from ..mapping.embeddings import lexical_vector
 from ..text.wording import Wording
 from .log.checkpoint import reloading
 from .log.records import RecordState
 from .log.thread import Thread
 from .observer import Observer
 from .recall.scope import Scope
-from .recall.search import search
+from .recall.search import Closeness, search
+from .recall.vectors import Vectors
+from .settings import ScopeName
 from .stages.recollection import look_up
 from .threads import OpenThread, OpenThreads
 from .turn import markers_of
@@ -22,51 +24,38 @@ from .turn import markers_of
 T = TypeVar("T")
 
 
-def state(observer: Observer, opened: OpenThread) -> Steps[State]:
+def state(opened: OpenThread, scope: ScopeName) -> Steps[State]:
     def active(thread: Thread) -> State:
         found = thread.ledger.state(markers=markers_of(thread.turns[-1]) if thread.turns else ())
         own = [thread.records[record.id] for record in found.records]
-        return found.with_records(_public(observer, opened, thread, own))
+        return found.with_records(_public(opened, thread, own, scope))
 
     found = yield from look(opened, active)
-    return found.with_records((yield from _with_vectors(observer, opened, found.records)))
+    return found.with_records((yield from _with_vectors(opened, found.records)))
 
 
-def records(observer: Observer, opened: OpenThread) -> Steps[list[Record]]:
-    found = yield from look(opened, lambda t: _public(observer, opened, t, _all_records(t)))
-    return (yield from _with_vectors(observer, opened, found))
+def records(opened: OpenThread, scope: ScopeName) -> Steps[list[Record]]:
+    found = yield from look(opened, lambda t: _public(opened, t, _all_records(t), scope))
+    return (yield from _with_vectors(opened, found))
 
 
-def recall(observer: Observer, opened: OpenThread, query: Wording, k: int) -> Steps[list[Record]]:
-    closeness: dict[tuple[str, int], dict[str, float]] = {}
-    if opened.vectors and (everything := (yield from look(opened, _all_records))):
-        texts = [record.text for record in everything]
-        vector: Vector = yield from opened.vectors.fetch(texts, query.text)
-        cosines = opened.vectors.cosines(vector, texts)
-        for record in everything:
-            if record.text in cosines:
-                turn = closeness.setdefault((opened.name, record.turn), {})
-                turn[record.text] = cosines[record.text]
+def recall(opened: OpenThread, query: Wording, k: int, scope: ScopeName) -> Steps[list[Record]]:
+    closeness = (yield from _closeness(opened, opened.vectors, query)) if opened.vectors else {}
 
-    def best(scope: Scope) -> list[Record]:
-        return scope.public(
-            opened.name, [each.record for each in search(scope, query, k, closeness)]
-        )
+    def best(thread: Thread) -> list[Record]:
+        found = opened.look(thread, None, lambda own: search(own, query, k, closeness))
+        return _public(opened, thread, [each.record for each in found], scope)
 
-    found = yield from look(opened, lambda thread: opened.look(thread, None, best))
-    return (yield from _with_vectors(observer, opened, found))
+    return (yield from _with_vectors(opened, (yield from look(opened, best))))
 
 
-def recall_for_user(
-    observer: Observer, threads: OpenThreads, user: str, query: Wording, k: int
-) -> Steps[list[Record]]:
+def recall_for_user(threads: OpenThreads, user: str, query: Wording, k: int) -> Steps[list[Record]]:
     def best(scope: Scope) -> list[Record]:
         return [scope.public(s.thread, [s.record])[0] for s in search(scope, query, k, {})]
 
     found: list[Record] = []
     for record in (yield from wait(lambda: reloading(lambda: threads.user(user).look(best)))):
-        opened = threads[record.metadata["thread"]]
-        found += yield from _with_vectors(observer, opened, [record])
+        found += yield from _with_vectors(threads[record.metadata["thread"]], [record])
     return found
 
 
@@ -133,17 +122,38 @@ def _all_records(thread: Thread) -> list[RecordState]:
 
 
 def _public(
-    observer: Observer, opened: OpenThread, thread: Thread, own: Sequence[RecordState]
+    opened: OpenThread, thread: Thread, own: Sequence[RecordState], scope: ScopeName
 ) -> list[Record]:
-    if observer.settings.scope == "user" and thread.owner is not None:
-        return opened.look(thread, thread.owner, lambda scope: scope.public(opened.name, own))
+    if scope == "user" and thread.owner is not None:
+        return opened.look(thread, thread.owner, lambda users: users.public(opened.name, own))
     return opened.unindexed(thread).public(opened.name, own)
 
 
-def _with_vectors(
-    observer: Observer, opened: OpenThread, found: Sequence[Record]
-) -> Steps[list[Record]]:
-    vector_of = yield from observer.vectors(opened, [record.text for record in found])
+def _closeness(opened: OpenThread, vectors: Vectors, query: Wording) -> Steps[Closeness]:
+    everything, at = yield from look(opened, lambda t: (_all_records(t), opened.journal.cursor))
+    if not everything:
+        return {}
+    texts = [record.text for record in everything]
+    vector = yield from vectors.fetch(texts, query.text)
+
+    def by_turn() -> Closeness:
+        vectors.save(texts, at)
+        cosines = vectors.cosines(vector, texts)
+        found: dict[tuple[str, int], dict[str, float]] = {}
+        for record in everything:
+            if record.text in cosines:
+                found.setdefault((opened.name, record.turn), {})[record.text] = cosines[record.text]
+        return found
+
+    return (yield from wait(by_turn))
+
+
+def _with_vectors(opened: OpenThread, found: Sequence[Record]) -> Steps[list[Record]]:
+    vectors, texts, at = opened.vectors, [record.text for record in found], opened.journal.cursor
+    if vectors:
+        yield from vectors.fetch(texts)
+        yield from wait(lambda: vectors.save(texts, at))
+    vector_of = vectors.get if vectors else lexical_vector
 
     def add() -> list[Record]:
         return [r.model_copy(update={"vector": tuple(vector_of(r.text))}) for r in found]

@@ -4,12 +4,13 @@ import copy
 import json
 import pickle
 from dataclasses import FrozenInstanceError
+from datetime import UTC, datetime
 
 import pytest
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
-from nrr_phi_chain import PhiMemory, State, Turn
+from nrr_phi_chain import InputError, PhiMemory, State, Turn
 from tests.fakes import BANK, QUIT, Extractor
 
 
@@ -57,3 +58,14 @@ def test_the_transcript_has_both_sides_and_no_note(memory):
         ("user", QUIT, "Ann"),
         ("assistant", "That is hard.", None),
     ]
+
+
+@pytest.mark.parametrize(
+    "at",
+    [datetime.min, datetime.max.replace(tzinfo=UTC), datetime.fromisoformat("0001-01-01T00:00+05")],
+)
+def test_a_time_that_could_not_be_read_back_is_refused(bank, at):
+    for add in (bank.observe, bank.add_reply):
+        with pytest.raises(InputError, match="at must"):
+            add("Hello there.", "u", at=at)
+    assert len(bank.messages("u")) == 1

@@ -14,8 +14,9 @@ from nrr_phi_chain import PhiMemory, StoreError
 from nrr_phi_chain.memory.log import journal
 from nrr_phi_chain.memory.log.events import header
 from nrr_phi_chain.memory.recall import index
-from nrr_phi_chain.memory.stores import START
+from nrr_phi_chain.memory.stores import START, open_store
 from tests.fakes import BANK, MONEY, QUIT, RIVER, SameVector, chatter
+from tests.stores.random_use import play
 
 DOG, NAME = "My dog is called Rex.", "What is my dog called?"
 
@@ -182,3 +183,36 @@ def test_emptied_cache_tables_are_filled_again(path):
         assert sum(db.execute(f"DELETE FROM {name}").rowcount for (name,) in tables) > 60
     with PhiMemory(path) as memory:
         assert DOG in memory.observe(NAME, "u").note
+
+
+def test_a_checkpoint_that_an_edit_outdated_does_not_jam_a_read_only_worker(
+    long, target, monkeypatch
+):
+    edit = {**header(30), "type": "withdraw"}
+    assert long.store.append("u", [edit], START.advanced(long.store.read("u")))
+    with PhiMemory(target) as worker:
+        monkeypatch.setattr(worker.store, "cache_put", lambda *arguments: False)
+        monkeypatch.setattr(worker.store, "cache_drop", lambda cache: None)
+        assert len(worker.records("u")) == 29
+
+
+def test_a_stored_turn_is_not_reported_as_failed(long, monkeypatch):
+    def failing(*arguments):
+        monkeypatch.undo()
+        raise StoreError("The connection was lost.")
+
+    def append_then_fail(*arguments):
+        monkeypatch.setattr(journal.Thread, "fold_all", failing)
+        return append(*arguments)
+
+    append = long.store.append
+    monkeypatch.setattr(long.store, "append", append_then_fail)
+    long.add_reply("Noted.", "u")
+    assert long.messages("u")[-1]["content"] == "Noted."
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6))
+def test_no_random_use_jams_a_thread_or_its_export(path, seed):
+    with closing(open_store(path)) as store:
+        play(seed, store, 60)

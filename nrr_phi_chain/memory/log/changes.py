@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Container, Mapping, Sequence
+from typing import TypeVar
 
 from .events import Changes, DamagedLog, GroupMembers
 from .records import RecordState
+
+T = TypeVar("T")
 
 
 def clock_after(clock: float, gamma: float) -> float:
@@ -36,8 +39,11 @@ def named_in(changes: Changes) -> tuple[list[int], list[str]]:
         turns.append(evidence["turn"])
         ids += evidence["strengths"]
     turns += [changes["choice"]["turn"]] if "choice" in changes else []
-    turns += [decision["turn"] for decision in changes.get("decisions", ())]
-    ids += [each["id"] for each in changes.get("revisions", ()) if "origin" not in each]
+    for decision in changes.get("decisions", ()):
+        turns.append(decision["turn"])
+        ids += filter(None, [decision["side"]])
+    for revision in changes.get("revisions", ()):
+        ids += [revision["by"]] if "origin" in revision else [revision["by"], revision["id"]]
     return turns, ids
 
 
@@ -48,7 +54,7 @@ def own_group(changes: Changes, records: Mapping[str, RecordState]) -> int | Non
     return records[changes["reinforced"][0]["id"]].group if changes.get("reinforced") else None
 
 
-def still_replacing(successors: Sequence[str], replaced: Container[str]) -> list[str]:
+def still_replacing(successors: Sequence[T], replaced: Container[T]) -> list[T]:
     """The successors that a restored record keeps: those that changed some other value of it."""
-    kept = [id_ for id_ in successors if id_ not in replaced]
+    kept = [each for each in successors if each not in replaced]
     return kept if len(kept) < len(successors) else kept[:-1]

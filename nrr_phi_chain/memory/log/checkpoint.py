@@ -88,6 +88,9 @@ class Checkpoint:
         """Erase it, and go on without one."""
         if self.store and self._version is not None:
             self.store.cache_drop(self._id)
+            if self.store.cache_version(self._id) == self._version:
+                # A read-only store would give the same one again.
+                self.store = None
         self._version, self.cursor, self.head = None, START, None
 
     def outlived(self, cursor: Cursor) -> NoReturn:
@@ -103,7 +106,7 @@ class Checkpoint:
         self.drop()
         self._damage += 1
         if self._damage >= _MOST_DAMAGE:
-            # The store is read-only, or the fault lies in the log.
+            # The fault lies in the log, or in how the store keeps caches.
             self.store = None
         self.stale = True
         raise StaleCheckpoint

@@ -17,6 +17,7 @@ from ...core.groups import Ambiguity
 from ...core.record import Category, Kind, Source, Weight
 
 Pair = Annotated[list[int], Field(min_length=2, max_length=2)]
+RevisionKind = Literal["replaces", "restores", "contradicts"]
 
 
 class DamagedLog(Exception):
@@ -91,7 +92,7 @@ class Origin(TypedDict):
 class RecordRevision(TypedDict):
     """What the record `by` does to the earlier record `id`."""
 
-    kind: Literal["replaces", "restores", "contradicts"]
+    kind: RevisionKind
     id: str
     by: str
     words: str

@@ -58,7 +58,8 @@ class Journal:
                 if not events:
                     return result
                 if self.store.append(self.name, cast("list[Event]", events), self.cursor):
-                    with suppress(StaleCheckpoint):
+                    # They are stored, so a failure to fold them is left to the next call.
+                    with suppress(StaleCheckpoint, StoreError):
                         self._take(events)
                     return result
                 if time.monotonic() > deadline:

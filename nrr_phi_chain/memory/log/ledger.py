@@ -199,7 +199,11 @@ class Ledger:
         own = own_group(event, self.records)
         # Format version 1 has no focus: a message is about its own group.
         named = event.get("focus", [own] if own else [])
-        self.focus = [turn for turn in dict.fromkeys([*self.focus, *named]) if turn in self.active]
+        self.focus = [
+            turn
+            for turn in dict.fromkeys([*self.focus, *named])
+            if turn in self.active and not self.groups[turn].outdated(self.records)
+        ]
         kinds = [revision["kind"] for revision in event.get("revisions", ())]
         if own and ("conflicts" in event or "contradicts" in kinds):
             self.contradicting = own

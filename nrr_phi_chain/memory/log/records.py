@@ -57,6 +57,11 @@ class RecordState(NamedTuple):
         return self.is_statement and self.stored["context"] not in _DERIVED
 
     @property
+    def last_said(self) -> int:
+        turn: int = self.later.get("last_turn", self.turn)
+        return turn
+
+    @property
     def conflicts_with(self) -> Sequence[str]:
         return self.later.get("conflicts_with") or ()
 
@@ -120,6 +125,13 @@ class GroupState(NamedTuple):
 
     def unresolved(self, records: Mapping[str, RecordState]) -> bool:
         return self.undecided or self.ambiguous(records)
+
+    def outdated(self, records: Mapping[str, RecordState]) -> bool:
+        """Whether later words have replaced a torn side, or all that its rivals are readings of."""
+        if self.undecided:
+            return any(records[id_].replaced_by for id_ in self.torn)
+        said = [record for id_ in self.ids if (record := records[id_]).as_said]
+        return bool(said) and all(record.replaced_by for record in said)
 
     def public(self, matters: bool) -> Membership:
         fields = {

@@ -117,6 +117,12 @@ class Thread:
         self.records.fetch(ids)
         return [record for id_ in ids if (record := self.records[id_]).is_statement]
 
+    def groups_of(self, record: RecordState) -> list[GroupState]:
+        """A statement that was said again is in later groups too. Its first group comes last."""
+        turns = dict.fromkeys([*reversed(self.ledger.active), record.last_said])
+        later = filter(None, (self.groups.get(turn) for turn in turns if turn != record.group))
+        return [*(group for group in later if record.id in group.ids), self.groups[record.group]]
+
     def head(self) -> dict[str, Any]:
         fields = {name: getattr(self.ledger, name) for name in _LEDGER_HEAD}
         return {**fields, "active": list(self.ledger.active), "owner": self.owner}

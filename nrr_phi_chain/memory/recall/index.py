@@ -6,20 +6,22 @@ stays listed, and is passed over when it is looked up.
 
 import json
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from heapq import nlargest
 from typing import Literal, NamedTuple
 
 from ...core.record import stable_id
 from ...text.wording import Wording
 from ..log.checkpoint import Checkpoint, StaleCheckpoint, Table, tuple_decoder
-from ..log.events import LogEvent, NewRecord, Origin, ReadingsEvent, RecordRevision, TurnEvent
+from ..log.events import LogEvent, NewRecord, Origin, ReadingsEvent, RevisionKind, TurnEvent
 from ..log.store import START, CacheId, CachingStore, Cursor
 from .postings import Postings
 from .ranking import Totals, query_terms
 from .reader import Reader
 
-Role = Literal["user", "assistant", "readings"]
+DocumentKind = Literal["user", "assistant", "readings"]
+RecordKey = tuple[str, str]
+"""A `thread_key` and the id of a record."""
 Feed = Callable[[Cursor], tuple[Sequence[tuple[str, LogEvent]], Cursor] | None]
 """Some events after a cursor, each with its thread, and where they end. None after a `forget`."""
 
@@ -38,21 +40,21 @@ class Document(NamedTuple):
     thread: str
     turn: int
     event: str
-    role: Role
+    role: DocumentKind
     content: float
     """The summed specificity of its terms."""
     may_deny: bool
 
 
 class Link(NamedTuple):
-    """A revision between records of two threads. It holds while both of its events stand."""
+    """What another record does to one, or for a conflict, what the two do to each other."""
 
-    kind: Literal["replaces", "restores", "contradicts"]
-    earlier: Origin
-    later: Origin
-    thread: str
-    """The `thread_key` of the other record."""
-    record: str
+    kind: RevisionKind
+    other: RecordKey
+    events: Sequence[Origin]
+    """It holds while all of these stand."""
+    replaced: Sequence[RecordKey] = ()
+    """The records that a restoring message replaces."""
 
 
 class Related(NamedTuple):
@@ -69,10 +71,10 @@ class Index:
         owner: str,
         reader: Reader,
     ) -> None:
-        name = f"index 1 {reader.lexicon.fingerprint}" if caches else ""
+        name = f"index 2 {reader.lexicon.fingerprint}" if caches else ""
         self._checkpoint = Checkpoint(caches, CacheId(kind, owner, name))
         self._specificity, self._read = reader.lexicon.specificity, reader.read
-        self._user = owner if kind == "user" else None
+        self.user = owner if kind == "user" else None
         self._cursor = START
         self.resets = 0
         """Grows whenever what was read from the index before may since have been erased."""
@@ -166,9 +168,9 @@ class Index:
         self._documents = Table[int, Document](checkpoint, "documents", tuple_decoder(Document))
         self._places = Table[tuple[str, int], list[int]](checkpoint, "places")
         self._statements = Table[tuple[str, str], str](checkpoint, "statements")
-        self._threads = Table[str, tuple[str, int, int | None]](checkpoint, "threads")
-        """By key: a thread's id, its next place, and the latest turn if another user wrote it."""
-        self._links = Table[tuple[str, str], list[Link]](checkpoint, "links", _decode_links)
+        self._threads = Table[str, tuple[str, int]](checkpoint, "threads")
+        """By key: a thread's id and its next place."""
+        self._links = Table[RecordKey, list[Link]](checkpoint, "links", _decode_links)
         self.resets += 1
 
     def _save(self) -> None:
@@ -184,14 +186,12 @@ class Index:
         key = thread_key(thread)
         entry = self._threads.get(key)
         if entry is None:
-            entry = thread, self._thread_count << _SLOT_BITS, None
+            entry = thread, self._thread_count << _SLOT_BITS
             self._thread_count += 1
-        _, place, guest_turn = entry
+        place = entry[1]
         if event["type"] == "turn":
             self._places[thread, event["turn"]] = []
-            by_guest = self._user is not None and event.get("user", self._user) != self._user
-            guest_turn = event["turn"] if by_guest else None
-        role, texts = ("user", []) if event["turn"] == guest_turn else _texts_of(event)
+        role, texts = _texts_of(event)
         wordings = list(map(self._read, texts))
         if terms := list(dict.fromkeys([term for each in wordings for term in each.terms])):
             content = sum(map(self._specificity, terms))
@@ -207,11 +207,12 @@ class Index:
             self._places[turn] = [*(self._places.get(turn) or ()), place]
             self._post(terms, place)
             place += 1
-        self._threads[key] = thread, place, guest_turn
+        self._threads[key] = thread, place
         if event["type"] == "turn" or event["type"] == "readings":
             self._add_statements(thread, event.get("records", ()))
-            for revision in event.get("revisions", ()):
-                self._add_link(key, event, revision)
+            if self.user is not None and "revisions" in event:
+                for record, link in _links_of(key, event):
+                    self._links[record] = [*(self._links.get(record) or ()), link]
 
     def _post(self, terms: Sequence[str], place: int) -> None:
         known = self.postings(terms)
@@ -231,18 +232,6 @@ class Index:
                 )
                 self._statements[thread, identity] = record["id"]
 
-    def _add_link(
-        self, key: str, event: TurnEvent | ReadingsEvent, revision: RecordRevision
-    ) -> None:
-        if "origin" not in revision:
-            return
-        origin = revision["origin"]
-        ours, theirs = (key, revision["by"]), (origin["thread"], revision["id"])
-        later: Origin = {"thread": key, "turn": event["turn"], "event": event["id"]}
-        for end, other in ((theirs, ours), (ours, theirs)):
-            link = Link(revision["kind"], origin, later, *other)
-            self._links[end] = [*(self._links.get(end) or ()), link]
-
 
 def thread_key(thread: str) -> str:
     """Stands for a thread in the logs of others, which outlive it and must not hold its id."""
@@ -254,7 +243,7 @@ def statement_identity(wording: Wording, hedged: bool, speaker: str | None) -> s
     return f"{hedged:d}{wording.asks:d}{speaker!r}{wording.key}"
 
 
-def _texts_of(event: LogEvent) -> tuple[Role, list[str]]:
+def _texts_of(event: LogEvent) -> tuple[DocumentKind, list[str]]:
     """What an event adds to the index: a message with its readings, a reply, or late readings."""
     if event["type"] == "reply":
         return "assistant", [(event.get("text") or "")[:_LONGEST_REPLY]]
@@ -268,5 +257,25 @@ def _texts_of(event: LogEvent) -> tuple[Role, list[str]]:
     return "user", [] if is_filler else [event["text"][: event.get("analysed")], *readings]
 
 
+def _links_of(key: str, event: TurnEvent | ReadingsEvent) -> Iterator[tuple[RecordKey, Link]]:
+    """Replacements within a thread are among them, since another thread may undo those."""
+    later: Origin = {"thread": key, "turn": event["turn"], "event": event["id"]}
+    revised = [
+        ((each.get("origin", later)["thread"], each["id"]), each) for each in event["revisions"]
+    ]
+    replaced = [record for record, revision in revised if revision["kind"] == "replaces"]
+    for record, revision in revised:
+        kind, by = revision["kind"], (key, revision["by"])
+        events = [later, revision["origin"]] if "origin" in revision else [later]
+        if kind != "contradicts":
+            yield record, Link(kind, by, events, replaced if kind == "restores" else ())
+        elif "origin" in revision:
+            yield record, Link(kind, by, events)
+            yield by, Link(kind, record, events)
+
+
 def _decode_links(data: bytes) -> list[Link]:
-    return [Link(*fields) for fields in json.loads(data)]
+    return [
+        Link(kind, tuple(other), events, list(map(tuple, replaced)))
+        for kind, other, events, replaced in json.loads(data)
+    ]

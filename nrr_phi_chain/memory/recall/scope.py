@@ -4,15 +4,16 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...core.record import Record
+from ..log.changes import still_replacing
 from ..log.events import Origin, ReadingsEvent, ReplyEvent, TurnEvent
 from ..log.records import RecordState
 from ..log.thread import Thread
-from .index import Document, Index, Link, thread_key
+from .index import Document, Index, Link, RecordKey, thread_key
 from .reader import Reader
 
 # What a record keeps of its weight when it is replaced.
 REPLACED_WEIGHT = 0.5
-_LONGEST_CHAIN = 32
+LONGEST_CHAIN = 32
 
 
 class Statement(NamedTuple):
@@ -42,11 +43,10 @@ class Scope:
         index: Index,
         reader: Reader,
         open_thread: Callable[[str], Thread],
-        spans_threads: bool,
     ) -> None:
         self.name, self.index = name, index
         self.reader, self.read = reader, reader.read
-        self.spans_threads = spans_threads
+        self.spans_threads = index.user is not None
         self._open_thread = open_thread
         self._threads: dict[str, Thread] = {}
 
@@ -63,11 +63,14 @@ class Scope:
     def event(
         self, thread: str, turn: int, id_: str
     ) -> TurnEvent | ReplyEvent | ReadingsEvent | None:
-        """A turn, its reply or its late readings, unless that has been withdrawn or forgotten."""
+        """A turn, its reply or its late readings, unless that is gone or not for this call."""
         found = self.thread(thread)
         if not 0 < turn <= len(found.turns):
             return None
-        if (said := found.turns[turn - 1])["id"] == id_:
+        said = found.turns[turn - 1]
+        if not self._may_see(thread, said):
+            return None
+        if said["id"] == id_:
             return said
         events = found.replies.get(turn), found.late_readings.get(turn)
         return next((event for event in events if event and event["id"] == id_), None)
@@ -85,22 +88,29 @@ class Scope:
     def statements(self, thread: str, turn: int) -> list[Statement]:
         return [self.statement(thread, each) for each in self.thread(thread).statements_of(turn)]
 
+    def statements_with_ids(self, thread: str, ids: Sequence[str]) -> list[Statement]:
+        records = self.thread(thread).records
+        found = [self.statement(thread, records[id_]) for id_ in ids]
+        return [each for each in found if self._may_see(thread, each.said)]
+
     def successors(self, statement: Statement) -> list[Statement]:
         """The statements that directly replace one."""
-        found = self._own(statement, statement.record.replaced_by)
-        for link, other in self._linked(statement):
-            if link.earlier["event"] == statement.said["id"]:
-                if link.kind == "replaces":
-                    found.append(other)
-                elif link.kind == "restores":
-                    found = found[:-1]
-        return found
+        links = [pair for pair in self._linked(statement) if pair[0].kind != "contradicts"]
+        if not links:
+            return self.statements_with_ids(statement.thread, statement.record.replaced_by)
+        found: dict[RecordKey, Statement] = {}
+        for link, other in links:
+            if link.kind == "replaces":
+                found[link.other] = other
+            else:
+                found = {key: found[key] for key in still_replacing(list(found), link.replaced)}
+        return list(found.values())
 
     def present(self, statement: Statement) -> list[Statement]:
         """Everything that has replaced a statement, directly or not, in the order said."""
         found: dict[tuple[str, str], Statement] = {}
         waiting = self.successors(statement)
-        while waiting and len(found) < _LONGEST_CHAIN:
+        while waiting and len(found) < LONGEST_CHAIN:
             later = waiting.pop()
             if later.key not in found and later.key != statement.key:
                 found[later.key] = later
@@ -110,7 +120,8 @@ class Scope:
     def opponents(self, statement: Statement) -> list[Statement]:
         """The statements that one is in conflict with."""
         elsewhere = [other for link, other in self._linked(statement) if link.kind == "contradicts"]
-        return self._own(statement, statement.record.conflicts_with) + elsewhere
+        here = self.statements_with_ids(statement.thread, statement.record.conflicts_with)
+        return here + elsewhere
 
     def public(self, thread: str, records: Sequence[RecordState]) -> list[Record]:
         """Records at their present weights, with what other threads have done to them."""
@@ -136,21 +147,24 @@ class Scope:
         record, successors = statement.record, self.successors(statement)
         if successors and not record.replaced_by:
             record = record._replace(weight=record.weight * REPLACED_WEIGHT)
+        elif record.replaced_by and not successors:
+            record = record._replace(weight=max(record.weight, record.stored["weight"]))
         opponents = self.opponents(statement)
         return record.tagged(replaced_by=ids(successors), conflicts_with=ids(opponents))
 
-    def _own(self, statement: Statement, ids: Sequence[str]) -> list[Statement]:
-        records = self.thread(statement.thread).records
-        return [self.statement(statement.thread, records[id_]) for id_ in ids]
+    def _may_see(self, thread: str, turn: TurnEvent) -> bool:
+        """What another user said in a shared thread stays there, with the reply to it."""
+        return thread == self.name or turn.get("user") in (None, self.index.user)
 
     def _linked(self, statement: Statement) -> list[tuple[Link, Statement]]:
         if not self.spans_threads:
             return []
         found = []
         for link in self.index.links(statement.thread, [statement.record.id])[0]:
-            name = self.index.thread_named(link.thread)
-            if name is not None and self.event_at(link.earlier) and self.event_at(link.later):
-                found.append((link, self.statement(name, self.thread(name).records[link.record])))
+            key, id_ = link.other
+            name = self.index.thread_named(key)
+            if name is not None and all(map(self.event_at, link.events)):
+                found.append((link, self.statement(name, self.thread(name).records[id_])))
         return found
 
 

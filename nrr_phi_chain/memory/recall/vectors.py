@@ -30,15 +30,16 @@ class Vectors:
         self._embedder, self._caches = embedder, caches
         self._id = CacheId("thread", thread, f"vectors 1 {embedder_key(embedder)}")
         self._by_text: dict[str, NDArray[float32]] = {}
-        self._unsaved: dict[str, NDArray[float32]] = {}
+        self._unsaved: set[str] = set()
 
     def fetch(self, texts: Iterable[str], query: str = "") -> Steps[Vector]:
         """In one call, embed the texts that lack a vector, and a query to return but not keep."""
         import numpy as np
 
         wanted = list(dict.fromkeys(texts))
-        if self._caches and not self._unsaved and len(self._by_text) > _MOST_KEPT + len(wanted):
+        if self._caches and len(self._by_text) > _MOST_KEPT + len(wanted):
             self._by_text = {text: self._by_text[text] for text in self._by_text.keys() & wanted}
+            self._unsaved.intersection_update(wanted)
         missing = self._missing(wanted)
         if missing and self._caches:
             yield from wait(lambda: self.load(missing))
@@ -48,7 +49,7 @@ class Vectors:
         for text, vector in zip(missing, vectors, strict=False):
             self._by_text[text] = np.array(vector, dtype=np.float32)
             if self._caches:
-                self._unsaved[text] = self._by_text[text]
+                self._unsaved.add(text)
         return vectors[-1] if passing else self.get(query)
 
     def load(self, texts: Iterable[str]) -> None:
@@ -60,16 +61,22 @@ class Vectors:
         if not self._caches or version is None:
             return
         for start in range(0, len(missing), _KEYS_AT_ONCE):
-            by_key = {hashed(version, "", text): text for text in missing[start:][:_KEYS_AT_ONCE]}
+            some = missing[start : start + _KEYS_AT_ONCE]
+            by_key = {hashed(version, "", text): text for text in some}
             for key, row in (self._caches.cache_get(self._id, version, list(by_key)) or {}).items():
                 if data := unseal(key, row):
                     self._by_text[by_key[key]] = np.frombuffer(data, dtype="<f4")
 
-    def save(self, at: Cursor) -> None:
-        """Store the new vectors, provided that the log still has this place."""
-        if not (self._caches and self._unsaved) or at == START:
+    def save(self, texts: Iterable[str], at: Cursor) -> None:
+        """Store the new vectors of texts that the log has at a place, if it still has the place.
+
+        No others are stored, since they may be of a forgotten thread that had the same id.
+        """
+        by_text = self._by_text
+        unsaved = {text: by_text[text] for text in self._unsaved & set(texts) if text in by_text}
+        if not (self._caches and unsaved) or at == START:
             return
-        unsaved, self._unsaved = dict(self._unsaved), {}
+        self._unsaved.difference_update(unsaved)
         try:
             old = self._caches.cache_version(self._id)
             version = old or new_version(None)

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from ..log.events import GroupMembers
 from ..log.ledger import Ledger
+from ..log.records import RecordState
 from ..log.thread import Thread
+from ..recall.scope import LONGEST_CHAIN
 from ..settings import Settings
 
 _MOST_OPPONENTS = 2
@@ -23,7 +25,7 @@ def mentioned(
     for turn in returning:
         records = [thread.records[id_] for id_ in thread.groups[turn].ids]
         ids += [id_ for record in records for id_ in record.conflicts_with][-_MOST_OPPONENTS:]
-        ids += [id_ for record in records for id_ in record.replaced_by[-1:]]
+        ids += [_latest_successor(thread, record) for record in records if record.replaced_by]
     turns = [*(thread.records[id_].group for id_ in ids), *returning, *concerned]
     return list(dict.fromkeys(turns[::-1]))[::-1]
 
@@ -63,6 +65,13 @@ def fading(
         faded.append(turn)
         excess -= sizes[turn]
     return faded
+
+
+def _latest_successor(thread: Thread, record: RecordState) -> str:
+    for _ in range(LONGEST_CHAIN):
+        if record.replaced_by:
+            record = thread.records[record.replaced_by[-1]]
+    return record.id
 
 
 def _faintest(clock: float, settings: Settings) -> float:

@@ -16,10 +16,8 @@ def choice_event(thread: Thread, id_: str, settle: bool, settings: Settings) -> 
     record = thread.records.get(id_)
     if record is None:
         raise InputError(f"This thread has no record {id_!r:.60}. Take the id from records().")
-    ledger = thread.ledger
-    # A statement that was said again can be a side of a later group than its own.
-    holding = (group for group in reversed(ledger.active_groups()) if id_ in group.held)
-    group = next(holding, thread.groups[record.group])
+    ledger, groups = thread.ledger, thread.groups_of(record)
+    group = next((group for group in groups if id_ in group.held), groups[-1])
     words: Literal["settle", "reopen"] = "settle" if settle else "reopen"
     changes, chosen = Changes(), id_ if settle else None
     if group.turn not in ledger.active:

@@ -9,7 +9,7 @@ from ...core.record import Reading
 from ...mapping.drafts import Analysis, Draft
 from ...mapping.embeddings import Vector
 from ...text.wording import Wording
-from ..log.events import Outcome
+from ..log.events import Outcome, RevisionKind
 from ..recall.scope import Statement
 from ..recall.vectors import Vectors
 
@@ -72,6 +72,23 @@ class Findings:
     vectors: Vectors | None = None
     outcome: Outcome = field(default_factory=Outcome)
 
+    @property
+    def texts(self) -> list[str]:
+        return [draft.text for draft in self.drafts]
+
     def cosines(self, texts: Sequence[str]) -> dict[str, float]:
         """The message's closeness to each of the texts that has a vector."""
         return self.vectors.cosines(self.vector, texts) if self.vectors and self.vector else {}
+
+
+class FoundRevision(NamedTuple):
+    """What a stage found that the message does to an earlier statement."""
+
+    kind: RevisionKind
+    earlier: Statement
+    by: str
+    """The id of the message's record."""
+    words: str
+    source: str
+    old: str = ""
+    """The value that `words` replace, where a rule found the two."""

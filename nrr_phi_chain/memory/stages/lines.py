@@ -6,9 +6,8 @@ from ..log.ledger import Ledger
 from ..log.records import GroupState
 from ..note import Line, Quote, bracketed
 from ..recall.scope import Scope
-from .inputs import Message, View
+from .inputs import FoundRevision, Message, View
 from .quotes import date_of, quote_of, speaker_of
-from .revisions import Revision
 
 # A matter that has been left for more turns than this is told again when it returns.
 _RECENTLY = 5
@@ -21,11 +20,11 @@ Forms = list[Line]
 
 
 def revision_lines(
-    scope: Scope, message: Message, revisions: Sequence[Revision], view: View
+    scope: Scope, message: Message, revisions: Sequence[FoundRevision], view: View
 ) -> list[Forms]:
     who = speaker_of(message.speaker)
     forms = []
-    by_statement: dict[tuple[str, str], list[Revision]] = {}
+    by_statement: dict[tuple[str, str], list[FoundRevision]] = {}
     for revision in revisions:
         if revision.kind != "restores":
             by_statement.setdefault(revision.earlier.key, []).append(revision)

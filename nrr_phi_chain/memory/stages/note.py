@@ -7,17 +7,16 @@ from ..log.ledger import Ledger
 from ..note import Line, Note, estimate_tokens, render, text_of
 from ..recall.scope import Scope
 from ..settings import Settings
-from .inputs import Findings, Message, View
+from .inputs import Findings, FoundRevision, Message, View
 from .lines import group_lines, revision_lines
 from .recollection import HEADING, recollect
-from .revisions import Revision
 
 
 def write_note(
     scope: Scope,
     message: Message,
     findings: Findings,
-    revisions: Sequence[Revision],
+    revisions: Sequence[FoundRevision],
     after: Ledger,
     own: int | None,
     settings: Settings,

@@ -21,10 +21,10 @@ from .activity import fading, mentioned, revived
 from .decisions import decide_by_model, decide_by_rule
 from .evidence import weigh_evidence, weigh_late_evidence
 from .focus import earlier_focus
-from .inputs import Findings, Message
+from .inputs import Findings, FoundRevision, Message
 from .note import write_note
 from .placement import Placement, place, place_readings
-from .revisions import Revision, reconciled, revise_by_model, revise_by_rule, stored_revisions
+from .revisions import reconciled, revise_by_model, revise_by_rule, stored_revisions
 from .topics import find_topics, groups_in_reach
 
 
@@ -103,7 +103,7 @@ def _changes(
     scope: Scope,
     placed: Placement,
     returning: Sequence[int],
-    revisions: Sequence[Revision],
+    revisions: Sequence[FoundRevision],
     evidence: list[Evidence],
     decisions: list[SideDecision],
     clock: float,

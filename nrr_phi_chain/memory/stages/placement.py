@@ -13,7 +13,7 @@ from ..log.events import GroupMembers, NewRecord, RecordMetadata, Reinforcement
 from ..log.records import GroupState, RecordState
 from ..log.thread import Thread
 from ..recall.index import statement_identity
-from ..recall.scope import Scope
+from ..recall.scope import Scope, Statement
 from ..settings import Settings
 from .inputs import Findings, Message
 
@@ -33,13 +33,17 @@ class Placement(NamedTuple):
     repeats: int | None
     """The same, if that group was there before."""
 
+    def says_again(self, scope: Scope, earlier: Statement) -> bool:
+        ours = earlier.thread == scope.name
+        return ours and any(earlier.record.id == id_ for id_, _ in self.statements)
+
 
 def place(
     scope: Scope, message: Message, findings: Findings, clock: float, settings: Settings
 ) -> Placement:
     """Place the drafts of a new turn, whose time is `clock`."""
     thread, drafts = scope.own, findings.drafts
-    earlier = [_said_before(scope, draft, message.speaker) for draft in drafts]
+    earlier = [_said_before(scope, draft, message) for draft in drafts]
     group = _repeated_group(scope, drafts, earlier)
     members = _by_key(scope, group.ids) if group else {}
     known = [
@@ -168,21 +172,21 @@ def _members(
     return members
 
 
-def _said_before(scope: Scope, draft: Draft, speaker: str | None) -> RecordState | None:
+def _said_before(scope: Scope, draft: Draft, message: Message) -> RecordState | None:
     """The record in which the same person made the same statement, if that still holds."""
     if "rule" not in draft.sources or scope.name is None:
         return None
-    identity = statement_identity(draft.wording, draft.hedged, speaker)
+    thread, identity = scope.own, statement_identity(draft.wording, draft.hedged, message.speaker)
     id_ = scope.index.said_before(scope.name, identity)
-    record = scope.own.records.get(id_) if id_ else None
-    # After a withdrawal, the id may name another record.
-    if (
-        not record
-        or statement_identity(scope.read(record.text), record.hedged, record.speaker) != identity
-    ):
+    record = thread.records.get(id_) if id_ else None
+    if not (record and record.is_statement):
         return None
-    replaced = scope.successors(scope.statement(scope.name, record))
-    return record if record.is_statement and not replaced else None
+    # After a withdrawal, the id may name another record.
+    if statement_identity(scope.read(record.text), record.hedged, record.speaker) != identity:
+        return None
+    statement = scope.statement(scope.name, record)
+    same_user = statement.said.get("user", thread.owner) in (None, message.user or thread.owner)
+    return record if same_user and not scope.successors(statement) else None
 
 
 def _repeated_group(
@@ -195,7 +199,7 @@ def _repeated_group(
         return None
     thread, ids = scope.own, {record.id for record in said}
     rival_keys = {draft.wording.key for draft in drafts if draft.role == "rival"}
-    latest = max(record.later.get("last_turn", 0) for record in said)
+    latest = max(record.last_said for record in said)
     for turn in (latest, max(record.group for record in said), *reversed(thread.ledger.active)):
         group = thread.groups.get(turn)
         if group and ids == {id_ for id_ in group.ids if thread.records[id_].is_statement}:

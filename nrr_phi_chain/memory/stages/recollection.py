@@ -20,7 +20,7 @@ HEADING = "Said earlier, in case it helps:"
 _LINE_TOKENS = estimate_tokens('2026-01-01 user: ""\n')
 _MOST_SUCCESSORS = 2
 
-Source = tuple[str, TurnEvent | ReplyEvent]
+ThreadAndEvent = tuple[str, TurnEvent | ReplyEvent]
 
 
 def recollect(
@@ -45,7 +45,7 @@ def recollect(
     documents = cache(lambda: index.documents([hit.place for hit in ranking.hits]))
     request = cache(lambda: "\n".join([message.text, *told, *_texts_in(scope, view)]))
 
-    def source(place: int) -> Source | None:
+    def source(place: int) -> ThreadAndEvent | None:
         document = documents().get(place)
         event = document and scope.event(document.thread, document.turn, document.event)
         return (

@@ -1,43 +1,29 @@
 """κ, and changes of mind: the earlier statements that a message contradicts or replaces."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
 
-from ...text.changes import Earlier, changes, may_change
 from ...text.conflicts import contradicts
 from ...text.wording import Wording
-from ..log.events import RecordRevision
-from ..recall.scope import REPLACED_WEIGHT, Scope, Statement, origin_of
-from .inputs import Findings, Message
+from ..log.events import RecordRevision, RevisionKind
+from ..recall.scope import REPLACED_WEIGHT, Scope, origin_of
+from .inputs import Findings, FoundRevision, Message
 from .placement import Placement
 from .topics import Topics, statements_near
+from .values import changed_values
 
 # How many of the latest turns are searched, beside the related ones of any age.
-_TURNS_FOR_CHANGES = 12
 _TURNS_FOR_CONFLICTS = 1
 _RELATED_FOR_CONFLICTS = 4
 _LEAST_OVERLAP = 0.15
 _MOST_CLAUSES = 12
-_ANOTHER_THREAD = 1_000_000
-
-
-class Revision(NamedTuple):
-    kind: Literal["replaces", "restores", "contradicts"]
-    earlier: Statement
-    by: str
-    """The id of the message's record."""
-    words: str
-    source: str
-    old: str = ""
-    """The value that `words` replace, where a rule found the two."""
 
 
 def revise_by_rule(
     scope: Scope, message: Message, reply_to: Wording | None, topics: Topics, placed: Placement
-) -> list[Revision]:
+) -> list[FoundRevision]:
     if not placed.statements:
         return []
-    found = _changes(scope, message, reply_to, topics, placed)
+    found = changed_values(scope, message, reply_to, topics, placed)
     replaced = {revision.earlier.key for revision in found}
     conflicts = _conflicts(scope, message, topics, placed)
     return found + [each for each in conflicts if each.earlier.key not in replaced]
@@ -45,7 +31,7 @@ def revise_by_rule(
 
 def revise_by_model(
     scope: Scope, message: Message, findings: Findings, placed: Placement
-) -> list[Revision]:
+) -> list[FoundRevision]:
     """What the extractor said of the statements that it was offered, where they still stand."""
     said = findings.extraction
     if not (said and placed.statements):
@@ -59,16 +45,16 @@ def revise_by_model(
             continue
         record = scope.thread(offered.thread).records[offered.record.id]
         earlier = offered._replace(record=record)
-        if _is_other(scope, earlier, placed) and not scope.successors(earlier):
-            kind: Literal["replaces", "contradicts"] = "replaces" if replaces else "contradicts"
+        if not placed.says_again(scope, earlier) and not scope.successors(earlier):
+            kind: RevisionKind = "replaces" if replaces else "contradicts"
             words = message.wording.words_for(())
-            found.append(Revision(kind, earlier, placed.statements[0][0], words, "llm"))
+            found.append(FoundRevision(kind, earlier, placed.statements[0][0], words, "llm"))
     return found
 
 
 def reconciled(
-    by_rule: Sequence[Revision], by_model: Sequence[Revision], findings: Findings
-) -> list[Revision]:
+    by_rule: Sequence[FoundRevision], by_model: Sequence[FoundRevision], findings: Findings
+) -> list[FoundRevision]:
     """The model has the last word on what it was asked. A rule that agrees knows the values."""
     answered = findings.extraction is not None and findings.extraction.replaced is not None
     judged = {each.key for each in findings.offer.statements.values()} if answered else set()
@@ -80,7 +66,7 @@ def reconciled(
     return [revision for revision in kept if replaces or revision.kind != "restores"]
 
 
-def stored_revisions(scope: Scope, revisions: Sequence[Revision]) -> list[RecordRevision]:
+def stored_revisions(scope: Scope, revisions: Sequence[FoundRevision]) -> list[RecordRevision]:
     """Revisions as an event holds them. A replaced record gets lighter, a restored one whole."""
     found = []
     for revision in revisions:
@@ -107,33 +93,9 @@ def stored_revisions(scope: Scope, revisions: Sequence[Revision]) -> list[Record
     return found
 
 
-def _changes(
-    scope: Scope, message: Message, reply_to: Wording | None, topics: Topics, placed: Placement
-) -> list[Revision]:
-    if not may_change(message.wording, reply_to):
-        return []
-    near = statements_near(scope, topics.related, _TURNS_FOR_CHANGES, message.speaker)
-    near = [statement for statement in near if _is_other(scope, statement, placed)]
-    near.sort(key=lambda each: (each.thread == scope.name, each.said["at"]), reverse=True)
-    found = []
-    for change in changes(message.wording, reply_to, [_earlier(scope, each) for each in near]):
-        with_value = (id_ for id_, draft in placed.statements if change.new in draft.text)
-        by = next(with_value, placed.statements[0][0])
-        kind: Literal["restores", "replaces"] = "restores" if change.restores else "replaces"
-        found.append(Revision(kind, near[change.index], by, change.new, "rule", change.old))
-    return found
-
-
-def _earlier(scope: Scope, statement: Statement) -> Earlier:
-    thread, record = scope.thread(statement.thread), statement.record
-    turn = record.later.get("last_turn", record.turn)
-    age = len(thread.turns) + 1 - turn if statement.thread == scope.name else _ANOTHER_THREAD
-    reply = thread.reply_text(turn)
-    replaced = bool(scope.successors(statement))
-    return Earlier(scope.read(record.text), age, replaced, scope.read(reply) if reply else None)
-
-
-def _conflicts(scope: Scope, message: Message, topics: Topics, placed: Placement) -> list[Revision]:
+def _conflicts(
+    scope: Scope, message: Message, topics: Topics, placed: Placement
+) -> list[FoundRevision]:
     ours, denies = placed.statements[:_MOST_CLAUSES], message.wording.may_deny
     related = [each for each in topics.related if denies or each.document.may_deny]
     related = [each for each in related if each.overlap >= _LEAST_OVERLAP][:_RELATED_FOR_CONFLICTS]
@@ -141,16 +103,11 @@ def _conflicts(scope: Scope, message: Message, topics: Topics, placed: Placement
     for earlier in statements_near(scope, related, _TURNS_FOR_CONFLICTS, message.speaker):
         theirs = scope.read(earlier.record.text)
         id_, draft = next((p for p in ours if contradicts(p[1].wording, theirs)), ("", None))
-        if not draft or not _is_other(scope, earlier, placed) or scope.successors(earlier):
+        if not draft or placed.says_again(scope, earlier) or scope.successors(earlier):
             continue
         # To take one side of what the user was torn over is no new contradiction.
-        if earlier.record.id not in scope.thread(earlier.thread).groups[earlier.record.group].torn:
+        groups = scope.thread(earlier.thread).groups_of(earlier.record)
+        if not any(earlier.record.id in group.torn for group in groups):
             words = draft.wording.words_for(())
-            found.append(Revision("contradicts", earlier, id_, words, "rule"))
+            found.append(FoundRevision("contradicts", earlier, id_, words, "rule"))
     return found
-
-
-def _is_other(scope: Scope, statement: Statement, placed: Placement) -> bool:
-    """Whether it is not one that the message itself says again."""
-    repeated = any(statement.record.id == id_ for id_, _ in placed.statements)
-    return statement.thread != scope.name or not repeated

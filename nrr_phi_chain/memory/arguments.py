@@ -1,0 +1,39 @@
+"""The optional arguments of `PhiMemory`'s methods, checked and in the form that is stored."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime
+
+from ..core.checks import Id, as_id, check_text
+from ..core.errors import InputError
+from ..core.model import well_formed
+
+
+def user_id(user: Id | None) -> str | None:
+    return None if user is None else as_id("user", user)
+
+
+def thread_ids(threads: Iterable[Id] | Id | None) -> list[str] | None:
+    if threads is None:
+        return None
+    if isinstance(threads, str) or not isinstance(threads, Iterable):
+        return [as_id("thread", threads)]
+    return [as_id("thread", each) for each in threads]
+
+
+def optional_text(name: str, value: str | None) -> str | None:
+    if value is not None:
+        check_text(name, value)
+    return well_formed(value) if value else None
+
+
+def seconds(at: datetime | None) -> float | None:
+    if at is None:
+        return None
+    if not isinstance(at, datetime):
+        raise InputError(f"at must be a datetime, not {type(at).__name__} ({at!r:.60}).")
+    try:
+        # A time that cannot be read back would make every later look at the thread fail.
+        datetime.fromtimestamp(at.timestamp(), UTC)
+    except (ValueError, OverflowError, OSError):
+        raise InputError(f"at must be a real time, not {at}. Pass None for now.") from None
+    return at.timestamp()
