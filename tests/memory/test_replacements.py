@@ -69,9 +69,9 @@ def test_nobody_is_asked_what_a_replaced_statement_meant():
 
 def test_a_replaced_side_is_not_quoted_as_if_it_held():
     memory = PhiMemory(window=0, recall_budget=0)
-    assert memory.observe("I want to go to the party at 7pm, but I can't leave my mother.", "u").note
-    assert memory.observe("Actually make it 8pm.", "u").trace.revisions
-    turn = memory.observe("What shall I bring to the party?", "u")
+    assert memory.observe("I want to quit on Monday, but I'm scared.", "u").note
+    assert memory.observe("Actually make it Friday.", "u").trace.revisions
+    turn = memory.observe("What happens to my pension if I quit?", "u")
     assert (turn.state.advice.action, turn.note) == ("answer", None)
 
 
