@@ -18,15 +18,21 @@ _LEAST_OVERLAP = 0.15
 _MOST_CLAUSES = 12
 
 
-def revise_by_rule(
-    scope: Scope, message: Message, reply_to: Wording | None, topics: Topics, placed: Placement
+def revise(
+    scope: Scope,
+    message: Message,
+    reply_to: Wording | None,
+    findings: Findings,
+    topics: Topics,
+    placed: Placement,
 ) -> list[FoundRevision]:
     if not placed.statements:
         return []
-    found = changed_values(scope, message, reply_to, topics, placed)
-    replaced = {revision.earlier.key for revision in found}
+    by_rule = changed_values(scope, message, reply_to, topics, placed)
+    changed = {revision.earlier.key for revision in by_rule}
     conflicts = _conflicts(scope, message, topics, placed)
-    return found + [each for each in conflicts if each.earlier.key not in replaced]
+    by_rule += [each for each in conflicts if each.earlier.key not in changed]
+    return _reconciled(by_rule, revise_by_model(scope, message, findings, placed), findings)
 
 
 def revise_by_model(
@@ -52,7 +58,7 @@ def revise_by_model(
     return found
 
 
-def reconciled(
+def _reconciled(
     by_rule: Sequence[FoundRevision], by_model: Sequence[FoundRevision], findings: Findings
 ) -> list[FoundRevision]:
     """The model has the last word on what it was asked. A rule that agrees knows the values."""
