@@ -41,6 +41,8 @@ class Eraser:
             for info in left:
                 erased |= self._forget(info.thread, info.end)
             tried = left
+        # Another worker may have erased some that this one still holds.
+        self._drop(self.threads.drop_user(user))
         return erased
 
     def prune(self, older_than: timedelta) -> list[str]:

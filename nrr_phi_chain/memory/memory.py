@@ -301,7 +301,9 @@ class PhiMemory:
         if thread is not None and user is not None:
             yield from wait(lambda: self._check_owner(thread, user))
         if user is None or (thread is not None and self._scope == "thread"):
-            return (yield from views.recall(self._open(thread), wording, k, self._scope))
+            return (
+                yield from views.recall(self._open(thread), user_id(user), wording, k, self._scope)
+            )
         return (yield from views.recall_for_user(self._threads, as_id("user", user), wording, k))
 
     def _choose(self, record: Record | str, thread: Id, settle: bool) -> Steps[State]:

@@ -140,6 +140,12 @@ class OpenThreads:
         for opened in threads:
             opened.background.wait()
 
+    def drop_user(self, user: str) -> list[str]:
+        """Let go of a user's index, and name those of their threads that are open."""
+        with self._lock:
+            self._users.pop(user, None)
+            return [name for name, each in self._open.items() if each.journal.owner == user]
+
     def drop(self, name: str) -> None:
         """Let go of a thread, and of whatever else may hold its words."""
         with self._lock:

@@ -42,7 +42,7 @@ class OpenUser:
         """Look at all of the user's threads, from their thread `own`, if there is one."""
 
         def thread_named(other: str) -> Thread:
-            return own if own and other == name else self._journal(other).current()
+            return own if own and other == name else self._journal(other).read(lambda found: found)
 
         with self._lock:
             self.index.catch_up(self._feed)

@@ -39,10 +39,13 @@ def records(opened: OpenThread, scope: ScopeName) -> Steps[list[Record]]:
     return (yield from _with_vectors(opened, found))
 
 
-def recall(opened: OpenThread, query: Wording, k: int, scope: ScopeName) -> Steps[list[Record]]:
+def recall(
+    opened: OpenThread, user: str | None, query: Wording, k: int, scope: ScopeName
+) -> Steps[list[Record]]:
     closeness = (yield from _closeness(opened, opened.vectors, query)) if opened.vectors else {}
 
     def best(thread: Thread) -> list[Record]:
+        opened.check_owner(thread, user)
         found = opened.look(thread, None, lambda own: search(own, query, k, closeness))
         return _public(opened, thread, [each.record for each in found], scope)
 

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nrr_phi_chain import PhiMemory, StoreError
+from nrr_phi_chain import PhiError, PhiMemory, StoreError
 from nrr_phi_chain.memory.log import journal
 from nrr_phi_chain.memory.log.events import header
 from nrr_phi_chain.memory.recall import index
@@ -216,3 +216,27 @@ def test_a_stored_turn_is_not_reported_as_failed(long, monkeypatch):
 def test_no_random_use_jams_a_thread_or_its_export(path, seed):
     with closing(open_store(path)) as store:
         play(seed, store, 60)
+
+
+def test_only_one_worker_folds_the_whole_log_after_a_deep_edit(long, target, monkeypatch):
+    edit = {**header(30), "type": "withdraw"}
+    assert long.store.append("u", [edit], START.advanced(long.store.read("u")))
+    with PhiMemory(target) as first:
+        chatter(first, 8)
+        expected = first.records("u")
+    monkeypatch.setattr(long.store, "read", None)
+    assert long.records("u") == expected
+
+
+def test_reading_a_whole_thread_does_not_keep_it_in_memory(long, target):
+    with PhiMemory(target) as worker:
+        assert len(worker.records("u")) == len(worker.messages("u")) == 61
+        assert worker._threads["u"].journal.read(lambda t: dict.__len__(t.records)) < 40
+
+
+def test_a_time_that_no_datetime_has_is_not_imported(long):
+    file = io.StringIO()
+    long.export(file)
+    at = repr(long.events("u")[5]["at"])
+    with pytest.raises(PhiError, match=r"\bat\b"):
+        PhiMemory().import_(io.StringIO(file.getvalue().replace(at, "-1e11")))

@@ -101,3 +101,26 @@ def test_an_old_turns_state_stores_no_vector_in_a_thread_of_the_same_id(target):
         assert turn.state.records[0].vector
         memory.observe("Rain is due tomorrow.", "u")
     assert is_embedded_anew(target, "My secret is safe.")
+
+
+def test_a_recall_that_overlaps_forgetting_finds_nothing(store):
+    embedder = SameVector()
+    memory = PhiMemory(store, embeddings=embedder)
+    memory.observe("My secret is safe.", "u")
+
+    def forget_meanwhile(texts):
+        PhiMemory(store).forget("u")
+        return SameVector().embed_documents(texts)
+
+    embedder.embed_documents = forget_meanwhile
+    assert memory.recall("secret", "u") == []
+
+
+def test_forgetting_a_user_empties_this_process_though_another_came_first(store):
+    extractor = Extractor()
+    extractor.clear_cache = extractor.requests.clear
+    memory = PhiMemory(store, extractor, scope="user")
+    memory.observe("My secret is safe.", "u", user="ann")
+    assert PhiMemory(store).forget(user="ann")
+    assert not memory.forget(user="ann")
+    assert (extractor.requests, memory._threads._open, memory._threads._users) == ([], {}, {})

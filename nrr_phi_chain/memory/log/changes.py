@@ -38,7 +38,9 @@ def named_in(changes: Changes) -> tuple[list[int], list[str]]:
     for evidence in changes.get("evidence", ()):
         turns.append(evidence["turn"])
         ids += evidence["strengths"]
-    turns += [changes["choice"]["turn"]] if "choice" in changes else []
+    if "choice" in changes:
+        turns.append(changes["choice"]["turn"])
+        ids += filter(None, [changes["choice"]["id"]])
     for decision in changes.get("decisions", ()):
         turns.append(decision["turn"])
         ids += filter(None, [decision["side"]])

@@ -85,8 +85,11 @@ class Checkpoint:
         return True
 
     def drop(self) -> None:
-        """Erase it, and go on without one."""
+        """Erase it and go on without one, unless another worker has replaced it already."""
         if self.store and self._version is not None:
+            if self.store.cache_version(self._id) not in (None, self._version):
+                self.stale = True
+                raise StaleCheckpoint
             self.store.cache_drop(self._id)
             if self.store.cache_version(self._id) == self._version:
                 # A read-only store would give the same one again.
@@ -178,6 +181,13 @@ class Table(dict[K, V]):
             found = self._source.rows(self.name, wanted)
             self._absent.update(key for key in wanted if key not in found)
             self.update({key: self._decode(value) for key, value in found.items()})
+
+    def release(self, most_rows: int) -> None:
+        """Let go of the rows that were only read, if there are more than so many."""
+        if self._source and len(self) - len(self.changed) > most_rows:
+            changed = {key: dict.__getitem__(self, key) for key in self.changed}
+            self.clear()
+            self.update(changed)
 
     def saved_in(self, checkpoint: Checkpoint, most_rows: int) -> None:
         """After a save: nothing has changed, and rows beyond a limit need not stay in memory."""

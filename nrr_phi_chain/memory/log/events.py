@@ -150,7 +150,8 @@ class Outcome(TypedDict, total=False):
 
 class Header(TypedDict):
     id: str
-    at: float
+    at: Annotated[float, Field(ge=-62_135_596_800, lt=253_402_300_800)]
+    """Unix seconds, within the years that a `datetime` has."""
     turn: int
     """The turn that the event is about. Withdrawing that turn withdraws the event too."""
 

@@ -43,7 +43,11 @@ class Journal:
     def read(self, look: Callable[[Thread], T]) -> T:
         """Look at the thread as the store now has it."""
         with self._lock:
-            return reloading(lambda: look(self.current()))
+            found = self._with_thread(look)
+            if self._checkpoint.head:
+                for table in self._thread.tables():
+                    table.release(ROWS_KEPT)
+            return found
 
     def write(self, build: Callable[[Thread], tuple[Sequence[LogEvent], T]]) -> T:
         """Append the events that `build` gives, and return what it gives beside them.
@@ -54,7 +58,7 @@ class Journal:
         losses = 0
         with self._lock:
             while True:
-                events, result = reloading(lambda: build(self.current()))
+                events, result = self._with_thread(build)
                 if not events:
                     return result
                 if self.store.append(self.name, cast("list[Event]", events), self.cursor):
@@ -69,22 +73,6 @@ class Journal:
                     )
                 losses += 1
                 time.sleep(random.uniform(0, min(0.02, 0.0005 * (losses - 1))))
-
-    def current(self) -> Thread:
-        """The thread, caught up with the store. For callers who hold a lock of their own."""
-        if self._checkpoint.stale:
-            self._checkpoint.load()
-            self._start()
-        while True:
-            events = self._read(self.cursor)
-            if events is None:
-                self._checkpoint.outlived(self.cursor)
-            if events:
-                self._take(events)
-            if self._checkpoint.store and self._thread.ledger.latest >= self._next_save:
-                self._save()
-            if not self.caches or len(events) < EVENTS_AT_ONCE:
-                return self._thread
 
     def events_after(self, cursor: Cursor) -> Sequence[LogEvent] | None:
         """Some of the events after a place in the log, up to where this journal has read."""
@@ -104,8 +92,35 @@ class Journal:
         return Thread(), self._checked(self.store.read(self.name)) or []
 
     @property
+    def owner(self) -> str | None:
+        """Whose the thread was when it was last read."""
+        return self._thread.owner
+
+    @property
     def _saved_turns(self) -> int:
         return self._checkpoint.head["latest"] if self._checkpoint.head else 0
+
+    def _with_thread(self, work: Callable[[Thread], T]) -> T:
+        try:
+            return reloading(lambda: work(self._current()))
+        except DamagedLog as error:
+            raise damaged(self.name, error) from None
+
+    def _current(self) -> Thread:
+        """The thread, caught up with the store."""
+        if self._checkpoint.stale:
+            self._checkpoint.load()
+            self._start()
+        while True:
+            events = self._read(self.cursor)
+            if events is None:
+                self._checkpoint.outlived(self.cursor)
+            if events:
+                self._take(events)
+            if self._checkpoint.store and self._thread.ledger.latest >= self._next_save:
+                self._save()
+            if not self.caches or len(events) < EVENTS_AT_ONCE:
+                return self._thread
 
     def _start(self) -> None:
         self.cursor, self._tail = self._checkpoint.cursor, []

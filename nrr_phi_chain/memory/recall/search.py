@@ -25,7 +25,9 @@ def search(scope: Scope, query: Wording, k: int, closeness: Closeness) -> list[S
     ranking = rank(query, index.postings(query_terms(query)), index.totals, _SHORTLIST * k)
     scores = _turn_scores(scope, ranking.hits)
     for turn, cosines in closeness.items():
-        if (nearness := max(cosines.values()) - _LEAST_COSINE) > 0:
+        # The turn may have been withdrawn or forgotten while the embedder was at work.
+        stands = turn[1] <= len(scope.thread(turn[0]).turns)
+        if stands and (nearness := max(cosines.values()) - _LEAST_COSINE) > 0:
             scores[turn] = scores.get(turn, 0.0) + _MEANING * nearness
 
     ranked: dict[tuple[str, str], tuple[float, Statement]] = {}
