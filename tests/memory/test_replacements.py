@@ -5,6 +5,8 @@ from itertools import product
 import pytest
 
 from nrr_phi_chain import PhiMemory, Reading
+from nrr_phi_chain.chains.log import open_thread
+from nrr_phi_chain.core.steps import run
 from nrr_phi_chain.extraction.types import Extraction
 from tests.fakes import Extractor, chatter
 
@@ -88,6 +90,21 @@ def test_a_new_value_also_replaces_the_words_that_restored_the_old_one():
     for text in (SEVEN, "Actually make it 8pm.", "No, 7pm after all.", move(9)):
         memory.observe(text, "u")
     assert [text for text, (later, _) in standing(memory, "u").items() if not later] == [move(9)]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_late_readings_do_not_replace_what_was_said_again_meanwhile(order):
+    extractor = Extractor(lambda asked: Extraction(replaced=tuple(dict(asked.statements))))
+    memory = PhiMemory(extractor=extractor)
+    memory.observe("I am vegetarian.", "u")
+    (observer, opened), late = open_thread(memory, "u"), []
+    for message in map(observer.read, ["I eat steak.", "I am vegetarian."]):
+        question = run(observer.prepare(opened, message))
+        plan = observer.store(opened, message, observer.unaided(message))
+        late.append((message, question, plan.event))
+    for each in late[::order]:
+        observer.add_readings(opened, *each)
+    assert [r.metadata.get("replaced_by") for r in memory.records("u")] == [None, ("t1.1",)]
 
 
 @pytest.fixture

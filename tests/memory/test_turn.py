@@ -11,7 +11,10 @@ from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from nrr_phi_chain import InputError, PhiMemory, State, Turn
-from tests.fakes import BANK, QUIT, Extractor
+from nrr_phi_chain.chains.log import open_thread
+from nrr_phi_chain.core.steps import run
+from nrr_phi_chain.extraction.types import Extraction
+from tests.fakes import BANK, MONEY, QUIT, RIVER, Extractor
 
 
 @pytest.fixture
@@ -69,3 +72,15 @@ def test_a_time_that_could_not_be_read_back_is_refused(bank, at):
         with pytest.raises(InputError, match="at must"):
             add("Hello there.", "u", at=at)
     assert len(bank.messages("u")) == 1
+
+
+def test_a_trace_lists_an_adjustment_that_left_the_weights_as_they_were():
+    memory = PhiMemory(extractor=Extractor(lambda request: Extraction()))
+    observer, opened = open_thread(memory, "u")
+    message = observer.read(BANK, [MONEY, RIVER])
+    question = run(observer.prepare(opened, message))
+    for _ in range(2):
+        plan = observer.store(opened, message, observer.unaided(message))
+    observer.add_readings(opened, message, question, plan.event)
+    (turn,) = memory.history("u", last=1)
+    assert [step.operator for step in turn.trace.adjustments] == ["reinforcement"] * 2

@@ -16,7 +16,7 @@ from .focus import earlier_focus
 from .inputs import Findings, Message
 from .note import write_note
 from .placement import Placement, place, place_readings
-from .revisions import revise, revise_by_model
+from .revisions import revise, revise_late
 from .topics import Topics, find_topics, groups_in_reach
 
 
@@ -67,7 +67,7 @@ def plan_readings(
     thread = scope.own
     placed = place_readings(scope, turn, message, findings, settings)
     groups = _earlier_groups(scope, turn, message, find_topics(scope, message.wording), placed)
-    revisions = revise_by_model(scope, message, findings, placed)
+    revisions = revise_late(scope, turn, message, findings, placed)
     evidence = weigh_late_evidence(thread, turn, message, findings, groups)
     decisions = decide_by_model(scope, message, findings, groups)
 

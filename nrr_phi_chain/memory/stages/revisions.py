@@ -32,10 +32,21 @@ def revise(
     changed = {revision.earlier.key for revision in by_rule}
     conflicts = _conflicts(scope, message, topics, placed)
     by_rule += [each for each in conflicts if each.earlier.key not in changed]
-    return _reconciled(by_rule, revise_by_model(scope, message, findings, placed), findings)
+    return _reconciled(by_rule, _by_model(scope, message, findings, placed), findings)
 
 
-def revise_by_model(
+def revise_late(
+    scope: Scope, turn: int, message: Message, findings: Findings, placed: Placement
+) -> list[FoundRevision]:
+    """The extractor's revisions for a stored turn. What has been said again since then stands."""
+    return [
+        each
+        for each in _by_model(scope, message, findings, placed)
+        if each.earlier.thread != scope.name or each.earlier.record.last_said < turn
+    ]
+
+
+def _by_model(
     scope: Scope, message: Message, findings: Findings, placed: Placement
 ) -> list[FoundRevision]:
     """What the extractor said of the statements that it was offered, where they still stand."""
