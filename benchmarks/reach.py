@@ -89,13 +89,13 @@ def unrelated_turns(count, seed):
     return random.Random(seed).sample(turns, count)
 
 
-def measure(chats, across, unrelated=UNRELATED, **settings):
+def measure(chats, across, **settings):
     """For each chat, what became of its questions and of some unrelated turns."""
     results = []
     for seed, chat in enumerate(chats):
         played = Played(chat, across, **settings)
         questions = [played.ask(each["text"], each["words"]) for each in chat["questions"]]
-        results.append((questions, list(map(played.ask, unrelated_turns(unrelated, seed)))))
+        results.append((questions, list(map(played.ask, unrelated_turns(UNRELATED, seed)))))
     return results
 
 

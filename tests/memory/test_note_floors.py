@@ -43,7 +43,7 @@ def test_a_torn_user_is_noted(load):
 @pytest.mark.parametrize("across", [False, True], ids=["same thread", "across threads"])
 def test_old_words_reach_the_model(load, across):
     reach = load("reach")
-    figures = reach.figures(reach.measure(read_jsonl("recall/chats.jsonl"), across, unrelated=30))
+    figures = reach.figures(reach.measure(read_jsonl("recall/chats.jsonl"), across))
     assert figures["hit"] >= 0.76
     assert figures["unrelated"] <= 0.10
     assert figures["characters"] <= 1400
