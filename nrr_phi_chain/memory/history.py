@@ -46,7 +46,7 @@ def replay_turns(
     state_of: Callable[[Ledger, list[Marker]], State],
 ) -> Iterator[Replayed]:
     """Some of a thread's turns. Call it from a callback of the journal, which gives `now`."""
-    saved, tail = opened.journal.rewound(0)
+    saved, tail = opened.journal.at_checkpoint()
     from_checkpoint = 0 < len(saved.turns) < numbers.start
     if from_checkpoint:
         ledger, events = saved.ledger, iter(without_withdrawn(tail, saved.records))

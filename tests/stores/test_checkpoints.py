@@ -196,6 +196,22 @@ def test_a_checkpoint_that_an_edit_outdated_does_not_jam_a_read_only_worker(
         assert len(worker.records("u")) == 29
 
 
+def test_a_read_only_worker_folds_a_long_log_only_a_few_times_over(monkeypatch, tmp_path):
+    def counting(thread, events):
+        folded.extend(events)
+        fold_all(thread, events)
+
+    source, folded, fold_all = PhiMemory(), [], journal.Thread.fold_all
+    for number in range(200):
+        source.observe(f"Remark {number}", "u")
+    with PhiMemory(tmp_path / "chat.db") as worker:
+        assert worker.store.append("u", source.events("u"), START)
+        monkeypatch.setattr(worker.store, "cache_put", lambda *arguments: False)
+        monkeypatch.setattr(journal.Thread, "fold_all", counting)
+        assert worker.records("u") == source.records("u")
+    assert 200 < len(folded) < 3 * 200
+
+
 def test_a_stored_turn_is_not_reported_as_failed(long, monkeypatch):
     def failing(*arguments):
         monkeypatch.undo()

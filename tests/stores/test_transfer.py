@@ -7,6 +7,7 @@ from datetime import timedelta
 
 import pytest
 
+from nrr_phi_chain import PhiMemory
 from nrr_phi_chain.core.errors import InputError, StoreError
 from nrr_phi_chain.memory.stores import open_store
 from nrr_phi_chain.memory.stores.transfer import export_threads, import_threads, prune_threads
@@ -296,3 +297,11 @@ def test_prune_refuses_an_age_that_is_negative_or_has_no_unit(source, age):
     with pytest.raises(InputError, match="timedelta"):
         prune_threads(source, age)
     assert len(source.threads()) == 2
+
+
+def test_a_damaged_log_is_refused_in_plain_words():
+    memory, file = PhiMemory(), io.StringIO()
+    memory.observe("I love tea", "u")
+    memory.export(file)
+    with pytest.raises(InputError, match=r"replayed \(a turn event of turn 2 follows turn 0\)\."):
+        PhiMemory().import_(io.StringIO(file.getvalue().replace('"turn":1', '"turn":2')))

@@ -84,12 +84,9 @@ class Journal:
             return self._tail[at:]
         return self._read(cursor)
 
-    def rewound(self, turns: int | None) -> tuple[Thread, list[LogEvent]]:
-        """A thread from at least so many turns ago (None: from the start), and the events since."""
-        saved = self._saved_turns
-        if not saved or (turns is not None and saved <= self._thread.ledger.latest - turns):
-            return Thread(self._checkpoint), list(self._tail)
-        return Thread(), self._checked(self.store.read(self.name)) or []
+    def at_checkpoint(self) -> tuple[Thread, list[LogEvent]]:
+        """The thread as its checkpoint holds it, and the events since."""
+        return Thread(self._checkpoint), list(self._tail)
 
     @property
     def owner(self) -> str | None:
@@ -176,7 +173,9 @@ class Journal:
         elif self._checkpoint.stale:
             raise StaleCheckpoint
         else:
-            self._next_save = self._thread.ledger.latest + SAVE_EVERY
+            # Each try folds the whole tail, so a store that refuses is asked ever more rarely.
+            refused = saved.ledger.latest - self._saved_turns
+            self._next_save = self._thread.ledger.latest + max(SAVE_EVERY, refused)
 
 
 def damaged(thread: str, error: DamagedLog) -> StoreError:

@@ -7,6 +7,7 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, TYPE_CHECKING
 
 from ...core.errors import InputError, PhiError
+from ..log.events import DamagedLog
 from ..log.store import START, Cursor, Event, Store, ThreadInfo
 from .export_file import File, format_line, write_lines
 from .rows import encode
@@ -132,7 +133,8 @@ def _check(log: "Log", feed: Callable[[Event], None]) -> None:
         try:
             feed(event)
         except Exception as error:
-            cause = (str(error) if isinstance(error, PhiError) else repr(error)).rstrip(".")
+            explained = isinstance(error, PhiError | DamagedLog)
+            cause = (str(error) if explained else repr(error)).rstrip(".")
             problem = f"the event cannot be replayed ({cause}). Export the thread again."
             raise log.refusal(position, problem) from error
 
