@@ -11,22 +11,22 @@ from ..core.steps import Steps, wait
 from .exchange import Exchange
 from .messages import METADATA_KEY, has_thinking, is_refusal
 from .recovery import Rejection, cuts_to_try, rejection_of
-from .request import Draft
+from .request import RequestOutline
 from .window import Cut
 
 logger = logging.getLogger("nrr_phi_chain")
 
-Reply = TypeVar("Reply", bound=BaseMessage)
+AnyReply = TypeVar("AnyReply", bound=BaseMessage)
 Send = Callable[[list[BaseMessage]], Any]
 
 
 class Attempts:
     """The requests of one call. `messages` is the one to send now."""
 
-    def __init__(self, exchange: Exchange, draft: Draft) -> None:
-        self._exchange, self._draft = exchange, draft
+    def __init__(self, exchange: Exchange, outline: RequestOutline) -> None:
+        self._exchange, self._outline = exchange, outline
         self._cut = self._kept = Cut.kept_in(exchange.last_reply)
-        self._request = draft.build(self._cut)
+        self._request = outline.build(self._cut)
         self._cuts: Iterator[Cut] | None = None
         self._rejections: list[Rejection] = []
 
@@ -51,23 +51,23 @@ class Attempts:
         rejection = self._rejection_of(outcome)
         if rejection is None:
             return False
-        self._cuts = self._cuts or cuts_to_try(self._draft, self._kept, rejection)
+        self._cuts = self._cuts or cuts_to_try(self._outline, self._kept, rejection)
         cut = next(self._cuts, None)
         if cut is None:
             return False
         logger.info("The request failed (%s), and is sent again with less history.", rejection)
         self._rejections.append(rejection)
-        self._cut, self._request = cut, self._draft.build(cut)
+        self._cut, self._request = cut, self._outline.build(cut)
         return True
 
-    def annotated(self, reply: Reply, speculation: dict[str, Any] | None = None) -> Reply:
+    def annotated(self, reply: AnyReply, speculation: dict[str, Any] | None = None) -> AnyReply:
         """A copy of a reply with the memory's summary in its metadata."""
         summary = self._exchange.summary
         if summary:
             cut = None if is_refusal(reply) else self._report()
             summary = {**summary, "note_as": self._request.note_as, "cut": cut}
             summary["speculation"] = speculation
-            if 0 < self._draft.turn <= self._cut.notes:
+            if 0 < self._outline.turn <= self._cut.notes:
                 summary["note"] = None
         metadata = {**reply.response_metadata, METADATA_KEY: summary}
         return reply.model_copy(update={"response_metadata": metadata})
@@ -99,7 +99,7 @@ class Attempts:
     def _report(self) -> dict[str, Any] | None:
         if not self._rejections:
             return None
-        turns = self._draft.window.turns
+        turns = self._outline.window.turns
         sent = [turn.number for turn in self._cut.apply(turns)]
         return {
             "cause": self._rejections[0],

@@ -16,7 +16,7 @@ from ..memory.stages.inputs import View
 from ..memory.threads import OpenThread
 from . import log
 from .alignment import align, align_new
-from .forms import restored
+from .forms import message_of
 from .history import Part, had_blocks, past_turn, was_refused
 from .intake import Intake, Timing
 from .messages import (
@@ -28,7 +28,7 @@ from .messages import (
     text_of,
     utterances_of,
 )
-from .request import Draft, unmarked
+from .request import RequestOutline, unmarked
 from .window import Cut, Limits, Window, choose_window, tokens_of
 
 HistorySource = Literal["auto", "memory", "caller"]
@@ -74,10 +74,10 @@ class Exchange:
     def journal(self) -> Journal:
         return self.opened.journal
 
-    def prepare(self, messages: Sequence[BaseMessage]) -> Steps[Draft]:
+    def prepare(self, messages: Sequence[BaseMessage]) -> Steps[RequestOutline]:
         """What to send in place of these messages."""
         if self.internal:
-            return Draft([Part(message) for message in messages])
+            return RequestOutline([Part(message) for message in messages])
         yield from log.check_owner(self.observer, self.opened, self.user)
         said = utterances_of(messages, self.in_state)
         if self.history == "memory":
@@ -86,11 +86,11 @@ class Exchange:
             pairs = zip(said, [*said[1:], None], strict=False)
             said = [u for u, later in pairs if u.after or not later or later.key != u.key]
         if said:
-            draft = yield from self._prepare(messages, said)
+            outline = yield from self._prepare(messages, said)
         else:
-            draft = yield from wait(lambda: self.journal.read(lambda t: self._go_on(t, messages)))
+            outline = yield from wait(lambda: self.journal.read(lambda t: self._go_on(t, messages)))
         self.summary = yield from wait(lambda: self.journal.read(self._summarise))
-        return draft
+        return outline
 
     def record(
         self,
@@ -129,7 +129,9 @@ class Exchange:
 
         yield from wait(lambda: self.journal.write(lambda thread: (build(thread), None)))
 
-    def _prepare(self, messages: Sequence[BaseMessage], said: list[Utterance]) -> Steps[Draft]:
+    def _prepare(
+        self, messages: Sequence[BaseMessage], said: list[Utterance]
+    ) -> Steps[RequestOutline]:
         preamble = messages[: said[0].position]
         visible = said[0].after if self.history == "memory" else messages
         alone = self.history != "caller" and not any(
@@ -154,13 +156,13 @@ class Exchange:
                 self._window = self._choose_window(thread, first, messages, len(said))
             return self._view(thread, messages, list(filter(None, known)))
 
-        def draft_of(turns: Sequence[TurnEvent | None]) -> Draft:
+        def outline_of(turns: Sequence[TurnEvent | None]) -> RequestOutline:
             parts = self.journal.read(lambda t: self._parts(t, messages, said, turns, intake))
-            return self._draft(parts, len(preamble))
+            return self._outline(parts, len(preamble))
 
         def guess(turns: Sequence[TurnEvent | None]) -> Steps[None]:
             assert self.start_early is not None
-            request = yield from wait(lambda: draft_of(turns).build(Cut.kept_in(self.last_reply)))
+            request = yield from wait(lambda: outline_of(turns).build(Cut.kept_in(self.last_reply)))
             yield from self.start_early(request.messages)
 
         keep = yield from wait(lambda: self.journal.write(withdraw_edited))
@@ -178,7 +180,7 @@ class Exchange:
         )
         turns = yield from intake.observe(said, known, None if alone else keep + 1, opening)
         self._turn, self._after, self._observed = turns[-1], said[-1].after, intake.observed
-        return (yield from wait(lambda: draft_of(turns)))
+        return (yield from wait(lambda: outline_of(turns)))
 
     def _view(
         self, thread: Thread, messages: Sequence[BaseMessage], known: Sequence[TurnEvent]
@@ -228,16 +230,15 @@ class Exchange:
                     parts[i] = Part(messages[i], number, prefix=prefix, after_blocks=after_blocks)
         return parts
 
-    def _draft(self, parts: Sequence[Part], preamble: int) -> Draft:
+    def _outline(self, parts: Sequence[Part], preamble: int) -> RequestOutline:
         """The window goes after the preamble, but before any notification in it."""
         if self._window is None:
-            return Draft(parts, tools=self.tools)
+            return RequestOutline(parts, tools=self.tools)
         opening = [part.message for part in parts[:preamble]]
-        news = (i for i, m in enumerate(opening) if is_notification(m) and not is_summary(m))
-        start = next(news, preamble)
-        return Draft(parts[start:], opening[:start], self._window, self.tools)
+        start = next((i for i, m in enumerate(opening) if _reports_event(m)), preamble)
+        return RequestOutline(parts[start:], opening[:start], self._window, self.tools)
 
-    def _go_on(self, thread: Thread, messages: Sequence[BaseMessage]) -> Draft:
+    def _go_on(self, thread: Thread, messages: Sequence[BaseMessage]) -> RequestOutline:
         """Without a message of the user, tool results or notifications add to the latest turn."""
         latest = len(thread.turns)
         reply, self.last_reply = log.reply_to(thread, latest), log.latest_reply(thread, latest)
@@ -245,24 +246,25 @@ class Exchange:
         asked = {c["id"]: i for i, m in enumerate(stored) for c in m["data"].get("tool_calls", ())}
         results = [m for m in messages if isinstance(m, ToolMessage) and m.tool_call_id in asked]
         system = [message for message in messages if message.type == "system"]
-        news = [m for m in messages if is_notification(m) and not is_summary(m)]
+        notifications = [m for m in messages if _reports_event(m)]
         supplies = self.keeps_messages and self.history != "caller"
         if supplies and results and reply.get("supplied"):
             stored = stored[: asked[results[-1].tool_call_id] + 1]
             results = [m for m in results if asked[m.tool_call_id] == len(stored) - 1]
             last = messages.index(results[-1])
-            pending = [*results, *(m for m in messages[last:] if m in news)]
-            self._turn, self._after = thread.turns[latest - 1], [*map(restored, stored), *pending]
+            pending = [*results, *(m for m in messages[last:] if m in notifications)]
+            self._turn, self._after = thread.turns[latest - 1], [*map(message_of, stored), *pending]
             (note,) = self.opened.notes(thread, [self._turn])
             own = past_turn(thread, self._turn, note, stored, pending).parts
             own = [*map(unmarked, own[: -len(pending)]), *own[-len(pending) :]]
             self._window = self._choose_window(thread, latest, [*system, *(p.message for p in own)])
-            return Draft(own, system, self._window, self.tools)
-        if supplies and news and len(news) + len(system) == len(messages):
+            return RequestOutline(own, system, self._window, self.tools)
+        if supplies and notifications and len(notifications) + len(system) == len(messages):
             if reply and not was_refused(reply):
-                self._turn, self._after = thread.turns[latest - 1], [*map(restored, stored), *news]
+                self._turn = thread.turns[latest - 1]
+                self._after = [*map(message_of, stored), *notifications]
             self._window = self._choose_window(thread, latest + 1, messages, notes=0)
-        return self._draft([Part(message) for message in messages], len(messages))
+        return self._outline([Part(message) for message in messages], len(messages))
 
     def _summarise(self, thread: Thread) -> dict[str, Any]:
         turn = self._turn
@@ -276,3 +278,8 @@ class Exchange:
             "extraction": deepcopy(turn.get("extraction")) if turn and self._observed else None,
             "error": turn and turn.get("error"),
         }
+
+
+def _reports_event(message: BaseMessage) -> bool:
+    """Whether it is a notification of something new, which a summary is not."""
+    return is_notification(message) and not is_summary(message)

@@ -38,7 +38,7 @@ def stored_form(message: BaseMessage) -> Form:
     return json.loads(_dumps(form), parse_constant=str)  # type: ignore[no-any-return]
 
 
-def restored(form: Form) -> BaseMessage:
+def message_of(form: Form) -> BaseMessage:
     # A provider's client may edit the blocks that it is given, and the log must not change.
     form = deepcopy(form)
     # Earlier versions listed no places. This one is Bedrock's.

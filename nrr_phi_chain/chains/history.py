@@ -9,7 +9,7 @@ from langchain_core.messages import AIMessage, BaseMessage, HumanMessage, ToolMe
 from ..memory.log.events import ReplyFields, TurnEvent
 from ..memory.log.thread import Thread
 from ..memory.threads import OpenThread
-from .forms import Form, restored
+from .forms import Form, message_of
 from .log import reply_to
 from .messages import (
     attachments_of,
@@ -108,10 +108,10 @@ def past_turn(
 ) -> PastTurn:
     """`pending` are tool results for the turn that are not stored yet."""
     number, form = turn["turn"], turn.get("message", {}).get("form")
-    question = restored(form) if form else HumanMessage(turn["text"])
+    question = message_of(form) if form else HumanMessage(turn["text"])
     parts = [Part(question, number, note)]
     after_blocks = had_blocks(reply_to(thread, number))
-    messages = [*map(restored, stored), *pending]
+    messages = [*map(message_of, stored), *pending]
     results = {m.tool_call_id for m in messages if isinstance(m, ToolMessage)}
     asked: set[str | None] = set()
     for i, message in enumerate(messages):
@@ -141,7 +141,7 @@ def was_refused(reply: ReplyFields) -> bool:
     # Earlier versions kept no finish reason, and a blocked reply is mostly empty.
     last = reply["messages"][-1]
     empty = not (last["data"]["content"] or last["data"].get("tool_calls"))
-    return (last["type"] == "ai" and empty) or is_refusal(restored(last))
+    return (last["type"] == "ai" and empty) or is_refusal(message_of(last))
 
 
 def _mended(reply: AIMessage) -> BaseMessage:

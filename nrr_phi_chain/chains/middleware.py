@@ -45,7 +45,7 @@ from .saved_log import LOG, SavedLog
 
 _CACHED_LOGS = 256
 
-Result = ModelResponse[Any] | ExtendedModelResponse[Any]
+AgentResponse = ModelResponse[Any] | ExtendedModelResponse[Any]
 
 
 class PhiAgentState(AgentState[Any]):
@@ -91,14 +91,14 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
     # redaction, whatever their order, and so that a failed call leaves nothing in the graph state.
     def wrap_model_call(
         self, request: ModelRequest[Any], handler: Callable[[ModelRequest[Any]], ModelResponse[Any]]
-    ) -> Result:
+    ) -> AgentResponse:
         return run(self._call(request, handler))
 
     async def awrap_model_call(
         self,
         request: ModelRequest[Any],
         handler: Callable[[ModelRequest[Any]], Awaitable[ModelResponse[Any]]],
-    ) -> Result:
+    ) -> AgentResponse:
         return await arun(self._call(request, handler))
 
     def state(self, values: Mapping[str, Any]) -> State:
@@ -140,7 +140,7 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
 
     def _call(
         self, request: ModelRequest[Any], handler: Callable[[ModelRequest[Any]], Any]
-    ) -> Steps[Result]:
+    ) -> Steps[AgentResponse]:
         config = get_config()
         warn_of_unknown(self._unchecked, request.tools)
         self._unchecked = frozenset()

@@ -7,7 +7,7 @@ from typing import Literal
 from ..extraction.faults import classify
 from .history import PastTurn
 from .messages import has_thinking
-from .request import Draft
+from .request import RequestOutline
 from .window import Cut
 
 Rejection = Literal["too_long", "thinking", "attachment", "rejected", "refused"]
@@ -38,19 +38,19 @@ def rejection_of(error: Exception) -> Rejection | None:
     return "attachment" if gone or (unsent and fault.status is None) else None
 
 
-def cuts_to_try(draft: Draft, kept: Cut, rejection: Rejection) -> Iterator[Cut]:
+def cuts_to_try(outline: RequestOutline, kept: Cut, rejection: Rejection) -> Iterator[Cut]:
     """At most six ways to send less, the least harmful first."""
-    if rejection == "thinking" and any(has_thinking(part.message) for part in draft.own):
-        kept = kept._replace(thinking=draft.turn)
+    if rejection == "thinking" and any(has_thinking(part.message) for part in outline.own):
+        kept = kept._replace(thinking=outline.turn)
         yield kept
-    if draft.window.turns:
-        yield from _smaller_windows(draft.window.turns, kept, rejection)
-        kept = kept._replace(first=draft.window.turns[-1].number + 1, skip=())
+    if outline.window.turns:
+        yield from _smaller_windows(outline.window.turns, kept, rejection)
+        kept = kept._replace(first=outline.window.turns[-1].number + 1, skip=())
         if rejection != "attachment":
             yield kept
     # The caller's messages may fit where they and our notes do not.
-    if rejection == "too_long" and any(p.note and p.turn > kept.notes for p in draft.own):
-        yield kept._replace(notes=draft.turn, thinking=draft.turn)
+    if rejection == "too_long" and any(p.note and p.turn > kept.notes for p in outline.own):
+        yield kept._replace(notes=outline.turn, thinking=outline.turn)
 
 
 def _smaller_windows(turns: Sequence[PastTurn], kept: Cut, rejection: Rejection) -> Iterator[Cut]:

@@ -15,7 +15,7 @@ from .window import Cut, Window
 _MOST_CACHE_MARKS = 3
 
 
-class Request(NamedTuple):
+class ChatRequest(NamedTuple):
     messages: list[BaseMessage]
     note_as: Literal["text", "blocks"]
     """`blocks` if the latest turn's note had to keep the form that earlier versions sent."""
@@ -39,7 +39,7 @@ class Prefix:
 
 
 @dataclass
-class Draft:
+class RequestOutline:
     """All that a request is built from. Building it again under another cut needs no store."""
 
     own: Sequence[Part]
@@ -53,7 +53,7 @@ class Draft:
         """The turn that is being answered, or 0."""
         return max((part.turn for part in self.own), default=0)
 
-    def build(self, cut: Cut) -> Request:
+    def build(self, cut: Cut) -> ChatRequest:
         parts = [*map(Part, self.opening), *self._history(cut), *self.own]
         # Thinking is bound to the form of the notes before it too.
         bound = (p.turn for p in parts if p.after_blocks and has_thinking(p.message))
@@ -72,7 +72,7 @@ class Draft:
                     continue
             messages.append(message)
         as_blocks = 0 < self.turn <= blocks_until
-        return Request(list(messages), "blocks" if as_blocks else "text", prefix)
+        return ChatRequest(list(messages), "blocks" if as_blocks else "text", prefix)
 
     def _history(self, cut: Cut) -> list[Part]:
         parts = [part for turn in cut.apply(self.window.turns) for part in turn.parts]

@@ -20,12 +20,12 @@ from .report_output import (
 )
 
 
-class Vectors(StrEnum):
+class EmbeddingsFlag(StrEnum):
     lexical = "lexical"
     local = "local"
 
 
-class Prompt(StrEnum):
+class PromptFlag(StrEnum):
     chat = "chat"
     paper = "paper"
 
@@ -47,7 +47,7 @@ def compare(
     ] = None,
     repeat: Annotated[int, typer.Option(help="Ask this many times, to measure stability.")] = 1,
     prompt: Annotated[
-        Prompt | None,
+        PromptFlag | None,
         typer.Option(
             help="chat also asks whether a sentence is unclear; paper is the paper's prompt alone. "
             "By default that of the --run file, or else chat."
@@ -64,8 +64,8 @@ def compare(
     timeout: Annotated[float, typer.Option(help="Seconds for one request.")] = 30,
     max_attempts: Annotated[int, typer.Option(help="Requests for one call.")] = 3,
     embeddings: Annotated[
-        Vectors, typer.Option(help="The vectors that measure overlap.")
-    ] = Vectors.lexical,
+        EmbeddingsFlag, typer.Option(help="The vectors that measure overlap.")
+    ] = EmbeddingsFlag.lexical,
     encoding: EncodingOption = None,
     column: ColumnOption = None,
     delimiter: DelimiterOption = None,

@@ -26,19 +26,19 @@ class Chat:
 
     def table(self, records: Sequence[Record]) -> Table:
         """Records, each with its speaker, its thread, and what replaced or contradicts it."""
-        from ..evaluation.entries import key_of, look_up
+        from ..evaluation.shown_records import key_of, look_up
         from ..reports.quoting import fate
 
-        entries = look_up(self.memory, self.thread, self.user, records)
+        by_key = look_up(self.memory, self.thread, self.user, records)
 
         def remarks(record: Record) -> Iterator[str]:
-            home = record.metadata.get("thread", self.thread)
-            if home != self.thread:
-                yield f"in thread {home}"
-            if entry := entries.get(key_of(self.thread, home, record.id)):
-                if entry.speaker:
-                    yield f"said by {entry.speaker}"
-                yield from fate(entry, entries)
+            said_in = record.metadata.get("thread", self.thread)
+            if said_in != self.thread:
+                yield f"in thread {said_in}"
+            if shown := by_key.get(key_of(self.thread, said_in, record.id)):
+                if shown.speaker:
+                    yield f"said by {shown.speaker}"
+                yield from fate(shown, by_key)
 
         return records_table(records, remarks)
 

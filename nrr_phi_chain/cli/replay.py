@@ -18,12 +18,12 @@ if TYPE_CHECKING:
     from ..files.chat_logs import ChatLog
 
 
-class Notes(StrEnum):
+class NotesFlag(StrEnum):
     needed = "needed"
     all = "all"
 
 
-class Scope(StrEnum):
+class ScopeFlag(StrEnum):
     thread = "thread"
     user = "user"
 
@@ -48,11 +48,11 @@ def replay(
     ] = None,
     prefix: Annotated[str, typer.Option(help="Put this before each thread's id.")] = "",
     notes: Annotated[
-        Notes, typer.Option(help="all writes a line for every open group.")
-    ] = Notes.needed,
+        NotesFlag, typer.Option(help="all writes a line for every open group.")
+    ] = NotesFlag.needed,
     scope: Annotated[
-        Scope, typer.Option(help="user lets recall span the threads of --user.")
-    ] = Scope.thread,
+        ScopeFlag, typer.Option(help="user lets recall span the threads of --user.")
+    ] = ScopeFlag.thread,
     last: Annotated[int, typer.Option(help="How many notes to print. Files have them all.")] = 10,
     encoding: EncodingOption = None,
     format: FormatOption = Format.table,
@@ -71,7 +71,7 @@ def replay(
     from ..reports.replay_report import replay_digest, replay_report, totals
 
     check_count("--last", last)
-    if scope is Scope.user and not user:
+    if scope is ScopeFlag.user and not user:
         raise InputError("--scope user needs --user, to say whose threads these are.")
     if base_url and not model:
         raise InputError("--base-url is the address of --model. Name the model too.")

@@ -1,4 +1,4 @@
-"""One retained item, and what it is made from."""
+"""A record, and what it is made from."""
 
 import hashlib
 from typing import Annotated, Any, Literal, Self, get_args

@@ -17,7 +17,7 @@ from ..memory.memory import PhiMemory
 from ..memory.recall.scope import Scope, Statement
 from ..memory.stores import Store
 from ..memory.trace import Trace
-from .entries import Entry, entries_of, in_scope, key_of
+from .shown_records import ShownRecord, in_scope, key_of, shown_records
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Conversation:
     """By the turn of the group's message, in order."""
     state: State
     """The active state after the thread's latest turn."""
-    entries: Mapping[str, Entry]
+    records: Mapping[str, ShownRecord]
     withdrawn: int | None
     """How many turns were taken back, as by an edited message. Counted for a whole thread only."""
 
@@ -107,21 +107,21 @@ class Conversation:
         return [group.turn for group in self.state.groups]
 
     @property
-    def dormant(self) -> list[Entry]:
-        own = (entry for entry in self.entries.values() if entry.thread is None)
-        return [entry for entry in own if entry.record.metadata["dormant"]]
+    def dormant(self) -> list[ShownRecord]:
+        own = (shown for shown in self.records.values() if shown.thread is None)
+        return [shown for shown in own if shown.record.metadata["dormant"]]
 
     @property
-    def replaced(self) -> list[Entry]:
-        return [entry for entry in self.entries.values() if entry.successors]
+    def replaced(self) -> list[ShownRecord]:
+        return [shown for shown in self.records.values() if shown.successors]
 
     @property
-    def conflicts(self) -> list[tuple[Entry, Entry]]:
+    def conflicts(self) -> list[tuple[ShownRecord, ShownRecord]]:
         """Each pair once, the earlier record first."""
         pairs = {
-            frozenset((key, other)): (entry, self.entries[other])
-            for key, entry in self.entries.items()
-            for other in entry.opponents
+            frozenset((key, other)): (shown, self.records[other])
+            for key, shown in self.records.items()
+            for other in shown.opponents
         }
         return [(a, b) if _precedes(a, b) else (b, a) for a, b in pairs.values()]
 
@@ -204,8 +204,8 @@ def _conversation(
     ids = list(dict.fromkeys([*(id_ for each in groups.values() for id_ in each.weights), *ids]))
     now.records.fetch(ids)
     statements = [scope.statement(thread, now.records[id_]) for id_ in ids]
-    entries, groups = entries_of(scope, statements + revised), dict(sorted(groups.items()))
-    return Conversation(thread, now.owner, len(now.turns), turns, groups, state, entries, withdrawn)
+    records, groups = shown_records(scope, statements + revised), dict(sorted(groups.items()))
+    return Conversation(thread, now.owner, len(now.turns), turns, groups, state, records, withdrawn)
 
 
 def _revised(
@@ -222,7 +222,7 @@ def _revised(
             yield scope.statement(name, scope.thread(name).records[revision["id"]])
 
 
-def _precedes(one: Entry, other: Entry) -> bool:
+def _precedes(one: ShownRecord, other: ShownRecord) -> bool:
     if one.thread == other.thread:
         return one.record.turn <= other.record.turn
     return one.at <= other.at

@@ -7,7 +7,7 @@ from itertools import islice
 
 from ..core.errors import InputError, ProviderError
 from ..files.chat_logs import ChatLog
-from ..files.messages import Message
+from ..files.messages import SavedMessage
 from ..memory.memory import PhiMemory
 from ..memory.note import without_notes
 
@@ -16,12 +16,12 @@ GIVE_UP_AFTER = 5
 
 
 @dataclass(frozen=True)
-class Exchange:
+class SavedExchange:
     """A message of the user, and all that the assistant said before their next one."""
 
-    message: Message
+    message: SavedMessage
     reply_to: str | None
-    reply: Message | None = None
+    reply: SavedMessage | None = None
 
 
 @dataclass(frozen=True)
@@ -74,14 +74,14 @@ def replay_logs(
     return threads
 
 
-def _exchanges(messages: Sequence[Message]) -> list[Exchange]:
-    exchanges: list[Exchange] = []
+def _exchanges(messages: Sequence[SavedMessage]) -> list[SavedExchange]:
+    exchanges: list[SavedExchange] = []
     answers: list[str] = []
     for message in messages:
         if message.role == "user":
             # A log of the requests that a wrapped model got holds the notes that were sent.
             said = replace(message, text=without_notes(message.text))
-            exchanges.append(Exchange(said, "\n\n".join(answers) or None))
+            exchanges.append(SavedExchange(said, "\n\n".join(answers) or None))
             answers = []
             continue
         answers.append(message.text)
@@ -92,7 +92,7 @@ def _exchanges(messages: Sequence[Message]) -> list[Exchange]:
 
 
 def _catch_up(
-    memory: PhiMemory, thread: str, user: str | None, exchanges: Sequence[Exchange]
+    memory: PhiMemory, thread: str, user: str | None, exchanges: Sequence[SavedExchange]
 ) -> int:
     """How many of the exchanges a thread holds. Raises if it is some other conversation."""
     stored = memory.messages(thread, user=user)
@@ -107,7 +107,11 @@ def _catch_up(
 
 
 def _play(
-    memory: PhiMemory, thread: str, user: str | None, exchanges: Sequence[Exchange], stored: int
+    memory: PhiMemory,
+    thread: str,
+    user: str | None,
+    exchanges: Sequence[SavedExchange],
+    stored: int,
 ) -> Iterator[ReplayedTurn]:
     """A turn for each exchange: the first `stored` as they were, and the rest newly observed."""
     earlier = list(islice(memory.history(thread), stored))
@@ -129,6 +133,6 @@ def _play(
         yield ReplayedTurn(turn.number, message.at, turn.text, reply_to, turn.note, turn.error, new)
 
 
-def _add_reply(memory: PhiMemory, thread: str, exchange: Exchange) -> None:
+def _add_reply(memory: PhiMemory, thread: str, exchange: SavedExchange) -> None:
     if exchange.reply:
         memory.add_reply(exchange.reply.text, thread, at=exchange.reply.at)

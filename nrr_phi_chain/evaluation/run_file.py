@@ -15,14 +15,14 @@ from ..files.columns import Sentence
 from ..files.notices import skipped
 from ..files.sizes import MEGABYTE, read_bytes
 
-Status = Literal["ok", "unparsed", "refused", "failed", "not run"]
+CallStatus = Literal["ok", "unparsed", "refused", "failed", "not run"]
 CallKey = tuple[str, str, int]
 Prompt = Literal["chat", "paper"]
 """`paper` is the archived prompt alone. `chat` adds the request for the UNCLEAR line."""
 PROMPTS: tuple[Prompt, ...] = ("chat", "paper")
 
 
-class Plan(Frozen):
+class RunPlan(Frozen):
     """What one invocation set out to ask. The latest plan is what an offline report shows."""
 
     kind: Literal["nrr-phi comparison"] = "nrr-phi comparison"
@@ -46,7 +46,7 @@ class Call(Frozen):
     model: Text
     text: Text
     repeat: int
-    status: Status
+    status: CallStatus
     reply: Text = ""
     readings: tuple[Reading, ...] = ()
     error: Text | None = None
@@ -68,7 +68,9 @@ class Call(Frozen):
         return self.status in ("ok", "unparsed", "refused")
 
 
-_LINE: TypeAdapter[Plan | Call] = TypeAdapter(Annotated[Plan | Call, Field(discriminator="kind")])
+_LINE: TypeAdapter[RunPlan | Call] = TypeAdapter(
+    Annotated[RunPlan | Call, Field(discriminator="kind")]
+)
 _KIND = b'"kind":"nrr-phicomparison"'
 _LIMIT = 1000 * MEGABYTE
 
@@ -78,7 +80,7 @@ class RunFile:
 
     def __init__(self, path: Path | None, *, must_exist: bool = False) -> None:
         self.path = path
-        self.plan: Plan | None = None
+        self.plan: RunPlan | None = None
         self.prompt: Prompt = "chat"
         """That of the latest line, so that a run resumes as it began."""
         self.calls: dict[Prompt, dict[CallKey, Call]] = {prompt: {} for prompt in PROMPTS}
@@ -87,7 +89,7 @@ class RunFile:
         for entry in self._entries(content.replace(codecs.BOM_UTF8 + b"{", b"{")):
             self._remember(entry)
 
-    def add(self, entry: Plan | Call) -> None:
+    def add(self, entry: RunPlan | Call) -> None:
         self._remember(entry)
         if self.path is None:
             return
@@ -101,14 +103,14 @@ class RunFile:
             ) from None
         self._torn = False
 
-    def _remember(self, entry: Plan | Call) -> None:
+    def _remember(self, entry: RunPlan | Call) -> None:
         self.prompt, calls = entry.prompt, self.calls[entry.prompt]
-        if isinstance(entry, Plan):
+        if isinstance(entry, RunPlan):
             self.plan = entry
         elif entry.key not in calls or not calls[entry.key].replied:
             calls[entry.key] = entry
 
-    def _entries(self, content: bytes) -> Iterator[Plan | Call]:
+    def _entries(self, content: bytes) -> Iterator[RunPlan | Call]:
         if not _is_run_file(content):
             raise InputError(
                 f"{self.path} is not a saved comparison, and was left as it is. "

@@ -29,7 +29,7 @@ from ..mapping.phi import analyse, phi
 from ..text.lexicon import lexicon_for
 from .comparison import Comparison
 from .models import Models, extractor_for, labelled
-from .run_file import PROMPTS, Call, CallKey, Plan, Prompt, RunFile
+from .run_file import PROMPTS, Call, CallKey, Prompt, RunFile, RunPlan
 
 SAMPLE = Path(__file__).with_name("sample_sentences.csv")
 # After this many failures in a row a provider is taken to be down, and left for the next run.
@@ -102,7 +102,7 @@ async def acompare(
     sources = labelled(models)
     listed = await asyncio.to_thread(_listed, sentences)
     saved = await asyncio.to_thread(RunFile, None if run is None else Path(run))
-    plan = Plan(
+    plan = RunPlan(
         models=tuple(sources), repeat=repeat, sentences=listed, prompt=prompt or saved.prompt
     )
     make = partial(
@@ -141,7 +141,9 @@ def load_comparison(run: FilePath, *, embeddings: EmbeddingsChoice = None) -> Co
 class _Asker:
     """The calls that one model still owes, shared among its workers."""
 
-    def __init__(self, model: str, plan: Plan, saved: RunFile, progress: Progress | None) -> None:
+    def __init__(
+        self, model: str, plan: RunPlan, saved: RunFile, progress: Progress | None
+    ) -> None:
         self.model = model
         self._plan, self._saved, self._progress = plan, saved, progress
         keys, made = plan.keys(model), saved.calls[plan.prompt]
@@ -229,7 +231,7 @@ def _listed(sentences: Sentences) -> tuple[Sentence, ...]:
     return tuple(numbered(listed))
 
 
-def _assemble(plan: Plan, saved: RunFile, embedder: EmbeddingsChoice) -> Comparison:
+def _assemble(plan: RunPlan, saved: RunFile, embedder: EmbeddingsChoice) -> Comparison:
     calls = {
         key: saved.calls[plan.prompt].get(key)
         or Call(model=model, text=key[1], repeat=key[2], status="not run", prompt=plan.prompt)

@@ -11,12 +11,12 @@ from functools import partial
 from typing import TypeVar
 
 from ..core.errors import ParseError, ProviderError
-from .threads import Claim, running_loop
+from .threads import LoopFuture, running_loop
 from .types import Extraction, Request
 
-Outcome = Extraction | ParseError | ProviderError
-Landed = TypeVar("Landed", bound=Outcome | None)
-Flight = Claim[Outcome | None]
+CallResult = Extraction | ParseError | ProviderError
+Landed = TypeVar("Landed", bound=CallResult | None)
+Flight = LoopFuture[CallResult | None]
 """A call's outcome, or None if its caller gave up and someone else has to make it."""
 
 
@@ -29,7 +29,7 @@ class Cache:
         self._kept: OrderedDict[bytes, Flight] = OrderedDict()
         self._flying: dict[bytes, Flight] = {}
 
-    def get(self, request: Request, call: Callable[[Request], Outcome]) -> Outcome:
+    def get(self, request: Request, call: Callable[[Request], CallResult]) -> CallResult:
         key = _key(request)
         while True:
             with self._flight(key) as (flight, is_ours):
@@ -42,8 +42,8 @@ class Cache:
                 return _shared(outcome)
 
     async def aget(
-        self, request: Request, call: Callable[[Request], Awaitable[Outcome]]
-    ) -> Outcome:
+        self, request: Request, call: Callable[[Request], Awaitable[CallResult]]
+    ) -> CallResult:
         key = _key(request)
         while True:
             with self._flight(key) as (flight, is_ours):
@@ -59,7 +59,7 @@ class Cache:
     @contextmanager
     def _flight(self, key: bytes) -> Iterator[tuple[Flight, bool]]:
         """The flight for a request, and whether it falls to this caller to make the call."""
-        ours: Flight = Claim()
+        ours: Flight = LoopFuture()
         try:
             with self._lock:
                 if key in self._kept:
@@ -91,7 +91,7 @@ def _key(request: Request) -> bytes:
     return hashlib.blake2b(ascii(request).encode()).digest()
 
 
-def _shared(outcome: Outcome) -> Outcome:
+def _shared(outcome: CallResult) -> CallResult:
     """The outcome for a caller who did not pay for it."""
     if isinstance(outcome, Extraction):
         return _free(outcome)

@@ -11,12 +11,12 @@ from urllib.parse import unquote, urlsplit
 from ..core.checks import check_count, check_text
 from ..core.errors import InputError, ParseError, ProviderError, SetupError
 from .adapter import Adapter, Settings, load_adapter, provider_of
-from .cache import Cache, Outcome
+from .cache import Cache, CallResult
 from .faults import classify, fault, redact
 from .limit import Limit
 from .parsing.reply import read_reply
 from .prompt import build_prompt
-from .retry import Attempt, Call, Policy
+from .retry import Attempt, Policy, RetriedCall
 from .types import Extraction, Request
 
 __all__ = ["ModelExtractor", "psi_llm", "read_reply"]
@@ -128,20 +128,22 @@ class ModelExtractor:
         """Drop the kept answers, which hold users' words. `PhiMemory.forget` calls this."""
         self._cache.clear()
 
-    def _call(self, request: Request) -> Outcome:
+    def _call(self, request: Request) -> CallResult:
         with self._limit.slot():
             call, start = self._new_call(), time.perf_counter()
             return self._read(request, call.run(build_prompt(request)), call, start)
 
-    async def _acall(self, request: Request) -> Outcome:
+    async def _acall(self, request: Request) -> CallResult:
         async with self._limit.aslot():
             call, start = self._new_call(), time.perf_counter()
             return self._read(request, await call.arun(build_prompt(request)), call, start)
 
-    def _new_call(self) -> Call:
-        return Call(self._adapter, self._policy, self._secrets, self._has_worked)
+    def _new_call(self) -> RetriedCall:
+        return RetriedCall(self._adapter, self._policy, self._secrets, self._has_worked)
 
-    def _read(self, request: Request, answer: Attempt, call: Call, start: float) -> Outcome:
+    def _read(
+        self, request: Request, answer: Attempt, call: RetriedCall, start: float
+    ) -> CallResult:
         facts: dict[str, Any] = {"provider": self.provider, "model": self.model}
         facts["latency"] = time.perf_counter() - start
         if isinstance(answer, ProviderError):
@@ -158,7 +160,9 @@ class ModelExtractor:
             return self._named(error, spent, call.attempts)
         return replace(read, **facts)
 
-    def _named(self, error: ParseError | ProviderError, spent: Extraction, tries: int) -> Outcome:
+    def _named(
+        self, error: ParseError | ProviderError, spent: Extraction, tries: int
+    ) -> CallResult:
         """Complete an error with the provider, the model and what the call cost."""
         message = f"{self.provider}:{self.model}: {error}"
         if wait := getattr(error, "retry_after", None):
@@ -171,7 +175,7 @@ class ModelExtractor:
         return error
 
 
-def _unwrap(outcome: Outcome) -> Extraction:
+def _unwrap(outcome: CallResult) -> Extraction:
     if isinstance(outcome, Extraction):
         return outcome
     raise outcome

@@ -5,7 +5,7 @@ from collections import OrderedDict
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
-from .threads import Claim, running_loop
+from .threads import LoopFuture, running_loop
 
 
 class Limit:
@@ -15,8 +15,8 @@ class Limit:
         self._size = size
         # Reentrant, since the garbage collector may end an abandoned task at any point.
         self._lock = threading.RLock()
-        self._inside: set[Claim[None]] = set()
-        self._waiting: OrderedDict[Claim[None], None] = OrderedDict()
+        self._inside: set[LoopFuture[None]] = set()
+        self._waiting: OrderedDict[LoopFuture[None], None] = OrderedDict()
 
     @contextmanager
     def slot(self) -> Iterator[None]:
@@ -33,8 +33,8 @@ class Limit:
             yield
 
     @contextmanager
-    def _ticket(self) -> Iterator[Claim[None]]:
-        ticket: Claim[None] = Claim()
+    def _ticket(self) -> Iterator[LoopFuture[None]]:
+        ticket: LoopFuture[None] = LoopFuture()
         try:
             with self._lock:
                 self._waiting[ticket] = None

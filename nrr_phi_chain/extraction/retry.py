@@ -48,7 +48,7 @@ class Policy:
         return self.deadline or self.timeout * self.max_attempts + self.max_wait
 
 
-class Call:
+class RetriedCall:
     """The attempts to get one completion. Faults are returned, not raised."""
 
     def __init__(

@@ -20,7 +20,7 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle.clear)
 
 
-class Claim(concurrent.futures.Future[T]):
+class LoopFuture(concurrent.futures.Future[T]):
     """A future that no waiter can cancel, and that knows the event loop it was made in."""
 
     def __init__(self) -> None:
@@ -48,9 +48,9 @@ class Claim(concurrent.futures.Future[T]):
         return self.result()
 
 
-def in_thread(function: Callable[[str], T], argument: str) -> Claim[T]:
+def in_thread(function: Callable[[str], T], argument: str) -> LoopFuture[T]:
     """Start a call. An executor would not do: those close before background work ends at exit."""
-    future: Claim[T] = Claim()
+    future: LoopFuture[T] = LoopFuture()
     context = contextvars.copy_context()
 
     def job() -> None:

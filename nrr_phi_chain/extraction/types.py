@@ -7,7 +7,7 @@ from ..core.extraction import Extraction
 
 __all__ = ["Extraction", "Extractor", "Request"]
 
-Verdict = Literal["supported", "contradicted", "replaced", "decided", "unclear"]
+VerdictLabel = Literal["supported", "contradicted", "replaced", "decided", "unclear"]
 """The lines that may follow the readings."""
 
 
@@ -29,9 +29,9 @@ class Request:
     """The (id, text) of the sides between which the user is torn."""
 
     @property
-    def offered(self) -> dict[Verdict, list[str]]:
+    def offered(self) -> dict[VerdictLabel, list[str]]:
         """The lines of ids that the model is asked for, each with the ids that it may name."""
-        entries: dict[Verdict, tuple[tuple[str, str], ...]] = {
+        entries: dict[VerdictLabel, tuple[tuple[str, str], ...]] = {
             "supported": self.open_readings,
             "contradicted": (*self.open_readings, *self.statements),
             "replaced": self.statements,

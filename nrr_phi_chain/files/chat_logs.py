@@ -17,8 +17,8 @@ from ..core.model import well_formed
 from .chat_exports import chatgpt_messages, claude_messages
 from .decoding import ZIP, decode
 from .json_values import json_values
-from .messages import Fields, Message, as_message, date_of, fields_of, label, written_date
-from .names import fold
+from .messages import Fields, SavedMessage, as_message, date_of, fields_of, label, written_date
+from .names import fold_name
 from .notices import counted, notify
 from .sizes import MEGABYTE, check_size, read_bytes
 
@@ -42,7 +42,7 @@ class ChatLog:
     id: str = ""
     title: str = ""
     started: datetime | None = None
-    messages: tuple[Message, ...] = ()
+    messages: tuple[SavedMessage, ...] = ()
 
 
 def read_chat_logs(path: str | os.PathLike[str], *, encoding: str | None = None) -> list[ChatLog]:
@@ -116,7 +116,7 @@ def _search(value: Any, around: ChatLog) -> Iterator[ChatLog]:
             yield replace(log, messages=_messages(claude_messages(value)))
         else:
             nested = {key: item for key, item in value.items() if isinstance(item, list | dict)}
-            wrapped = [item for key, item in nested.items() if fold(key) in _WRAPPERS]
+            wrapped = [item for key, item in nested.items() if fold_name(key) in _WRAPPERS]
             for item in wrapped:
                 yield from _search(item, log)
             for key, item in () if wrapped else nested.items():
@@ -129,7 +129,7 @@ def _search_list(items: list[Any], around: ChatLog) -> Iterator[ChatLog]:
             yield from _search(item, around)
         return
     # A log of one message a line may hold the lines of many conversations, interleaved.
-    threads: dict[str, list[Message]] = {}
+    threads: dict[str, list[SavedMessage]] = {}
     thread = around.id
     for message in _messages(items):
         thread = label(message.fields, _THREAD_KEYS) or thread
@@ -146,8 +146,8 @@ def _described(fields: Fields, around: ChatLog) -> ChatLog:
     )
 
 
-def _messages(items: Iterable[Any]) -> tuple[Message, ...]:
-    return tuple(as_message(item) or Message(UNREADABLE, "") for item in items if item)
+def _messages(items: Iterable[Any]) -> tuple[SavedMessage, ...]:
+    return tuple(as_message(item) or SavedMessage(UNREADABLE, "") for item in items if item)
 
 
 def _spoken(log: ChatLog) -> ChatLog:
@@ -161,7 +161,7 @@ def _spoken(log: ChatLog) -> ChatLog:
     return replace(log, started=started, messages=tuple(messages))
 
 
-def _report_losses(messages: Sequence[Message], name: str) -> None:
+def _report_losses(messages: Sequence[SavedMessage], name: str) -> None:
     roles = Counter(m.role for m in messages if m.role not in ("user", "assistant", "system"))
     # An assistant's message has no text when it calls a tool, which is no loss.
     empty = sum(m.role == "user" and not m.text.strip() for m in messages)

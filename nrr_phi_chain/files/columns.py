@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..core.errors import InputError
 from ..core.model import well_formed
-from .names import ROLE_KEYS, fold, role_of
+from .names import ROLE_KEYS, fold_name, role_of
 from .notices import counted, notify, skipped
 
 # A name of the first set wins over one of the second.
@@ -32,7 +32,7 @@ class Sentence:
     id: str = ""
 
 
-class Row(NamedTuple):
+class InputRow(NamedTuple):
     number: int
     cells: list[str]
 
@@ -43,7 +43,7 @@ def tidy(text: str) -> str:
     return text.strip().strip("\u200b\x00").strip()
 
 
-def filled_rows(rows: Sequence[Row]) -> list[Row]:
+def filled_rows(rows: Sequence[InputRow]) -> list[InputRow]:
     """The rows that hold something, each without its empty cells at the end."""
     kept = []
     for row in rows:
@@ -51,13 +51,13 @@ def filled_rows(rows: Sequence[Row]) -> list[Row]:
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            kept.append(Row(row.number, cells))
+            kept.append(InputRow(row.number, cells))
     return kept
 
 
 def matches(names: Sequence[str], known: Sequence[set[str]]) -> list[int]:
     """The positions of the names that are in the first set of `known` to have any."""
-    folded = [fold(name) for name in names]
+    folded = [fold_name(name) for name in names]
     for tier in known:
         if found := [at for at, name in enumerate(folded) if name in tier]:
             return found
@@ -70,7 +70,7 @@ def position(column: str | None) -> int | None:
 
 
 def text_names(column: str | None) -> Sequence[set[str]]:
-    return TEXT_NAMES if column is None or position(column) is not None else ({fold(column)},)
+    return TEXT_NAMES if column is None or position(column) is not None else ({fold_name(column)},)
 
 
 def header_strength(cells: Sequence[str], column: str | None) -> int:
@@ -81,7 +81,7 @@ def header_strength(cells: Sequence[str], column: str | None) -> int:
     return 1 + bool(matches(cells, CATEGORY_NAMES)) + bool(matches(cells, ID_NAMES))
 
 
-def find_header(rows: Sequence[Row], column: str | None) -> int | None:
+def find_header(rows: Sequence[InputRow], column: str | None) -> int | None:
     """The index of the header among filled rows. A title such as "Sentences" may stand above."""
     best, strongest = None, 0
     for at, row in enumerate(rows[:HEADER_SEARCH_ROWS]):
@@ -109,7 +109,7 @@ def text_column(header: Sequence[str], column: str | None, name: str) -> int:
     return found[0]
 
 
-def to_sentences(rows: Sequence[Row], column: str | None, name: str) -> list[Sentence]:
+def to_sentences(rows: Sequence[InputRow], column: str | None, name: str) -> list[Sentence]:
     """The sentences of a table's filled rows."""
     header: list[str] = []
     if (at := find_header(rows, column)) is None:
@@ -134,7 +134,7 @@ def report_other_speakers(name: str, count: int, noun: str) -> None:
         notify(f"{name} is a chat log: took the user's words, and skipped {counted(count, noun)}.")
 
 
-def _users_rows(rows: list[Row], header: Sequence[str], name: str) -> list[Row]:
+def _users_rows(rows: list[InputRow], header: Sequence[str], name: str) -> list[InputRow]:
     """All the rows, unless a column tells a user from an assistant."""
     for at in matches(header, [set(ROLE_KEYS)]):
         roles = [role_of(_cell(row, [at])) for row in rows]
@@ -144,7 +144,7 @@ def _users_rows(rows: list[Row], header: Sequence[str], name: str) -> list[Row]:
     return rows
 
 
-def _cell(row: Row, positions: Sequence[int]) -> str:
+def _cell(row: InputRow, positions: Sequence[int]) -> str:
     return row.cells[positions[0]] if positions and positions[0] < len(row.cells) else ""
 
 
@@ -152,7 +152,7 @@ def reads_as_sentence(text: str) -> bool:
     return text.rstrip("\"'”’」)").endswith(tuple(".!?…。！？"))
 
 
-def _headless_column(rows: Sequence[Row], column: str | None, name: str) -> int:
+def _headless_column(rows: Sequence[InputRow], column: str | None, name: str) -> int:
     if (chosen := position(column)) is not None:
         return chosen
     used = {at for row in rows for at, cell in enumerate(row.cells) if cell}

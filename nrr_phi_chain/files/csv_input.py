@@ -9,7 +9,7 @@ from .columns import (
     CATEGORY_NAMES,
     HEADER_SEARCH_ROWS,
     ID_NAMES,
-    Row,
+    InputRow,
     Sentence,
     filled_rows,
     find_header,
@@ -55,14 +55,16 @@ def csv_sentences(
     return to_sentences(filled, column, name)
 
 
-def _cut_rows(table: list[Row], text_at: int, lines: list[str], delimiter: str) -> list[Row]:
+def _cut_rows(
+    table: list[InputRow], text_at: int, lines: list[str], delimiter: str
+) -> list[InputRow]:
     """The rows under a header whose sentence seems to run on into the next cell."""
     header, *rows = table
     gap = f"{delimiter} "
     gap_is_usual = gap in lines[header.number - 1]
     labels = matches(header.cells, CATEGORY_NAMES) + matches(header.cells, ID_NAMES)
 
-    def is_cut(row: Row) -> bool:
+    def is_cut(row: InputRow) -> bool:
         sentence, rest = row.cells[text_at : text_at + 2]
         line = lines[row.number - 1]
         if f"{sentence}{gap}{rest}" in line and not gap_is_usual:
@@ -88,11 +90,11 @@ def _checked(delimiter: str) -> str:
     return delimiter
 
 
-def _opening_rows(text: str, delimiter: str) -> list[Row]:
+def _opening_rows(text: str, delimiter: str) -> list[InputRow]:
     """A lenient look at the start of a file, where one stray quote spoils only its own line."""
     lines = [line[:10_000] for line in text[:200_000].splitlines() if line.strip(" " + DELIMITERS)]
     return [
-        Row(number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
+        InputRow(number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
         for number, line in enumerate(lines[:HEADER_SEARCH_ROWS], 1)
     ]
 
@@ -121,24 +123,24 @@ def _detect(text: str, column: str | None, name: str) -> str:
     return tied[0]
 
 
-def _parse(text: str, delimiter: str, name: str) -> list[Row]:
+def _parse(text: str, delimiter: str, name: str) -> list[InputRow]:
     reader = csv.reader(
         io.StringIO(_without_padding(text, delimiter), newline=""),
         delimiter=delimiter,
         skipinitialspace=True,
         strict=True,
     )
-    rows: list[Row] = []
+    rows: list[InputRow] = []
     start = 1
     try:
         for cells in reader:
-            rows.append(Row(start, cells))
+            rows.append(InputRow(start, cells))
             start = reader.line_num + 1
     except csv.Error as error:
         if delimiter in ("\t", _ONE_COLUMN):
             # These are often written with no quoting, so that a quote is part of the sentence.
             lines = _LINE_END.split(text)
-            return [Row(n, line.split(delimiter)) for n, line in enumerate(lines, 1)]
+            return [InputRow(n, line.split(delimiter)) for n, line in enumerate(lines, 1)]
         raise InputError(
             f"{name}, line {start}: cannot read this row ({error}). Close each quoted cell, "
             'and write a quote inside it twice ("").'

@@ -9,7 +9,7 @@ from .chat_lines import users_messages
 from .columns import CATEGORY_NAMES, ID_NAMES, Sentence, matches, text_names, tidy
 from .json_values import json_values
 from .messages import TEXT_KEYS
-from .names import fold
+from .names import fold_name
 from .notices import skipped
 
 # Keys that wrap the list of sentences, where any other key names their category.
@@ -18,7 +18,9 @@ _WRAPPERS = {"data", "items", "rows", "records", "results", "examples", "inputs"
 
 def json_sentences(text: str, column: str | None, name: str) -> list[Sentence]:
     values = json_values(text, name)
-    if (column is None or fold(column) in TEXT_KEYS) and (said := users_messages(values, name)):
+    if (column is None or fold_name(column) in TEXT_KEYS) and (
+        said := users_messages(values, name)
+    ):
         return said
     known = text_names(column)
     items = _items(values[0], known) if len(values) == 1 else ((value, "") for value in values)
@@ -39,7 +41,7 @@ def _items(value: Any, known: Sequence[set[str]], category: str = "") -> Iterato
     keys = list(value)
     named = [value[keys[at]] for at in matches(keys, known)]
     lists = {key: items for key, items in value.items() if isinstance(items, list)}
-    wrapped = [items for key, items in lists.items() if fold(key) in _WRAPPERS]
+    wrapped = [items for key, items in lists.items() if fold_name(key) in _WRAPPERS]
     if not named and wrapped:
         for items in wrapped:
             yield from _items(items, known, category)

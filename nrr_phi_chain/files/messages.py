@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from ..core.model import well_formed
-from .names import ROLE_KEYS, fold, role_of
+from .names import ROLE_KEYS, fold_name, role_of
 
 Fields = Mapping[str, Any]
 """An object's values, by folded key."""
@@ -22,7 +22,7 @@ _DATE = TypeAdapter(datetime)
 
 
 @dataclass(frozen=True)
-class Message:
+class SavedMessage:
     role: str
     """`user`, `assistant`, `system` for all that neither of them said, or else the file's word."""
     text: str
@@ -32,7 +32,7 @@ class Message:
 
 
 def fields_of(item: Mapping[str, Any]) -> Fields:
-    return {fold(key): value for key, value in item.items() if value is not None}
+    return {fold_name(key): value for key, value in item.items() if value is not None}
 
 
 def label(fields: Fields, keys: tuple[str, ...]) -> str:
@@ -59,7 +59,7 @@ def date_of(fields: Fields) -> datetime | None:
     return date.replace(tzinfo=date.tzinfo or UTC).astimezone(UTC)
 
 
-def as_message(item: Any) -> Message | None:
+def as_message(item: Any) -> SavedMessage | None:
     """The message that a JSON value stands for, if it does."""
     match item:
         case [str(role), str(text)] if role_of(role):
@@ -76,7 +76,7 @@ def as_message(item: Any) -> Message | None:
     names = [label(fields, (key,)) for key in (*ROLE_KEYS, "type")]
     role = next(filter(None, map(role_of, names)), label(fields, ROLE_KEYS))
     contents = [fields[key] for key in TEXT_KEYS if key in fields]
-    if not role or not any(fold(key) in (*TEXT_KEYS, "toolcalls") for key in item):
+    if not role or not any(fold_name(key) in (*TEXT_KEYS, "toolcalls") for key in item):
         return None
     blocks = _blocks(next(filter(None, contents), ""))
     text = well_formed("\n".join(filter(None, map(_text, blocks))))
@@ -86,7 +86,7 @@ def as_message(item: Any) -> Message | None:
     attached = fields.get("attachments") or fields.get("files") or any(map(_is_media, blocks))
     if role == "user" and attached and not text.strip():
         text = ATTACHMENT
-    return Message(role, text, date_of(fields), label(fields, ("name",)) or None, fields)
+    return SavedMessage(role, text, date_of(fields), label(fields, ("name",)) or None, fields)
 
 
 def _blocks(content: Any) -> list[Any]:

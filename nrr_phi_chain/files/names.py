@@ -13,7 +13,7 @@ _ROLE_BY_NAME = {name: role for role, names in _ROLES.items() for name in names.
 
 
 @lru_cache(maxsize=1024)
-def fold(name: str) -> str:
+def fold_name(name: str) -> str:
     """A name without its case, width, spacing or punctuation."""
     folded = unicodedata.normalize("NFKC", name).casefold()
     return "".join(char for char in folded if char.isalnum()) or folded.strip()
@@ -21,7 +21,7 @@ def fold(name: str) -> str:
 
 def role_of(name: str) -> str | None:
     """`user`, `assistant` or `system`, also for a LangChain class such as AIMessageChunk."""
-    return _ROLE_BY_NAME.get(fold(name[:40]).removesuffix("chunk").removesuffix("message"))
+    return _ROLE_BY_NAME.get(fold_name(name[:40]).removesuffix("chunk").removesuffix("message"))
 
 
 def category_key(category: str) -> str:

@@ -6,8 +6,8 @@ import zipfile
 from typing import Any
 
 from ..core.errors import InputError, MissingPackageError, install_hint
-from .columns import Row, Sentence, filled_rows, find_header, position, to_sentences
-from .names import fold
+from .columns import InputRow, Sentence, filled_rows, find_header, position, to_sentences
+from .names import fold_name
 from .sizes import check_size
 
 # Stands in for a cell with no usable value, which matters only if we come to read it.
@@ -63,7 +63,7 @@ def _open(data: bytes, name: str, computed: bool) -> Any:
 def _named_sheet(sheets: list[Any], wanted: str, name: str) -> Any:
     found = (
         [s for s in sheets if s.title == wanted]
-        or [s for s in sheets if fold(s.title) == fold(wanted)]
+        or [s for s in sheets if fold_name(s.title) == fold_name(wanted)]
         or [s for at, s in enumerate(sheets) if at == position(wanted)]
     )
     if not found:
@@ -72,7 +72,7 @@ def _named_sheet(sheets: list[Any], wanted: str, name: str) -> Any:
     return found[0]
 
 
-def _rows(sheet: Any, formulas: Any) -> list[Row]:
+def _rows(sheet: Any, formulas: Any) -> list[InputRow]:
     # iter_rows would create every cell up to a stray formatted one, which may be a million down.
     grid = {
         (row, column): text
@@ -87,7 +87,7 @@ def _rows(sheet: Any, formulas: Any) -> list[Row]:
                 if merged.min_row < row <= merged.max_row:
                     grid[row, merged.min_col] = shared
     columns = range(1, max((column for _, column in grid), default=0) + 1)
-    rows = [Row(row, [grid.get((row, column), "") for column in columns]) for row in numbers]
+    rows = [InputRow(row, [grid.get((row, column), "") for column in columns]) for row in numbers]
     return filled_rows(rows)
 
 

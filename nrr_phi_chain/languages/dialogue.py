@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-Kind = Literal["time", "date", "count", "amount", "place", "attribute"]
+ValueKind = Literal["time", "date", "count", "amount", "place", "attribute"]
 
 
 class Pattern:
@@ -45,7 +45,7 @@ class ValueRule:
     `bare`, which matches if a number could as well be an hour.
     """
 
-    kind: Kind
+    kind: ValueKind
     pattern: Pattern
     meanings: Callable[[re.Match[str]], Iterable[Hashable]]
     """All that the match may mean: "at 7" has two times. None at all rejects the match."""

@@ -34,10 +34,10 @@ def phi(
     rule_score: float = RULE_SCORE,
     beta: float = BETA,
 ) -> State:
-    """Map a text to weighted records: its rule segments, merged with any readings.
+    """Map a text to weighted records: its rule records, merged with any readings.
 
-    Readings come from `extractor`, from `readings`, or both. `rules=False` leaves the segments
-    out. A failed extraction raises `ParseError` or `ProviderError`.
+    Readings come from `extractor`, from `readings`, or both. `rules=False` leaves the rule
+    records out. A failed extraction raises `ParseError` or `ProviderError`.
     """
     return run(_phi(text, extractor, readings, embeddings, languages, rules, rule_score, beta))
 

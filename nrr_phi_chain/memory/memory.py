@@ -28,7 +28,7 @@ from .log.store import Event, Store, ThreadInfo
 from .note import DEFAULT_TEMPLATE, NoteTemplate
 from .observer import Observer
 from .recall.reader import Reader
-from .settings import RECALL_BUDGET, WINDOW, Notes, OnError, ScopeName, Settings
+from .settings import RECALL_BUDGET, WINDOW, MemorySettings, Notes, OnError, ScopeName
 from .stores import open_store
 from .stores.export_file import File
 from .stores.transfer import export_threads, import_threads
@@ -68,7 +68,7 @@ class PhiMemory:
         max_characters: int = 20_000,
         cached_threads: int = 1024,
     ) -> None:
-        settings = Settings(
+        settings = MemorySettings(
             rule_score=rule_score,
             beta=beta,
             lam=lam,

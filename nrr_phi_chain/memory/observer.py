@@ -27,9 +27,9 @@ from .note import without_notes
 from .recall.nearest import nearest_turns
 from .recall.reader import Reader
 from .recall.scope import Scope
-from .settings import Settings
+from .settings import MemorySettings
 from .stages.choices import choice_event
-from .stages.inputs import Findings, Message, Offer
+from .stages.inputs import ExtractorOffer, Findings, Message
 from .stages.pipeline import Plan, plan_readings, plan_turn
 from .stages.questions import question_about
 from .threads import OpenThread
@@ -38,14 +38,14 @@ from .turn import Turn, turn_of
 logger = logging.getLogger("nrr_phi_chain")
 
 T = TypeVar("T")
-Question = tuple[Request, Offer]
+Question = tuple[Request, ExtractorOffer]
 
 
 @dataclass(frozen=True)
 class Observer:
     extractor: Extractor | None
     reader: Reader
-    settings: Settings
+    settings: MemorySettings
 
     def read(self, text: str, readings: Sequence[Reading] = ()) -> Message:
         """The first half of φ: the markers and the rule records of a message."""
@@ -97,7 +97,7 @@ class Observer:
             except (ParseError, ProviderError) as error:
                 outcome = self._tolerated(error, "The turn keeps its rule records")
         findings = self.unaided(message, answer)
-        findings.offer, findings.outcome = question[1] if question else Offer(), outcome
+        findings.offer, findings.outcome = question[1] if question else ExtractorOffer(), outcome
         if opened.vectors and findings.drafts:
             try:
                 findings.vector = yield from self._embed(opened, message, findings)

@@ -17,7 +17,7 @@ WINDOW = 40
 
 
 @dataclass(frozen=True)
-class Settings:
+class MemorySettings:
     rule_score: float
     beta: float
     lam: float

@@ -39,7 +39,7 @@ def conversation_data(conversation: Conversation) -> dict[str, Any]:
 def weight_rows(conversation: Conversation) -> Iterator[dict[str, Any]]:
     for history in conversation.groups.values():
         for id_, points in history.weights.items():
-            text = conversation.entries[id_].record.text
+            text = conversation.records[id_].record.text
             about = {"group": history.group.turn, "record": id_, "text": text}
             for turn, weight in points.items():
                 yield about | {"turn": turn, "weight": weight, "status": history.statuses[turn]}
@@ -48,12 +48,12 @@ def weight_rows(conversation: Conversation) -> Iterator[dict[str, Any]]:
 def _records(conversation: Conversation, *, elsewhere: bool) -> list[dict[str, Any]]:
     return [
         {
-            **entry.record.model_dump(exclude={"vector"}),
+            **shown.record.model_dump(exclude={"vector"}),
             "key": key,
-            "words": entry.words,
-            "successors": entry.successors,
-            "opponents": entry.opponents,
+            "words": shown.words,
+            "successors": shown.successors,
+            "opponents": shown.opponents,
         }
-        for key, entry in conversation.entries.items()
-        if (entry.thread is not None) == elsewhere
+        for key, shown in conversation.records.items()
+        if (shown.thread is not None) == elsewhere
     ]

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from ..core.groups import Group
 from ..evaluation.conversation import Conversation, GroupHistory, TurnSummary
-from ..evaluation.entries import Entry
+from ..evaluation.shown_records import ShownRecord
 from . import document as doc
 from .conversation_data import conversation_data, weight_rows
 from .document import counted, excerpt
@@ -16,7 +16,7 @@ from .quoting import cited, current, fate, quote, successors, with_fate, wording
 from .turn_sections import cause_rows, has_alternatives, turn_section
 
 T = TypeVar("T")
-Row = tuple[int, list[str]]
+ListRow = tuple[int, list[str]]
 """The turn that a row is listed under, and its cells."""
 
 # A longer list is folded into parts, so that the page stays a few screens tall.
@@ -151,12 +151,12 @@ def _is_eventful(turn: TurnSummary) -> bool:
     return any([turn.note, turn.error, trace.evidence, trace.decisions, trace.revisions])
 
 
-def _entries(conversation: Conversation, group: Group) -> list[Entry]:
-    return [conversation.entries[record.id] for record in group.records]
+def _records_of(conversation: Conversation, group: Group) -> list[ShownRecord]:
+    return [conversation.records[record.id] for record in group.records]
 
 
 def _is_plain(conversation: Conversation, group: Group) -> bool:
-    revised = any(each.successors or each.opponents for each in _entries(conversation, group))
+    revised = any(each.successors or each.opponents for each in _records_of(conversation, group))
     return not (has_alternatives(group) or group.ambiguous or group.tentative or revised)
 
 
@@ -188,7 +188,7 @@ def _group_section(
     """It is open if something moved the group, or if the group matters now."""
     group = history.group
     series = [
-        doc.Series(wording(conversation.entries[id_]), _describe(conversation, group, id_), points)
+        doc.Series(wording(conversation.records[id_]), _describe(conversation, group, id_), points)
         for id_, points in history.weights.items()
     ]
     top = max(weight for line in series for weight in line.points.values()) or 1.0
@@ -198,49 +198,49 @@ def _group_section(
         table = doc.Table(["Turn", "What moved it", "Effect"], "ltt", rows)
         folded = doc.Section("What moved it", counted(len(rows), "time"), [table])
         blocks.append(table if most_causes or len(rows) <= _MOST_UNFOLDED_CAUSES else folded)
-    entries = _entries(conversation, group)
-    in_conflict = any(entry.opponents for entry in entries)
+    records = _records_of(conversation, group)
+    in_conflict = any(shown.opponents for shown in records)
     active = group.turn in conversation.active
     badges: list[tuple[object, str, doc.Tone]] = [
         (group.contested or group.ambiguous, group.status, _STATUS_TONES[group.status]),
         (group.undecided, "torn", "warn"),
         (group.decided, "decided", "good"),
         (group.tentative, "tentative", "plain"),
-        (any(entry.successors for entry in entries), "replaced", "warn"),
+        (any(shown.successors for shown in records), "replaced", "warn"),
         (in_conflict, "conflict", "warn"),
         (has_alternatives(group), f"entropy {group.entropy:.2f}", "muted"),
         (not active, "dormant", "muted"),
     ]
-    shown = [doc.Toned(text, tone) for holds, text, tone in badges if holds]
+    earned = [doc.Toned(text, tone) for holds, text, tone in badges if holds]
     expanded = bool(rows) or (active and (group.matters or in_conflict))
-    speaker = entries[-1].speaker
+    speaker = records[-1].speaker
     label = f"Turn {group.turn}" + (f", {excerpt(speaker, 24)}" if speaker else "")
-    return doc.Section(label, excerpt(group.text), blocks, shown, expanded)
+    return doc.Section(label, excerpt(group.text), blocks, earned, expanded)
 
 
 def _describe(conversation: Conversation, group: Group, id_: str) -> str:
-    entry = conversation.entries[id_]
+    shown = conversation.records[id_]
     roles = {
         "the side chosen": [group.chosen] if group.decided and group.chosen else [],
         "reading": group.rivals,
         "one side": group.held,
     }
-    found = (name for name, records in roles.items() if id_ in [each.id for each in records])
-    role = next(found, "reading" if entry.words is None else "")
-    facts = [role, f"now {entry.record.weight:.2g}", *fate(entry, conversation.entries)]
+    found = (name for name, members in roles.items() if id_ in [each.id for each in members])
+    role = next(found, "reading" if shown.words is None else "")
+    facts = [role, f"now {shown.record.weight:.2g}", *fate(shown, conversation.records)]
     return ", ".join(filter(None, facts))
 
 
-def _lists(conversation: Conversation) -> list[tuple[str, list[str], list[Row]]]:
+def _lists(conversation: Conversation) -> list[tuple[str, list[str], list[ListRow]]]:
     """The heading, columns and rows of each list of records that is not empty."""
-    entries = conversation.entries
-    replaced = [(e.record.turn, [cited(e), successors(e, entries)]) for e in conversation.replaced]
+    records = conversation.records
+    replaced = [(e.record.turn, [cited(e), successors(e, records)]) for e in conversation.replaced]
     conflicts = [
-        (b.record.turn, [current(a, entries), current(b, entries)])
+        (b.record.turn, [current(a, records), current(b, records)])
         for a, b in conversation.conflicts
     ]
     dormant = [
-        (e.record.turn, [str(e.record.turn), with_fate(e, entries), f"{e.record.weight:.2g}"])
+        (e.record.turn, [str(e.record.turn), with_fate(e, records), f"{e.record.weight:.2g}"])
         for e in conversation.dormant
     ]
     lists = [
@@ -251,6 +251,6 @@ def _lists(conversation: Conversation) -> list[tuple[str, list[str], list[Row]]]
     return [each for each in lists if each[2]]
 
 
-def _table(columns: Sequence[str], rows: Sequence[Row]) -> list[doc.Block]:
+def _table(columns: Sequence[str], rows: Sequence[ListRow]) -> list[doc.Block]:
     align = "".join({"Turn": "l", "Weight": "r"}.get(name, "t") for name in columns)
     return [doc.Table(columns, align, [cells for _, cells in rows])]

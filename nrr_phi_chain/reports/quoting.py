@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
-from ..evaluation.entries import Entry
+from ..evaluation.shown_records import ShownRecord
 from .document import excerpt
 
 _QUOTE_LENGTH = 100
@@ -22,43 +22,43 @@ def typed(words: str, message: str) -> str:
     return quote(message)
 
 
-def wording(entry: Entry) -> str:
-    text = entry.record.text
-    if entry.words == text:
+def wording(shown: ShownRecord) -> str:
+    text = shown.record.text
+    if shown.words == text:
         return quote(text)
     bracketed = f"[{excerpt(text)}]"
-    return bracketed if entry.words is None else f"{bracketed}, drawn from {quote(entry.words)}"
+    return bracketed if shown.words is None else f"{bracketed}, drawn from {quote(shown.words)}"
 
 
-def cited(entry: Entry) -> str:
+def cited(shown: ShownRecord) -> str:
     """A record, with who said it and where."""
-    thread = None if entry.thread is None else f"thread {excerpt(entry.thread, 40)}"
-    speaker = entry.speaker and excerpt(entry.speaker, 40)
-    source = ", ".join(filter(None, [speaker, thread, f"turn {entry.record.turn}"]))
-    return f"{wording(entry)} ({source})"
+    thread = None if shown.thread is None else f"thread {excerpt(shown.thread, 40)}"
+    speaker = shown.speaker and excerpt(shown.speaker, 40)
+    source = ", ".join(filter(None, [speaker, thread, f"turn {shown.record.turn}"]))
+    return f"{wording(shown)} ({source})"
 
 
-def successors(entry: Entry, entries: Mapping[str, Entry]) -> str:
-    return ", then ".join(cited(entries[key]) for key in entry.successors)
+def successors(shown: ShownRecord, records: Mapping[str, ShownRecord]) -> str:
+    return ", then ".join(cited(records[key]) for key in shown.successors)
 
 
-def current(entry: Entry, entries: Mapping[str, Entry]) -> str:
+def current(shown: ShownRecord, records: Mapping[str, ShownRecord]) -> str:
     """A record cited with whatever has replaced it."""
-    since = f", since replaced by {successors(entry, entries)}" if entry.successors else ""
-    return cited(entry) + since
+    since = f", since replaced by {successors(shown, records)}" if shown.successors else ""
+    return cited(shown) + since
 
 
-def fate(entry: Entry, entries: Mapping[str, Entry]) -> Iterator[str]:
+def fate(shown: ShownRecord, records: Mapping[str, ShownRecord]) -> Iterator[str]:
     """What has replaced a record, and what it is in conflict with."""
-    if entry.successors:
-        yield f"replaced by {successors(entry, entries)}"
-    for other in map(entries.__getitem__, entry.opponents):
-        yield f"conflicts with {current(other, entries)}"
+    if shown.successors:
+        yield f"replaced by {successors(shown, records)}"
+    for other in map(records.__getitem__, shown.opponents):
+        yield f"conflicts with {current(other, records)}"
 
 
-def with_fate(entry: Entry, entries: Mapping[str, Entry]) -> str:
-    return " — ".join([wording(entry), *fate(entry, entries)])
+def with_fate(shown: ShownRecord, records: Mapping[str, ShownRecord]) -> str:
+    return " — ".join([wording(shown), *fate(shown, records)])
 
 
-def listed(keys: Iterable[str], entries: Mapping[str, Entry]) -> str:
-    return "; ".join(with_fate(entries[key], entries) for key in keys)
+def listed(keys: Iterable[str], records: Mapping[str, ShownRecord]) -> str:
+    return "; ".join(with_fate(records[key], records) for key in keys)

@@ -14,20 +14,20 @@ from .terminal import show
 if TYPE_CHECKING:
     from ..evaluation import Audit, Comparison, Conformance
 
-Result: TypeAlias = "Comparison | Audit | Conformance"
+Reportable: TypeAlias = "Comparison | Audit | Conformance"
 
 
-def print_report(result: Result, *, readings: bool = True) -> None:
+def print_report(result: Reportable, *, readings: bool = True) -> None:
     """Print the tables and, unless `readings` is off, each sentence's readings side by side."""
     show(_report(result, readings), Console())
 
 
-def save_report(result: Result, path: str | os.PathLike[str]) -> None:
+def save_report(result: Reportable, path: str | os.PathLike[str]) -> None:
     """Write HTML, JSON or CSV, as the end of the file's name says."""
     write_file(_report(result, True), Path(path), format_of(Path(path)))
 
 
-def _report(result: Result, readings: bool) -> Report:
+def _report(result: Reportable, readings: bool) -> Report:
     # Imported here, because every command loads this package for `plain` alone.
     from ..evaluation import Audit, Comparison, Conformance
     from .audit_report import audit_report

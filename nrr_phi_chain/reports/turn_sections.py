@@ -60,11 +60,11 @@ def turn_section(
     blocks += replies
     blocks += [doc.Paragraph(f"Afterwards: {_describe(conversation, c)}") for c in turn.afterwards]
     own = conversation.groups.get(turn.number)
-    entries = [conversation.entries[id_] for id_ in own.weights] if own else []
-    replaced = [entry for entry in entries if entry.successors]
+    records = [conversation.records[id_] for id_ in own.weights] if own else []
+    replaced = [shown for shown in records if shown.successors]
     blocks += [
-        doc.Paragraph(f"Later: {with_fate(entry, conversation.entries)}", "muted")
-        for entry in replaced
+        doc.Paragraph(f"Later: {with_fate(shown, conversation.records)}", "muted")
+        for shown in replaced
     ]
     if not brief and (turn.trace.evidence or (own and has_alternatives(own.group))):
         blocks.append(_steps(turn))
@@ -94,7 +94,7 @@ def cause_rows(conversation: Conversation, history: GroupHistory) -> list[list[s
 def _causes(
     conversation: Conversation, history: GroupHistory, turn: TurnSummary
 ) -> Iterator[tuple[str, str]]:
-    ours, trace, entries = history.weights.keys(), turn.trace, conversation.entries
+    ours, trace, records = history.weights.keys(), turn.trace, conversation.records
     changes = {"said again": trace.reinforced, "recalled": trace.recalled}
     if effects := [effect for effect, ids in changes.items() if not ours.isdisjoint(ids)]:
         yield quote(turn.text), ", ".join(effects)
@@ -102,40 +102,40 @@ def _causes(
         # The reading that gained most, or else lost most, stands for the rest.
         gained = [move for move in moves if move.after > move.before]
         main = max(gained or moves, key=lambda move: abs(move.after - move.before))
-        yield _cause(main, turn), f"{wording(entries[main.record])}: {_weights(main)}"
+        yield _cause(main, turn), f"{wording(records[main.record])}: {_weights(main)}"
     for decision in trace.decisions:
         if decision.turn == history.group.turn:
-            side = f" for {wording(entries[decision.side])}" if decision.side else ""
+            side = f" for {wording(records[decision.side])}" if decision.side else ""
             yield _cause(decision, turn), f"decided{side}" if decision.decided else "reopened"
     for revision, key in zip(trace.revisions, turn.revised, strict=True):
         if key in ours and key is not None:
-            effect = f"{_REVISIONS[revision.kind].lower()} {wording(entries[key])}"
+            effect = f"{_REVISIONS[revision.kind].lower()} {wording(records[key])}"
             yield _cause(revision, turn), effect
 
 
 def _effects(conversation: Conversation, turn: TurnSummary) -> Iterator[doc.Block]:
     """What the message did to earlier records."""
-    trace, entries = turn.trace, conversation.entries
+    trace, records = turn.trace, conversation.records
     if trace.evidence:
         rows = [
-            [with_fate(entries[move.record], entries), _weights(move), _cause(move, turn)]
+            [with_fate(records[move.record], records), _weights(move), _cause(move, turn)]
             for move in trace.evidence
         ]
         yield doc.Table(["Reading", "Weight", "Because of"], "tlt", rows)
     for decision in trace.decisions:
-        side = f" for {wording(entries[decision.side])}" if decision.side else ""
+        side = f" for {wording(records[decision.side])}" if decision.side else ""
         verb = "Decides" if decision.decided else "Reopens"
         text = f"{verb} turn {decision.turn}{side}, because of {_cause(decision, turn)}"
         yield doc.Paragraph(text, "good")
     for revision, key in zip(trace.revisions, turn.revised, strict=True):
-        earlier = cited(entries[key]) if key else "something in another thread, since erased"
+        earlier = cited(records[key]) if key else "something in another thread, since erased"
         text = f"{_REVISIONS[revision.kind]} {earlier}, because of {_cause(revision, turn)}"
         yield doc.Paragraph(text, "warn")
-        if key and set(entries[key].successors) - {revision.by}:
-            yield doc.Paragraph(f"That now stands replaced by {successors(entries[key], entries)}")
+        if key and set(records[key].successors) - {revision.by}:
+            yield doc.Paragraph(f"That now stands replaced by {successors(records[key], records)}")
     revised = {(each.by, each.record) for each in trace.revisions if not each.elsewhere}
     for new, old in (pair for pair in trace.conflicts if pair not in revised):
-        text = f"{wording(entries[new])} conflicts with {current(entries[old], entries)}"
+        text = f"{wording(records[new])} conflicts with {current(records[old], records)}"
         yield doc.Paragraph(text, "warn")
     changes = {
         "Said again": trace.reinforced,
@@ -144,7 +144,7 @@ def _effects(conversation: Conversation, turn: TurnSummary) -> Iterator[doc.Bloc
     }
     for label, changed in changes.items():
         if changed:
-            yield doc.Paragraph(f"{label}: {listed(changed, entries)}")
+            yield doc.Paragraph(f"{label}: {listed(changed, records)}")
 
 
 def _reply(reply: Reply, brief: bool) -> doc.Message:
@@ -180,15 +180,15 @@ def _cause(change: Move | Decision | Revision, turn: TurnSummary) -> str:
 
 
 def _describe(conversation: Conversation, change: ChangeBetweenTurns) -> str:
-    entries = conversation.entries
+    records = conversation.records
     if change.chosen:
-        return f"settled on {listed([change.chosen], entries)}"
+        return f"settled on {listed([change.chosen], records)}"
     if change.kind == "reopen":
         return f"reopened turn {change.turn}"
     if change.error is not None:
         return f"no readings came. {change.error}"
     arrived = f"{counted(len(change.added), 'reading')} arrived"
-    moved = listed(change.moved, entries)
+    moved = listed(change.moved, records)
     return f"{arrived}; turn {change.turn} moved {moved}" if moved else arrived
 
 

@@ -17,7 +17,7 @@ _LONGEST_QUOTE = 120
 _QUOTED = re.compile(r'"[^"]*"|“[^“”]*”|「[^「」]*」')
 
 
-class Decision(NamedTuple):
+class FoundDecision(NamedTuple):
     side: int | None
     """The index of the side that won, or None where the rule cannot tell."""
     reopens: bool
@@ -27,7 +27,7 @@ class Decision(NamedTuple):
 
 def decision(
     message: Wording, sides: Sequence[Wording], *, just_said: bool, options: bool = False
-) -> Decision | None:
+) -> FoundDecision | None:
     """What a message decides about some held sides, if anything.
 
     `just_said` means that they were the topic of the turn before, so no word need be shared.
@@ -40,7 +40,7 @@ def decision(
     for sentence, clause in _clauses(message):
         words = sentence[:_LONGEST_QUOTE]
         if matter.is_reopened(clause):
-            found = Decision(None, True, words)
+            found = FoundDecision(None, True, words)
         elif matter.is_hedged(clause):
             # "I'm quitting, but I'm not sure" takes it back; a doubt about something else does not.
             if found and not found.reopens and matter.adds_nothing(clause, "undecided"):
@@ -48,7 +48,7 @@ def decision(
         elif (winners := matter.winners(clause)) is not None:
             side = winners.pop() if len(winners) == 1 else None
             if side is not None or found is None or found.reopens:
-                found = Decision(side, False, words)
+                found = FoundDecision(side, False, words)
         elif found and found.side is None and not found.reopens and not matter.is_named(clause):
             # "I've decided. I'm having pizza."
             found = None if matter.commitments(clause) else found
@@ -175,7 +175,7 @@ class _Matter:
     def _is_wished(self, act: Act, wish: Act) -> bool:
         """Whether it is the wished act, though only it has an object."""
         if act.verb != LEAVE:
-            # After a wish to call him, "I called the plumber" is only news.
+            # After a wish to call him, "I called the plumber" decides nothing.
             return self._outright
         return self._lexicon.stem(act.word) == self._lexicon.stem(wish.word)
 

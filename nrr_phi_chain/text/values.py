@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from ..languages.dialogue import Dialogue, Kind
+from ..languages.dialogue import Dialogue, ValueKind
 from ..languages.folding import fold
 
 # Values are looked for in what people type, and not through a pasted document.
@@ -13,7 +13,7 @@ _ORIGIN = "origin"
 
 
 class Value(NamedTuple):
-    kind: Kind
+    kind: ValueKind
     role: str
     """What a count counts, or which end of a journey a place is. Often empty."""
     meanings: frozenset[Hashable]

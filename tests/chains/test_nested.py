@@ -14,7 +14,7 @@ from langgraph.graph import START, MessagesState, StateGraph
 
 from nrr_phi_chain import PhiChatModel, PhiMemory, Reading
 from nrr_phi_chain.extraction.types import Extraction
-from nrr_phi_chain.memory.settings import Settings
+from nrr_phi_chain.memory.settings import MemorySettings
 from nrr_phi_chain.middleware import PhiMiddleware
 from tests.chains import providers
 from tests.fakes import BANK, MONEY, QUIT, RIVER, Extractor, on, said
@@ -89,7 +89,7 @@ def test_a_delegated_task_is_not_the_users_turn(server, strict, memory, helper, 
     assert QUIT not in str(server.requests[1].messages)
 
 
-FRACTIONS = [f.name for f in fields(Settings) if f.type in (float, "float")]
+FRACTIONS = [f.name for f in fields(MemorySettings) if f.type in (float, "float")]
 
 
 @pytest.mark.parametrize("kind", [np.float64, np.float32])

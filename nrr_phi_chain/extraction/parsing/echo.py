@@ -4,7 +4,7 @@ import re
 from itertools import zip_longest
 
 from ..types import Request
-from .labels import ANY_LABEL, Kind, kind_in
+from .labels import ANY_LABEL, FieldKind, kind_in
 from .parser import parse_reply
 
 _NOISE = re.compile(r"\\[nrt]|[\W_]")
@@ -17,7 +17,7 @@ class Echoes:
 
     def __init__(self, request: Request) -> None:
         self._text = request.text.strip()
-        self._passages: dict[Kind, list[str]] = {}
+        self._passages: dict[FieldKind, list[str]] = {}
         recent = [
             line.removeprefix("user: ").removeprefix("assistant: ") for line in request.recent
         ]
@@ -46,7 +46,7 @@ class Echoes:
     def has_reading(self, text: str) -> bool:
         return bool(self._readings) and "\n" + _letters(text) in self._readings
 
-    def after(self, kind: Kind) -> list[str]:
+    def after(self, kind: FieldKind) -> list[str]:
         """What follows each label of this kind."""
         return self._passages.get(kind, [])
 

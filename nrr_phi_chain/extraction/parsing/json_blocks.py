@@ -8,7 +8,7 @@ import json
 import re
 from dataclasses import dataclass, field
 
-from .labels import VERDICTS, Block, Field, kind_of
+from .labels import VERDICTS, Field, ReadingBlock, kind_of
 
 _STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
 _TOKEN = re.compile(
@@ -21,15 +21,15 @@ _TOKEN = re.compile(
 
 @dataclass
 class _Object:
-    values: Block = field(default_factory=dict)
+    values: ReadingBlock = field(default_factory=dict)
     text: str | None = None
     """The key "text": a reading in some replies, and the input sentence in others."""
     holds_readings: bool = False
 
 
-def read_json(text: str) -> tuple[list[Block], list[Field]]:
+def read_json(text: str) -> tuple[list[ReadingBlock], list[Field]]:
     """The blocks of a reply, and its verdicts."""
-    blocks: list[Block] = []
+    blocks: list[ReadingBlock] = []
     verdicts: list[Field] = []
     stack: list[_Object] = []
     for token in _TOKEN.finditer(text, max(text.find("{"), 0)):

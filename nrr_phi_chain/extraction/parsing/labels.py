@@ -3,22 +3,22 @@
 import re
 from typing import Literal, NamedTuple, get_args
 
-from ..types import Verdict
+from ..types import VerdictLabel
 
-Kind = Literal["text", "context", "confidence", Verdict]
-VERDICTS: tuple[Kind, ...] = get_args(Verdict)
+FieldKind = Literal["text", "context", "confidence", VerdictLabel]
+VERDICTS: tuple[FieldKind, ...] = get_args(VerdictLabel)
 
 
 class Field(NamedTuple):
-    kind: Kind
+    kind: FieldKind
     value: str
     label: str = ""
 
 
-Block = dict[Kind, str]
+ReadingBlock = dict[FieldKind, str]
 """The raw values of one would-be reading."""
 
-_NAMES: dict[Kind, str] = {
+_NAMES: dict[FieldKind, str] = {
     "text": r"(?:(?:possible|alternative|first|second|third|fourth)[ _])?"
     r"(?:interpretation|interp\.?|meaning|reading|restatement)|option(?= \d)|解釈|意味"
     r"|ＩＮＴＥＲＰ",
@@ -61,11 +61,11 @@ _UNCLEAR_AT_END = re.compile(
 ANY_LABEL = re.compile(rf"(?:{_NAME})(?:{_NUMBER})?(?:{_REMARK})?[\"'*_`\] ]{{0,4}}[:：=]", re.I)
 
 
-def kind_in(match: re.Match[str]) -> Kind:
+def kind_in(match: re.Match[str]) -> FieldKind:
     return next(kind for kind in _NAMES if match[kind])
 
 
-def kind_of(name: str) -> Kind | None:
+def kind_of(name: str) -> FieldKind | None:
     """What a JSON key or a column heading stands for."""
     match = _KEY.fullmatch(name)
     return kind_in(match) if match else None

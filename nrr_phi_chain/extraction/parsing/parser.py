@@ -7,7 +7,7 @@ from ...core.checks import check_text
 from ...core.errors import ParseError
 from ...core.record import Reading
 from .json_blocks import read_json
-from .labels import Block, Field, split_unclear
+from .labels import Field, ReadingBlock, split_unclear
 from .reasoning import answer_lines
 from .text_blocks import read_lines, read_table
 from .values import clean_text, read_confidence
@@ -63,7 +63,7 @@ def no_readings(reply: str, problems: tuple[str, ...]) -> ParseError:
     return ParseError(f"The reply holds no usable reading. {why}", cause="format", reply=reply)
 
 
-def _take_unclear(blocks: list[Block]) -> list[Field]:
+def _take_unclear(blocks: list[ReadingBlock]) -> list[Field]:
     """Remove the UNCLEAR answers that a model put inside its blocks, and give them."""
     found = []
     for block in blocks:
@@ -77,7 +77,7 @@ def _take_unclear(blocks: list[Block]) -> list[Field]:
 
 
 def _readings(
-    blocks: list[Block], is_echo: Callable[[str], bool]
+    blocks: list[ReadingBlock], is_echo: Callable[[str], bool]
 ) -> tuple[list[Reading], list[str]]:
     readings: list[Reading] = []
     problems: list[str] = []

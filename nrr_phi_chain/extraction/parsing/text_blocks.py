@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
-from .labels import VERDICTS, Block, Field, Kind, kind_of, labelled, split_inline
+from .labels import VERDICTS, Field, FieldKind, ReadingBlock, kind_of, labelled, split_inline
 
 _RULE = re.compile(r"-{3}|--$|(?:[-*_=—─] ?){3,}+$")
 _LIST_ITEM = re.compile(r"[#* ]{0,8}\d{1,3}[.)] +(?=\S)")
@@ -23,7 +23,7 @@ _CELL_EDGE = re.compile(r"(?<!\\)\|")
 _UNSPACED_SCRIPT = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff00-\uffef]{2}")
 
 
-def read_lines(lines: list[str]) -> tuple[list[Block], list[Field]]:
+def read_lines(lines: list[str]) -> tuple[list[ReadingBlock], list[Field]]:
     """The blocks of a reply, and its verdicts."""
     groups: list[list[Field]] = []
     verdicts: list[Field] = []
@@ -45,10 +45,10 @@ def read_lines(lines: list[str]) -> tuple[list[Block], list[Field]]:
     return blocks, [field for field in verdicts if field.kind in VERDICTS]
 
 
-def read_table(lines: list[str]) -> list[Block]:
+def read_table(lines: list[str]) -> list[ReadingBlock]:
     """One block for each row under a heading that names the fields."""
-    blocks: list[Block] = []
-    columns: list[Kind | None] = []
+    blocks: list[ReadingBlock] = []
+    columns: list[FieldKind | None] = []
     for line in lines:
         cells = [cell.strip() for cell in _CELL_EDGE.split(line.strip("|"))]
         if len(cells) < 2:
@@ -116,7 +116,7 @@ def _unlabelled(line: str) -> Field | None:
     return None
 
 
-def _joined(kind: Kind, parts: list[str]) -> str:
+def _joined(kind: FieldKind, parts: list[str]) -> str:
     if kind in VERDICTS:
         return "\n".join(parts)
     return "".join(

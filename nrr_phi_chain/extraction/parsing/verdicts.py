@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from ..types import Extraction, Request, Verdict
+from ..types import Extraction, Request, VerdictLabel
 from .echo import Echoes
 from .labels import Field
 
@@ -23,7 +23,7 @@ _ANSWER = re.compile(
 
 def read_verdicts(fields: Sequence[Field], request: Request, echoes: Echoes) -> Extraction:
     """An extraction that holds only the verdicts, and what was wrong with them."""
-    ids: dict[Verdict, tuple[str, ...]] = {}
+    ids: dict[VerdictLabel, tuple[str, ...]] = {}
     problems: list[str] = []
     for line, offered in request.offered.items():
         values = [field.value for field in fields if field.kind == line]

@@ -10,7 +10,7 @@ from ...text.wording import Wording
 from .excerpts import Excerpt, excerpts, trimmed
 from .gate import Bearing, bearing
 from .personal import LONGEST_FACT, about_the_user
-from .ranking import Hit, Ranking, asks
+from .ranking import Hit, Ranking, seems_to_ask
 
 SHORTLIST = 24
 """The `limit` to rank with for the default budget. A larger budget can use more in proportion."""
@@ -86,7 +86,7 @@ def _by_meaning(hits: list[Hit], closeness: Callable[[int], float | None]) -> li
 def _requests(message: Wording, shared: Collection[str]) -> bool:
     """Whether it asks, or opens with a word of the query, as "Suggest a novel" does."""
     opening = message.vocabulary.terms_of(message.tokens[0]) if message.tokens else ()
-    return asks(message) or (len(opening) == 1 and opening[0] in shared)
+    return seems_to_ask(message) or (len(opening) == 1 and opening[0] in shared)
 
 
 class _Shortlist:

@@ -74,7 +74,7 @@ def query_terms(query: Wording) -> Sequence[str]:
     return [stem for stems in _families(query).values() for stem in stems]
 
 
-def asks(wording: Wording) -> bool:
+def seems_to_ask(wording: Wording) -> bool:
     """Whether it is a question, even one typed without its mark."""
     return wording.asks or _opens_with(wording, "question_words")
 
@@ -99,7 +99,7 @@ def rank(
         return Ranking([], {}, frozenset(), [], totals)
 
     sentences = _end_sentences(query)
-    questions = [each for each in sentences if asks(each)]
+    questions = [each for each in sentences if seems_to_ask(each)]
     requests = [each for each in sentences if each in questions or _opens_with(each, "commands")]
     asked = {term for question in questions for term in question.terms}
     weights = {

@@ -8,7 +8,7 @@ from ..log.ledger import Ledger
 from ..log.records import RecordState
 from ..log.thread import Thread
 from ..recall.scope import LONGEST_CHAIN
-from ..settings import Settings
+from ..settings import MemorySettings
 
 _MOST_OPPONENTS = 2
 
@@ -30,7 +30,9 @@ def mentioned(
     return list(dict.fromkeys(turns[::-1]))[::-1]
 
 
-def revived(ledger: Ledger, turns: Sequence[int], clock: float, settings: Settings) -> list[int]:
+def revived(
+    ledger: Ledger, turns: Sequence[int], clock: float, settings: MemorySettings
+) -> list[int]:
     """Those of some groups that are dormant, or too faint to stay active."""
     faintest = _faintest(clock, settings)
     return [
@@ -46,7 +48,7 @@ def fading(
     about: Sequence[int],
     own: GroupMembers | None,
     clock: float,
-    settings: Settings,
+    settings: MemorySettings,
 ) -> list[int]:
     """The groups that have grown too faint, then the least recently mentioned while too many.
 
@@ -74,6 +76,6 @@ def _latest_successor(thread: Thread, record: RecordState) -> str:
     return record.id
 
 
-def _faintest(clock: float, settings: Settings) -> float:
+def _faintest(clock: float, settings: MemorySettings) -> float:
     """The earliest time at which a group can have been weighed and still be active."""
     return clock + math.log(settings.dormant_below)

@@ -5,13 +5,13 @@ from typing import Literal
 from ...core.errors import InputError
 from ..log.events import Changes, ChoiceEvent, header
 from ..log.thread import Thread
-from ..settings import Settings
+from ..settings import MemorySettings
 from .activity import fading
 from .evidence import as_evidence, rival_weights
 from .shifts import SETTLE_STEP, reopened, shifted
 
 
-def choice_event(thread: Thread, id_: str, settle: bool, settings: Settings) -> ChoiceEvent:
+def choice_event(thread: Thread, id_: str, settle: bool, settings: MemorySettings) -> ChoiceEvent:
     """The event that settles on a rival reading or a held side, or reopens its group."""
     record = thread.records.get(id_)
     if record is None:

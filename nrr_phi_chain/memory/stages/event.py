@@ -13,7 +13,7 @@ from ..log.events import (
     header,
 )
 from ..recall.scope import Scope
-from ..settings import Settings
+from ..settings import MemorySettings
 from .activity import fading, mentioned, revived
 from .inputs import Findings, FoundRevision, Message
 from .placement import Placement
@@ -33,7 +33,7 @@ class Effects(NamedTuple):
     """The earlier groups that may matter to the reply."""
 
 
-def changes_of(scope: Scope, effects: Effects, clock: float, settings: Settings) -> Changes:
+def changes_of(scope: Scope, effects: Effects, clock: float, settings: MemorySettings) -> Changes:
     ledger, placed = scope.own.ledger, effects.placed
     ours = [each for each in effects.revisions if each.earlier.thread == scope.name]
     conflicts = [[each.by, each.earlier.record.id] for each in ours if each.kind == "contradicts"]
@@ -58,7 +58,7 @@ def changes_of(scope: Scope, effects: Effects, clock: float, settings: Settings)
 
 
 def turn_event(
-    turn: int, message: Message, findings: Findings, changes: Changes, settings: Settings
+    turn: int, message: Message, findings: Findings, changes: Changes, settings: MemorySettings
 ) -> TurnEvent:
     """The message, and the settings that it was weighed with."""
     return {

@@ -53,7 +53,7 @@ class Message:
         return self.analysis.message
 
 
-class Offer(NamedTuple):
+class ExtractorOffer(NamedTuple):
     """What the extractor was asked about, by the ids that it was shown."""
 
     readings: Mapping[str, str] = {}
@@ -67,7 +67,7 @@ class Findings:
 
     drafts: Sequence[Draft]
     extraction: Extraction | None = None
-    offer: Offer = field(default_factory=Offer)
+    offer: ExtractorOffer = field(default_factory=ExtractorOffer)
     vector: Vector = ()
     vectors: Vectors | None = None
     outcome: Outcome = field(default_factory=Outcome)

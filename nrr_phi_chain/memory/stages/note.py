@@ -6,7 +6,7 @@ from itertools import chain
 from ..log.ledger import Ledger
 from ..note import Line, Note, estimate_tokens, render, text_of
 from ..recall.scope import Scope
-from ..settings import Settings
+from ..settings import MemorySettings
 from .inputs import Findings, FoundRevision, Message, View
 from .lines import group_lines, revision_lines
 from .recollection import HEADING, recollect
@@ -19,7 +19,7 @@ def write_note(
     revisions: Sequence[FoundRevision],
     after: Ledger,
     own: int | None,
-    settings: Settings,
+    settings: MemorySettings,
 ) -> Note | None:
     """`after` is the ledger as the turn leaves it, and `own` the message's group."""
     if not settings.note_budget:

@@ -8,7 +8,7 @@ from ..log.events import NoteFields, ReadingsEvent, TurnEvent, header
 from ..log.ledger import Ledger
 from ..log.records import GroupState
 from ..recall.scope import Scope
-from ..settings import Settings
+from ..settings import MemorySettings
 from .decisions import decide_by_model, decide_by_rule
 from .event import Effects, changes_of, turn_event
 from .evidence import weigh_evidence, weigh_late_evidence
@@ -32,7 +32,7 @@ class Plan(NamedTuple):
         return Plan(cast("TurnEvent", {**event, "note": note}), note, self.before)
 
 
-def plan_turn(scope: Scope, message: Message, findings: Findings, settings: Settings) -> Plan:
+def plan_turn(scope: Scope, message: Message, findings: Findings, settings: MemorySettings) -> Plan:
     thread = scope.own
     turn, clock = len(thread.turns) + 1, clock_after(thread.ledger.clock, settings.gamma)  # ρ, π
     reply_to = _reply_to(scope, message, settings)
@@ -61,7 +61,7 @@ def plan_turn(scope: Scope, message: Message, findings: Findings, settings: Sett
 
 
 def plan_readings(
-    scope: Scope, turn: int, message: Message, findings: Findings, settings: Settings
+    scope: Scope, turn: int, message: Message, findings: Findings, settings: MemorySettings
 ) -> ReadingsEvent:
     """The stages that need the extractor, for a turn that was stored without waiting for it."""
     thread = scope.own
@@ -76,7 +76,7 @@ def plan_readings(
     return {**header(turn), "type": "readings", **findings.outcome, **changes}
 
 
-def _reply_to(scope: Scope, message: Message, settings: Settings) -> Wording | None:
+def _reply_to(scope: Scope, message: Message, settings: MemorySettings) -> Wording | None:
     """The end of what the assistant had just said."""
     latest = len(scope.own.turns)
     said = message.reply_to or (scope.own.reply_text(latest) if latest else None)

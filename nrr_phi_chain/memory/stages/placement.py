@@ -14,7 +14,7 @@ from ..log.records import GroupState, RecordState
 from ..log.thread import Thread
 from ..recall.index import statement_identity
 from ..recall.scope import Scope, Statement
-from ..settings import Settings
+from ..settings import MemorySettings
 from .inputs import Findings, Message
 
 # Repeating a statement raises it to at most this many times the weight of saying it once.
@@ -39,7 +39,7 @@ class Placement(NamedTuple):
 
 
 def place(
-    scope: Scope, message: Message, findings: Findings, clock: float, settings: Settings
+    scope: Scope, message: Message, findings: Findings, clock: float, settings: MemorySettings
 ) -> Placement:
     """Place the drafts of a new turn, whose time is `clock`."""
     thread, drafts = scope.own, findings.drafts
@@ -60,7 +60,7 @@ def place(
 
 
 def place_readings(
-    scope: Scope, turn: int, message: Message, findings: Findings, settings: Settings
+    scope: Scope, turn: int, message: Message, findings: Findings, settings: MemorySettings
 ) -> Placement:
     """Add the extractor's readings to a turn that was placed without them."""
     thread = scope.own
@@ -89,7 +89,7 @@ def _fill(
     weight_again: Callable[[RecordState, float], float],
     message: Message,
     findings: Findings,
-    settings: Settings,
+    settings: MemorySettings,
 ) -> Placement:
     """Give each draft its `known` record or a new one, in an old group or a new one."""
     drafts, categories = findings.drafts, categories_of(message.analysis.markers)

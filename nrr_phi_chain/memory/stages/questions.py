@@ -8,7 +8,7 @@ from ..log.records import GroupState
 from ..log.thread import Thread
 from ..recall.scope import Scope, Statement
 from .focus import ANSWERABLE_TURNS
-from .inputs import Message, Offer
+from .inputs import ExtractorOffer, Message
 from .topics import Topics, find_topics, groups_in_reach, statements_near
 
 RECENT_MESSAGES = 4
@@ -24,7 +24,7 @@ _REPLY_END = 600
 
 def question_about(
     scope: Scope, message: Message, nearest: Sequence[int] = ()
-) -> tuple[Request, Offer] | None:
+) -> tuple[Request, ExtractorOffer] | None:
     """The request for a message, or None where it is not worth a call.
 
     `nearest` are the turns that an embedder finds closest to it in meaning.
@@ -37,7 +37,7 @@ def question_about(
     torn = islice((group for group in groups if group.undecided), _MOST_TORN)
     sides = {id_: thread.records[id_].text for group in torn for id_ in group.torn}
     statements = [] if wording.filler else _statements(scope, message, topics, nearest)
-    offer = Offer(
+    offer = ExtractorOffer(
         readings=_readings(thread, groups),
         statements={
             each.record.id if each.thread == scope.name else f"e{number}": each

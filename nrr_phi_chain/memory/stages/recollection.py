@@ -12,7 +12,7 @@ from ..note import Line, bracketed, estimate_tokens, quoted, text_of
 from ..recall.passages import SHORTLIST, Passage, choose
 from ..recall.ranking import query_terms, rank
 from ..recall.scope import Scope, Statement
-from ..settings import RECALL_BUDGET, Settings
+from ..settings import RECALL_BUDGET, MemorySettings
 from .inputs import Findings, Message, View
 from .quotes import date_of, quote_of, slice_of, speaker_in
 
@@ -31,7 +31,7 @@ def recollect(
     view: View,
     told: Sequence[str],
     budget: int,
-    settings: Settings,
+    settings: MemorySettings,
 ) -> list[Line]:
     """Dated quotes within a budget, in the order said. `told` are the note's other lines."""
     index, thread, query = scope.index, scope.own, message.wording
@@ -92,7 +92,7 @@ def recollect(
     return [lines[key] for key in sorted(lines)]
 
 
-def look_up(scope: Scope, query: str, budget: int, settings: Settings) -> list[str]:
+def look_up(scope: Scope, query: str, budget: int, settings: MemorySettings) -> list[str]:
     """The same quotes for a search that was asked for, so with no gate and nothing in view."""
     message = Message("", Analysis(scope.read(well_formed(query)[: settings.max_characters])))
     ledger, ungated = scope.own.ledger, replace(settings, recall_gate=False)

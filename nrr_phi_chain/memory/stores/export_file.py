@@ -32,7 +32,7 @@ _UNPRINTABLE = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _SPLIT_PAIR = re.compile("[\ud800-\udbff][\udc00-\udfff]")
 
 
-class Line(NamedTuple):
+class ExportLine(NamedTuple):
     number: int
     thread: str
     position: int
@@ -95,13 +95,13 @@ def _write_path(path: Path, lines: Iterable[str]) -> None:
         Path(draft).unlink(missing_ok=True)
 
 
-def read_lines(file: File) -> Iterator[Line]:
+def read_lines(file: File) -> Iterator[ExportLine]:
     """The lines of an export, or an error that names the first one at fault."""
     for number, text in enumerate(_text_lines(file), 1):
         # Joined files can have a byte-order mark on any line.
         if text := text.lstrip("\ufeff").strip():
             try:
-                yield Line(number, *_parse(text))
+                yield ExportLine(number, *_parse(text))
             except InputError as error:
                 raise refusal(file_name(file), number, str(error)) from None
 

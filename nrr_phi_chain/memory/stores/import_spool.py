@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 
 from ...core.errors import InputError
 from ..log.store import START, Cursor, Event
-from .export_file import File, Line, file_name, read_lines, refusal
+from .export_file import ExportLine, File, file_name, read_lines, refusal
 from .rows import LAST_POSITION, encode, named_user, to_bytes, to_text
 
 _TABLES = """
@@ -145,7 +145,7 @@ class Spool:
     def count_grown(self) -> int:
         return int(self._db.execute("SELECT total(grew) FROM threads").fetchone()[0])
 
-    def _add(self, thread: int, line: Line) -> None:
+    def _add(self, thread: int, line: ExportLine) -> None:
         event, user = line.event, named_user([line.event])
         place, length = (thread, min(line.position, LAST_POSITION)), min(line.length, LAST_POSITION)
         details = (to_bytes(event["id"]), event["at"], None if user is None else to_bytes(user))

@@ -17,14 +17,14 @@ class _Closeable(Protocol):
     def close(self) -> None: ...
 
 
-Connection = TypeVar("Connection", bound=_Closeable)
+Pooled = TypeVar("Pooled", bound=_Closeable)
 Result = TypeVar("Result")
 
 
-class _Slot(Generic[Connection]):
+class _Slot(Generic[Pooled]):
     def __init__(self) -> None:
         self.lock = threading.Lock()
-        self.connection: Connection | None = None
+        self.connection: Pooled | None = None
 
     def disconnect(self) -> None:
         connection, self.connection = self.connection, None
@@ -32,18 +32,18 @@ class _Slot(Generic[Connection]):
             connection.close()
 
 
-class Pool(Generic[Connection]):
+class Pool(Generic[Pooled]):
     """Up to `size` connections, each opened when it is first needed."""
 
-    def __init__(self, connect: Callable[[], Connection], size: int) -> None:
+    def __init__(self, connect: Callable[[], Pooled], size: int) -> None:
         self._connect = connect
-        self._slots = [_Slot[Connection]() for _ in range(size)]
+        self._slots = [_Slot[Pooled]() for _ in range(size)]
         self._in_turn = itertools.cycle(self._slots)
         self._closer = weakref.finalize(self, _close_idle, self._slots)
         with _registry_lock:
             _registry.update(self._slots)
 
-    def run(self, work: Callable[[Connection], Result]) -> Result:
+    def run(self, work: Callable[[Pooled], Result]) -> Result:
         """Lend a connection. If the work fails it is closed, which also ends its transaction."""
         for slot in self._slots:
             if not slot.lock.locked():

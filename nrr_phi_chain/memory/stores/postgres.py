@@ -16,8 +16,8 @@ from .rows import (
     count_turns,
     event_rows,
     events_after,
-    hashed,
     last_read,
+    name_hash,
     named_user,
     thread_infos,
     to_bytes,
@@ -226,7 +226,7 @@ class PostgresStore:
 
 def _place(name: str, cursor: Cursor) -> dict[str, object]:
     return {
-        "key": hashed(name),
+        "key": name_hash(name),
         "length": cursor.length,
         "last_id": to_bytes(cursor.last_id),
     }

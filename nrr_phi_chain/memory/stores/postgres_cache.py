@@ -8,7 +8,7 @@ from psycopg import errors
 from ..log.store import START, CacheId, Cursor
 from .postgres_schema import NOT_ALLOWED, Session
 from .postgres_tables import CREATE_CACHES
-from .rows import VERSION_KEY, cache_name, hashed, to_bytes, to_text
+from .rows import VERSION_KEY, cache_name, name_hash, to_bytes, to_text
 
 _DAMAGED = (errors.UndefinedTable, errors.UndefinedColumn, errors.UndefinedFunction)
 
@@ -92,7 +92,11 @@ def drop(db: Session, cache: CacheId) -> None:
 def _select(
     db: Session, cache: CacheId, keys: Sequence[bytes]
 ) -> tuple[str | None, dict[bytes, bytes]]:
-    values = {"key": hashed(cache.owner), "name": cache_name(cache), "keys": [VERSION_KEY, *keys]}
+    values = {
+        "key": name_hash(cache.owner),
+        "name": cache_name(cache),
+        "keys": [VERSION_KEY, *keys],
+    }
     rows = db.execute(_GET.format(_HOLDER[cache.kind]), values).fetchall()
     found = {key: value for key, value in rows if value is not None}
     try:
@@ -104,7 +108,7 @@ def _select(
 def _lock(db: Session, cache: CacheId, at: Cursor) -> dict[str, object] | None:
     """Where a cache's rows lie, if its thread or user exists and has the place `at`."""
     values = {
-        "key": hashed(cache.owner),
+        "key": name_hash(cache.owner),
         "anywhere": at == START,
         "length": at.length,
         "last_id": to_bytes(at.last_id),

@@ -107,7 +107,7 @@ def user_events(
     ]
 
 
-def hashed(name: str) -> bytes:
+def name_hash(name: str) -> bytes:
     """The key of a thread or user in PostgreSQL, where an index cannot hold a long id."""
     return hashlib.sha256(to_bytes(name)).digest()
 

@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Entry:
+class ShownRecord:
     """A record at its present weight. Its key is its id, or `thread/id` in another thread."""
 
     record: Record
@@ -32,7 +32,7 @@ class Entry:
     """When it was first said, in Unix seconds."""
 
 
-def entries_of(scope: Scope, statements: Iterable[Statement]) -> dict[str, Entry]:
+def shown_records(scope: Scope, statements: Iterable[Statement]) -> dict[str, ShownRecord]:
     """By key, some records, those that they conflict with, and the successors of both."""
     found = {statement.key: statement for statement in statements}
     for related in (scope.opponents, scope.present):
@@ -44,11 +44,11 @@ def entries_of(scope: Scope, statements: Iterable[Statement]) -> dict[str, Entry
     def keys(others: Iterable[Statement]) -> list[str]:
         return [key_of(scope.name, *other.key) for other in others if other.key in found]
 
-    entries = {}
+    shown = {}
     for thread, own in by_thread.items():
         records = scope.public(thread, [statement.record for statement in own])
         for statement, record in zip(own, records, strict=True):
-            entries[key_of(scope.name, thread, record.id)] = Entry(
+            shown[key_of(scope.name, thread, record.id)] = ShownRecord(
                 record,
                 None if thread == scope.name else thread,
                 _typed_words(statement),
@@ -57,18 +57,18 @@ def entries_of(scope: Scope, statements: Iterable[Statement]) -> dict[str, Entry
                 keys(scope.opponents(statement)),
                 statement.said["at"],
             )
-    return entries
+    return shown
 
 
 def look_up(
     memory: PhiMemory, thread: str, user: str | None, records: Iterable[Record]
-) -> dict[str, Entry]:
-    """The entries for records that a memory has just given, less any that are gone since."""
+) -> dict[str, ShownRecord]:
+    """The shown form of records that a memory has just given, less any that are gone since."""
     places = [(record.metadata.get("thread", thread), record.id) for record in records]
 
-    def find(scope: Scope) -> dict[str, Entry]:
+    def find(scope: Scope) -> dict[str, ShownRecord]:
         stored = [(name, scope.thread(name).records.get(id_)) for name, id_ in places]
-        return entries_of(scope, [scope.statement(name, each) for name, each in stored if each])
+        return shown_records(scope, [scope.statement(name, each) for name, each in stored if each])
 
     opened = memory._open(thread)
     return opened.journal.read(lambda now: in_scope(opened, now, user, find))
