@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..core.errors import InputError, PhiError, SetupError
-from ..reports.document import counted
+from ..core.plurals import counted
 from ..reports.text import plain
 from .chat_input import typed_messages
 from .common import err, out, say

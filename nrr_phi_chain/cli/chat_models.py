@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from ..core.errors import InputError, MissingPackageError, install_hint
-from ..extraction.adapter import provider_of
+from ..extraction.adapter import URL_VARIABLES, provider_of
 
 
 class _Provider(NamedTuple):
@@ -14,27 +14,21 @@ class _Provider(NamedTuple):
     chat_class: str
     address_field: str
     """Where the chat model keeps its address, from whichever argument or variable it came."""
-    address_variable: str
-    """What the provider's SDK reads when it is given no address."""
     own_host: str
 
 
 _PROVIDERS = {
-    "openai": _Provider(
-        "langchain_openai", "ChatOpenAI", "openai_api_base", "OPENAI_BASE_URL", "api.openai.com"
-    ),
+    "openai": _Provider("langchain_openai", "ChatOpenAI", "openai_api_base", "api.openai.com"),
     "anthropic": _Provider(
         "langchain_anthropic",
         "ChatAnthropic",
         "anthropic_api_url",
-        "ANTHROPIC_BASE_URL",
         "api.anthropic.com",
     ),
     "gemini": _Provider(
         "langchain_google_genai",
         "ChatGoogleGenerativeAI",
         "base_url",
-        "GOOGLE_GEMINI_BASE_URL",
         "generativelanguage.googleapis.com",
     ),
 }
@@ -66,7 +60,7 @@ def sdk_host(model: str, base_url: str | None) -> str:
     """Where a provider's SDK sends its requests. It has no login or path, which can hold keys."""
     provider = provider_of(model)[0]
     known = _PROVIDERS.get(provider)
-    url = base_url or (known and os.environ.get(known.address_variable))
+    url = base_url or (known and os.environ.get(URL_VARIABLES[provider]))
     if url:
         return urlsplit(url if "//" in url else f"//{url}").netloc.rpartition("@")[2]
     return known.own_host if known else f"{provider}'s own server"

@@ -26,7 +26,8 @@ class Chat:
 
     def table(self, records: Sequence[Record]) -> Table:
         """Records, each with its speaker, its thread, and what replaced or contradicts it."""
-        from ..evaluation.shown_records import key_of, look_up
+        from ..evaluation.shown_records import look_up
+        from ..memory.recall.scope import qualified_id
         from ..reports.quoting import fate
 
         by_key = look_up(self.memory, self.thread, self.user, records)
@@ -35,7 +36,7 @@ class Chat:
             said_in = record.metadata.get("thread", self.thread)
             if said_in != self.thread:
                 yield f"in thread {said_in}"
-            if shown := by_key.get(key_of(self.thread, said_in, record.id)):
+            if shown := by_key.get(qualified_id(self.thread, said_in, record.id)):
                 if shown.speaker:
                     yield f"said by {shown.speaker}"
                 yield from fate(shown, by_key)

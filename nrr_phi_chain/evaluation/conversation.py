@@ -14,10 +14,10 @@ from ..memory.log.changes import named_in
 from ..memory.log.events import ChangeEvent, ChoiceEvent, ReadingsEvent
 from ..memory.log.thread import Thread
 from ..memory.memory import PhiMemory
-from ..memory.recall.scope import Scope, Statement
+from ..memory.recall.scope import Scope, Statement, qualified_id
 from ..memory.stores import Store
 from ..memory.trace import Trace
-from .shown_records import ShownRecord, in_scope, key_of, shown_records
+from .shown_records import ShownRecord, in_scope, shown_records
 
 
 @dataclass(frozen=True)
@@ -187,7 +187,7 @@ def _conversation(
             any(group.ambiguous for group in begun),
             any(group.undecided for group in begun),
             turn.trace,
-            [statement and key_of(thread, *statement.key) for statement in earlier],
+            [statement and qualified_id(thread, *statement.key) for statement in earlier],
             replies.take_in(each),
             [_change(event, turn.number) for event in changes if event["type"] != "turn"],
         )
@@ -214,8 +214,7 @@ def _revised(
     for revision in (each for event in events for each in event.get("revisions", ())):
         name: str | None = thread
         if origin := revision.get("origin"):
-            stands = scope.spans_threads and scope.event_at(origin)
-            name = scope.index.thread_named(origin["thread"]) if stands else None
+            name = scope.thread_at(origin) if scope.spans_threads else None
         if name is None:
             yield None
         else:

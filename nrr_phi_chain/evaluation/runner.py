@@ -25,7 +25,8 @@ from ..files.columns import Sentence
 from ..files.sentences import numbered, read_sentences
 from ..languages import DEFAULT_LANGUAGES
 from ..mapping.embeddings import EmbeddingsChoice, choose_embedder
-from ..mapping.phi import analyse, phi
+from ..mapping.phi import phi
+from ..mapping.rules.analysis import analyse
 from ..text.lexicon import lexicon_for
 from .comparison import Comparison
 from .models import Models, extractor_for, labelled

@@ -8,7 +8,7 @@ from typing import TypeVar
 from ..core.record import Record
 from ..memory.log.thread import Thread
 from ..memory.memory import PhiMemory
-from ..memory.recall.scope import Scope, Statement
+from ..memory.recall.scope import Scope, Statement, qualified_id
 from ..memory.threads import OpenThread
 
 T = TypeVar("T")
@@ -42,13 +42,13 @@ def shown_records(scope: Scope, statements: Iterable[Statement]) -> dict[str, Sh
         by_thread[statement.thread].append(statement)
 
     def keys(others: Iterable[Statement]) -> list[str]:
-        return [key_of(scope.name, *other.key) for other in others if other.key in found]
+        return [qualified_id(scope.name, *other.key) for other in others if other.key in found]
 
     shown = {}
     for thread, own in by_thread.items():
         records = scope.public(thread, [statement.record for statement in own])
         for statement, record in zip(own, records, strict=True):
-            shown[key_of(scope.name, thread, record.id)] = ShownRecord(
+            shown[qualified_id(scope.name, thread, record.id)] = ShownRecord(
                 record,
                 None if thread == scope.name else thread,
                 _typed_words(statement),
@@ -77,10 +77,6 @@ def look_up(
 def in_scope(opened: OpenThread, now: Thread, user: str | None, look: Callable[[Scope], T]) -> T:
     """Look at a user's threads, or at one thread without the cost of its index."""
     return look(opened.unindexed(now)) if user is None else opened.look(now, user, look)
-
-
-def key_of(shown: str | None, thread: str, id_: str) -> str:
-    return id_ if thread == shown else f"{thread}/{id_}"
 
 
 def _typed_words(statement: Statement) -> str | None:

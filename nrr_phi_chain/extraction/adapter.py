@@ -15,6 +15,12 @@ Finish = Literal["stop", "length", "refusal", "safety"]
 # These adapters take a model object, known by the module of one of its base classes.
 _OBJECT_ADAPTERS = {"langchain_core.": "langchain", "google.generativeai.": "generativeai"}
 _PACKAGES = {"openai": "openai", "anthropic": "anthropic", "gemini": "google-genai"}
+URL_VARIABLES = {
+    "openai": "OPENAI_BASE_URL",
+    "anthropic": "ANTHROPIC_BASE_URL",
+    "gemini": "GOOGLE_GEMINI_BASE_URL",
+}
+"""What each provider's SDK reads when it is given no address."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from urllib.parse import unquote, urlsplit
 
 from ..core.checks import check_count, check_text
 from ..core.errors import InputError, ParseError, ProviderError, SetupError
-from .adapter import Adapter, Settings, load_adapter, provider_of
+from .adapter import URL_VARIABLES, Adapter, Settings, load_adapter, provider_of
 from .cache import Cache, CallResult
 from .faults import classify, fault, redact
 from .limit import Limit
@@ -20,12 +20,6 @@ from .retry import Attempt, Policy, RetriedCall
 from .types import Extraction, Request
 
 __all__ = ["ModelExtractor", "psi_llm", "read_reply"]
-
-_URL_VARIABLES = {
-    "openai": "OPENAI_BASE_URL",
-    "anthropic": "ANTHROPIC_BASE_URL",
-    "gemini": "GOOGLE_GEMINI_BASE_URL",
-}
 
 
 def psi_llm(
@@ -203,7 +197,7 @@ def _check_connection(settings: Settings) -> None:
 def _without_login(settings: Settings, provider: str) -> tuple[Settings, list[str]]:
     """Move a login from the URL, which HTTP clients log, to a header. Also gives its secrets."""
     # The SDK reads its own variable, unless that holds a login.
-    inherited = os.environ.get(_URL_VARIABLES.get(provider, ""), "")
+    inherited = os.environ.get(URL_VARIABLES.get(provider, ""), "")
     url = settings.base_url or (inherited if "@" in inherited and settings.client is None else "")
     if not url:
         return settings, []

@@ -14,12 +14,13 @@ from typing import Any
 
 from ..core.errors import InputError
 from ..core.model import well_formed
+from ..core.plurals import counted
 from .chat_exports import chatgpt_messages, claude_messages
 from .decoding import ZIP, decode
 from .json_values import json_values
 from .messages import Fields, SavedMessage, as_message, date_of, fields_of, label, written_date
 from .names import fold_name
-from .notices import counted, notify
+from .notices import notify
 from .sizes import MEGABYTE, check_size, read_bytes
 
 # An export of some years is much larger than any file of sentences.

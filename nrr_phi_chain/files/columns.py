@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ..core.errors import InputError
 from ..core.model import well_formed
+from ..core.plurals import counted
 from .names import ROLE_KEYS, fold_name, role_of
-from .notices import counted, notify, skipped
+from .notices import notify, skipped
 
 # A name of the first set wins over one of the second.
 TEXT_NAMES = (

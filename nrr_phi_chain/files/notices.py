@@ -3,16 +3,14 @@
 import logging
 from collections.abc import Sequence
 
+from ..core.plurals import counted
+
 logger = logging.getLogger("nrr_phi_chain.files")
 _SHOWN = 5
 
 
 def notify(text: str) -> None:
     logger.warning("%s", text)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def places(noun: str, numbers: Sequence[int]) -> str:

@@ -14,7 +14,7 @@ from .folding import fold, is_spaced_letter
 from .grammar import Grammar
 
 _LONGEST_PHRASE = 80
-_DOTS = re.compile(r"\.\.\.|…")
+DOTS = re.compile(r"\.\.\.|…")
 _SINGLE: dict[str, tuple[Category | None, Rule]] = {
     "adversative": ("adversative", plain_rules.between),
     "contrastive": ("contrastive", plain_rules.between),
@@ -158,7 +158,7 @@ def _checked(key: str, phrases: object) -> tuple[str, ...]:
     given = tuple(phrases)
     for phrase in given:
         check_text(f"Each phrase of {key}", phrase)
-        if not _DOTS.split(fold(phrase))[0].strip() or len(phrase) > _LONGEST_PHRASE:
+        if not DOTS.split(fold(phrase))[0].strip() or len(phrase) > _LONGEST_PHRASE:
             raise InputError(
                 f"A phrase of {key} must start with a word and have at most {_LONGEST_PHRASE} "
                 f"characters, not {phrase!r:.100}."
@@ -176,7 +176,7 @@ def _checked_stemmer(name: str) -> str:
 
 
 def _cue(key: str, phrase: str) -> Cue:
-    first, *rest = (" ".join(part.split()) for part in _DOTS.split(fold(phrase)))
+    first, *rest = (" ".join(part.split()) for part in DOTS.split(fold(phrase)))
     if key in _PAIRED:
         if len(rest) != 1 or not rest[0]:
             raise InputError(f'A phrase of {key} has two parts, as in "o ... o", not {phrase!r}.')

@@ -7,9 +7,8 @@ from dataclasses import replace
 from .calendar import clock_times
 from .dialogue import Dialogue, Pattern, ValueRule
 from .folding import fold, is_spaced_letter
-from .language import Language
+from .language import DOTS, Language
 
-_DOTS = re.compile(r"\.\.\.|…")
 _PAUSE = r"(?= ?(?:[^\w\s]|$))"
 
 _DIGITS_ONLY = Dialogue(
@@ -40,8 +39,8 @@ def dialogue_of(language: Language | None) -> Dialogue:
     own = built_in or _DIGITS_ONLY
     # Built-in patterns know which words may follow an answer: "no problem" is no refusal.
     end = _PAUSE if built_in else ""
-    corrections = [one for one in language.phrases("corrections") if not _DOTS.search(one)]
-    joints = [_DOTS.split(phrase)[-1] for phrase in language.phrases("either_or")]
+    corrections = [one for one in language.phrases("corrections") if not DOTS.search(one)]
+    joints = [DOTS.split(phrase)[-1] for phrase in language.phrases("either_or")]
     ordinals = enumerate(language.phrases("ordinals"))
     return replace(
         own,
@@ -62,7 +61,7 @@ def dialogue_of(language: Language | None) -> Dialogue:
 
 
 def _any_of(phrases: Iterable[str], before: str = "", after: str = "") -> Pattern:
-    words = [word for phrase in phrases if (word := fold(_DOTS.split(phrase)[0]).strip())]
+    words = [word for phrase in phrases if (word := fold(DOTS.split(phrase)[0]).strip())]
     branches = [
         r"\b" * is_spaced_letter(word[0]) + re.escape(word) + r"\b" * is_spaced_letter(word[-1])
         for word in sorted(words, key=len, reverse=True)

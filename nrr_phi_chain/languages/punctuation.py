@@ -1,4 +1,4 @@
-"""Which marks end a sentence or a clause."""
+"""Which marks end a sentence or a clause, and which bind a word to its neighbour."""
 
 import re
 from collections.abc import Container
@@ -6,6 +6,11 @@ from collections.abc import Container
 SENTENCE_ENDS = frozenset(".!?。\n")
 PAUSES = SENTENCE_ENDS | frozenset(",;:、—–()")
 
+QUESTION_ENDS = ("?", "か。")
+"""How a folded sentence of the assistant's ends when it asks."""
+# Next to these a word is part of a name, a path or a compound: maybe_none, but.py, yet-unseen.
+GLUED_BEFORE = frozenset("_@#$\\")
+GLUED_AFTER = re.compile(r"[_@=]|-[a-z]|\(\)|\.[a-z]{1,4}\b(?<!\.i)(?<!\.it)(?<!\.we)(?!')")
 # How far a rule looks for the other half of a construction.
 REACH = 300
 

@@ -18,8 +18,6 @@ from .embeddings import EmbeddingsChoice, choose_embedder, embed
 from .merge import merge
 from .rules.analysis import analyse
 
-__all__ = ["Analysis", "analyse", "aphi", "check_extractor", "extract", "merge", "phi"]
-
 MAX_CHARACTERS = 1_000_000
 
 

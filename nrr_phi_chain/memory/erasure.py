@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from ..core.errors import StoreError
 from ..extraction.types import Extractor
-from ..text.lexicon import forget_words
+from ..text.caches import forget_words
 from .log.store import Cursor, ThreadInfo
 from .stores.transfer import prune_threads
 from .threads import OpenThreads

@@ -19,7 +19,9 @@ from ..core.steps import Steps, run, wait
 from ..extraction.types import Extractor, Request
 from ..mapping.drafts import Analysis
 from ..mapping.embeddings import Vector, lexical_vector
-from ..mapping.phi import analyse, extract, merge
+from ..mapping.merge import merge
+from ..mapping.phi import extract
+from ..mapping.rules.analysis import analyse
 from .log.events import CallCost, LogEvent, Outcome, TurnEvent, text_reply
 from .log.ledger import Ledger
 from .log.thread import Thread

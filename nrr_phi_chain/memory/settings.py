@@ -42,7 +42,6 @@ class MemorySettings:
         check_range("gamma (γ)", self.gamma, 0, 1, strict=True)
         check_range("epsilon (ε)", self.epsilon, 0)
         check_range("dormant_below", self.dormant_below, 0, 0.5, strict=True)
-        vars(self).update({k: float(v) for k, v in vars(self).items() if hasattr(v, "dtype")})
         check_count("max_active", self.max_active, 2)
         check_count("max_characters", self.max_characters)
         check_count("note_budget", self.note_budget, 0)

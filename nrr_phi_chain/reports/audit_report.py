@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from ..core.plurals import counted
 from ..evaluation.paper_audit import OVERALL, Audit, Audited, Cell
 from . import document as doc
-from .document import counted, figure
+from .document import figure
 from .panels import NOT_A_RANKING, sentence_panels, state_data, state_panel
 
 _SOURCES = {"models": "mean of models", "hybrid": "paper's hybrid"}

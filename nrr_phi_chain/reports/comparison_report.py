@@ -6,11 +6,12 @@ from dataclasses import asdict
 from itertools import combinations
 from typing import Any
 
+from ..core.plurals import counted
 from ..evaluation.comparison import Comparison, Summary
 from ..evaluation.measures import Agreement
 from ..evaluation.run_file import Call
 from . import document as doc
-from .document import counted, figure
+from .document import figure
 from .panels import NOT_A_RANKING, sentence_panels, state_panel
 
 _REASONS_SHOWN = 20

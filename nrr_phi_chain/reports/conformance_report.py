@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from ..core.plurals import counted
 from ..core.weights import EPSILON
 from ..evaluation.operator_checks import Conformance, Measurement, OperatorCheck
 from ..evaluation.published import OPERATORS
 from ..evaluation.state_sets import PAPER_SIZES
 from . import document as doc
-from .document import counted, figure
+from .document import figure
 
 _NAMES = {
     "uniform_subtraction": "subtraction",

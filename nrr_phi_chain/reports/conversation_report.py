@@ -7,11 +7,12 @@ from functools import partial
 from typing import TypeVar
 
 from ..core.groups import Group
+from ..core.plurals import counted
 from ..evaluation.conversation import Conversation, GroupHistory, TurnSummary
 from ..evaluation.shown_records import ShownRecord
 from . import document as doc
 from .conversation_data import conversation_data, weight_rows
-from .document import counted, excerpt
+from .document import excerpt
 from .quoting import cited, current, fate, quote, successors, with_fate, wording
 from .turn_sections import cause_rows, has_alternatives, turn_section
 

@@ -155,10 +155,6 @@ def figure(value: float | None, spec: str = ".3f") -> str:
     return MISSING if value is None else format(round(value, 9) or abs(value * 0), spec)
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def excerpt(text: str, most: int = 200) -> str:
     """The start of a text on one line."""
     line = " ".join(text[: most * 4].split())

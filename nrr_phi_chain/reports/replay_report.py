@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from ..core.plurals import counted
 from ..evaluation.replay import ReplayedThread, ReplayedTurn
 from . import document as doc
-from .document import counted, excerpt
+from .document import excerpt
 
 _EXPANDED = 10
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..core.groups import Group
+from ..core.plurals import counted
 from ..evaluation.conversation import (
     ChangeBetweenTurns,
     Conversation,
@@ -12,7 +13,7 @@ from ..evaluation.conversation import (
 )
 from ..memory.trace import Decision, Move, Revision
 from . import document as doc
-from .document import counted, excerpt, figure
+from .document import excerpt, figure
 from .quoting import cited, current, listed, quote, successors, typed, with_fate, wording
 
 _SOURCES = {

@@ -11,7 +11,7 @@ from ..languages import DEFAULT_LANGUAGES, Language
 from ..languages.foreign import FOREIGN_WORDS
 from ..languages.language import check_languages
 from ..languages.plain_dialogue import dialogue_of
-from .caches import PerToken, forget_words
+from .caches import PerToken
 from .negation import Negation
 from .phrases import phrase_pattern
 from .recognition import Recogniser
@@ -19,8 +19,6 @@ from .statements import StatementKey
 from .terms import FRAGMENT, Stemmer, token_terms
 from .tokens import Tokenizer
 from .wording import Wording
-
-__all__ = ["COMMON", "FRAME", "Lexicon", "forget_words", "lexicon_for"]
 
 COMMON = 0.3
 """The specificity of a word that is frequent in any talk."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..languages.folding import fold
+from ..languages.punctuation import QUESTION_ENDS
 from .sentences import sentence_spans
 from .wording import Wording
 
@@ -34,7 +35,7 @@ def offers_in(reply: Wording, readings: Sequence[Wording]) -> list[Offer]:
         if line.strip()
         for start, end in sentence_spans(line)
     ]
-    questions = [one for one in sentences if one.endswith(("?", "か。"))]
+    questions = [one for one in sentences if one.endswith(QUESTION_ENDS)]
     if questions and _asks_something_else(questions[-1], reply, readings):
         return [_single_offer(reply, questions, readings)]
     # The offers may be in the questions, or in a sentence before "Which one?".

@@ -23,12 +23,6 @@ def test_postings_keep_the_count_and_the_latest_places():
     assert stored.latest(0) == []
 
 
-def test_a_copy_of_postings_is_its_own():
-    postings = Postings()
-    postings.copy().add(1, 1)
-    assert (postings.count, postings.latest(1)) == (0, [])
-
-
 @pytest.mark.parametrize("data", [b"", b"abc", bytes(16)])
 def test_damaged_postings_are_refused(data):
     with pytest.raises(ValueError):

@@ -1,5 +1,5 @@
 from nrr_phi_chain.languages import DEFAULT_LANGUAGES
-from nrr_phi_chain.mapping.phi import analyse
+from nrr_phi_chain.mapping.rules.analysis import analyse
 from nrr_phi_chain.text.lexicon import lexicon_for
 
 

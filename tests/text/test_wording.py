@@ -9,7 +9,7 @@ import pytest
 from nrr_phi_chain.core.errors import InputError
 from nrr_phi_chain.languages import DEFAULT_LANGUAGES, ENGLISH, JAPANESE, Language
 from nrr_phi_chain.text import caches
-from nrr_phi_chain.text.lexicon import forget_words, lexicon_for
+from nrr_phi_chain.text.lexicon import lexicon_for
 from nrr_phi_chain.text.overlap import Rivals
 from tests.rules.helpers import markers, read
 
@@ -152,7 +152,7 @@ def test_typed_words_can_be_forgotten():
     wording = read("zanzibar")
     wording.lexicon.specificity(wording.terms[0])
     assert kept()
-    forget_words()
+    caches.forget_words()
     assert not kept()
 
 

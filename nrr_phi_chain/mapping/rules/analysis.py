@@ -7,11 +7,12 @@ from itertools import count
 from ...core.record import Kind, Marker
 from ...languages.effects import Edit, Finding, Flag, Fork, Hedge
 from ...languages.folding import fold, has_words, mask_verbatim
+from ...text.sentences import Span, stripped
 from ...text.wording import Wording
 from ..drafts import Analysis, Draft
 from .clauses import Clause, cut_clauses
-from .doubts import Doubts, Span
-from .rewriting import drop_lone_brackets, join, rewrite, strip, trim
+from .doubts import Doubts
+from .rewriting import drop_lone_brackets, join, rewrite, trim
 from .scan import scanner_for
 from .torn import with_torn_sides
 
@@ -60,7 +61,7 @@ def _cut(message: Wording, folded: str) -> Analysis:
 
 def _unmarked(message: Wording) -> list[Draft]:
     """The one draft of a message without markers. Most messages take this short way."""
-    start, end = strip(message.text, 0, len(message.text))
+    start, end = stripped(message.text, 0, len(message.text))
     words = message.text[start:end]
     wording = message if words == message.text else message.lexicon.read(words)
     return [Draft(wording, "literal", _KINDS["literal"], (start, end))] if start < end else []
@@ -81,7 +82,7 @@ class _Writer:
 
     def as_said(self, start: int, end: int, findings: list[Finding]) -> Draft:
         """Unsplit words, labelled by the stance that they are said with."""
-        start, end = strip(self.text, start, end)
+        start, end = stripped(self.text, start, end)
         found = {finding.category for finding in findings}
         context = next((label for key, label in _STANCES.items() if key in found), "literal")
         words = self.text[start:end]

@@ -7,10 +7,8 @@ from itertools import pairwise
 from ...core.record import DOUBT
 from ...languages.effects import FLAG, Finding
 from ...languages.folding import has_words
-from ...text.sentences import sentence_spans
+from ...text.sentences import Span, sentence_spans
 from ...text.wording import Wording
-
-Span = tuple[int, int]
 
 _LONGEST_STANCE = 20
 # A clause has two words, or three characters of a script without spaces.

@@ -36,13 +36,6 @@ def drop_lone_brackets(words: str) -> str:
     return words
 
 
-def strip(text: str, start: int, end: int) -> tuple[int, int]:
-    """The span without the white space around it."""
-    piece = text[start:end].lstrip()
-    start = end - len(piece)
-    return start, start + len(piece.rstrip())
-
-
 def rewrite(text: str, start: int, end: int, edits: Iterable[Edit]) -> str:
     """`text[start:end]` after the edits, which come in order and may reach outside it."""
     pieces = []

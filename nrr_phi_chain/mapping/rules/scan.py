@@ -7,10 +7,8 @@ from functools import lru_cache
 from ...languages.effects import Cue, Finding
 from ...languages.folding import is_spaced_letter
 from ...languages.language import Language
+from ...languages.punctuation import GLUED_AFTER, GLUED_BEFORE
 
-# Next to these a word is part of a name, a path or a compound: maybe_none, but.py, yet-unseen.
-_GLUED_BEFORE = frozenset("_@#$\\")
-_GLUED_AFTER = re.compile(r"[_@=]|-[a-z]|\(\)|\.[a-z]{1,4}\b(?<!\.i)(?<!\.it)(?<!\.we)(?!')")
 _QUOTES = frozenset(['""', "''", "「」", "『』"])
 
 
@@ -55,10 +53,10 @@ def _stands_alone(folded: str, start: int, end: int) -> bool:
     before, after = folded[start - 1 : start], folded[end : end + 1]
     if before == after == " ":
         return True
-    if is_spaced_letter(folded[start]) and (is_spaced_letter(before) or before in _GLUED_BEFORE):
+    if is_spaced_letter(folded[start]) and (is_spaced_letter(before) or before in GLUED_BEFORE):
         return False
     if is_spaced_letter(folded[end - 1]) and (
-        is_spaced_letter(after) or _GLUED_AFTER.match(folded, end)
+        is_spaced_letter(after) or GLUED_AFTER.match(folded, end)
     ):
         return False
     return before + after not in _QUOTES

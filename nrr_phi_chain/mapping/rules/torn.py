@@ -5,10 +5,10 @@ from itertools import pairwise
 
 from ...languages.effects import Role
 from ...languages.grammar import Feelings
-from ...text.sentences import sentence_spans
+from ...text.sentences import sentence_spans, stripped
 from ...text.wording import Wording
 from ..drafts import Analysis, Draft
-from .rewriting import strip, trim
+from .rewriting import trim
 
 # A longer message is more likely pasted than confided.
 _LONGEST_MESSAGE = 2000
@@ -69,7 +69,7 @@ def _declared(analysis: Analysis, feelings: Feelings, folded: str) -> list[Draft
     start, end = next(span for span in sentence_spans(folded) if cue.end() <= span[1])
     if feelings.practical.found_in(folded[start:end]):
         return []
-    span = strip(message.text, start, end)
+    span = stripped(message.text, start, end)
     if rivals := [pair for pair in _pairs(analysis, "rival") if pair[0].span == span]:
         return rivals[0]
     if options := feelings.options.regex.search(folded, start, end):

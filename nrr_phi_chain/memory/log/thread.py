@@ -35,7 +35,7 @@ class Turns(Sequence[TurnEvent]):
 
 
 class Thread:
-    """Only `fold` changes it. Older parts are read from the checkpoint when they are asked for."""
+    """Only `fold_all` changes it. Older parts are read from the checkpoint on demand."""
 
     def __init__(self, checkpoint: Checkpoint | None = None) -> None:
         head = (checkpoint and checkpoint.head) or {}
@@ -67,26 +67,13 @@ class Thread:
         self.groups.fetch(active)
         self.records.fetch([id_ for group in self.ledger.active_groups() for id_ in group.ids])
 
-    def fold(self, event: LiveEvent) -> None:
-        """Take in one event other than a withdrawal, which calls for `fold_all`."""
-        turn = event["turn"]
-        check_order(event["type"], turn, self.ledger.latest)
-        if event["type"] == "reply":
-            self._apply_reply(event)
-        elif event["type"] == "turn":
-            self._apply_turn(event)
-        else:
-            self.ledger.apply(event, self._turns[turn]["text"])
-            if event["type"] == "readings":
-                self.late_readings[turn] = event
-
     def fold_all(self, events: Sequence[LogEvent]) -> None:
         """Take in events whose withdrawals reach no turn that has been folded already."""
         for event in events:
             if self.owner is None and event["type"] == "turn":
                 self.owner = event.get("user")
         for event in without_withdrawn(events, self.records):
-            self.fold(event)
+            self._fold(event)
 
     def has(self, turn: TurnEvent) -> bool:
         """Whether a turn is still here, and has been neither withdrawn nor forgotten."""
@@ -130,12 +117,22 @@ class Thread:
     def tables(self) -> list[Table[Any, Any]]:
         return [table for table in vars(self).values() if isinstance(table, Table)]
 
+    def _fold(self, event: LiveEvent) -> None:
+        turn = event["turn"]
+        check_order(event["type"], turn, self.ledger.latest)
+        if event["type"] == "reply":
+            self._apply_reply(event)
+        elif event["type"] == "turn":
+            self._apply_turn(event)
+        else:
+            self.ledger.apply(event, self._turns[turn]["text"])
+            if event["type"] == "readings":
+                self.late_readings[turn] = event
+
     def _apply_turn(self, event: TurnEvent) -> None:
         self._turns[event["turn"]] = event
         if message_id := event.get("message", {}).get("id"):
             self._message_ids[message_id] = event["turn"]
-        if self.owner is None:
-            self.owner = event.get("user")
         self.ledger.apply(event, event["text"])
 
     def _apply_reply(self, event: ReplyEvent) -> None:

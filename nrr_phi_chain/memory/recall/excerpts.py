@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...languages.folding import fold
 from ...text.lexicon import Lexicon
-from ...text.sentences import sentence_spans
+from ...text.sentences import Span, sentence_spans, stripped
 from ...text.wording import Wording
 from .kindred import family
 
@@ -18,8 +18,6 @@ _MOST_EXCERPTS = 3
 # What a further excerpt of a message must score, against its first.
 _FURTHER = 0.6
 _LIST_ITEM = re.compile(r"\s*(?:[-*+•]\s|・|\d+[.)]\s)")
-
-Span = tuple[int, int]
 
 
 class Excerpt(NamedTuple):
@@ -72,15 +70,8 @@ def excerpts(
         if (heading := _heading(text, spans[best][0])) and heading[0] < run[0][0]:
             run.insert(0, (heading[0], min(heading[1], run[0][0])))
         terms = frozenset[str]().union(*shared[first : last + 1])
-        found.append(Excerpt([trimmed(text, span) for span in run], terms))
+        found.append(Excerpt([stripped(text, *span) for span in run], terms))
     return found
-
-
-def trimmed(text: str, span: Span) -> Span:
-    """A span without the white space at its ends."""
-    start, end = span
-    part = text[start:end]
-    return end - len(part.lstrip()), start + len(part.rstrip())
 
 
 def _heading(text: str, position: int) -> Span | None:

@@ -6,8 +6,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...text.lexicon import FRAME
+from ...text.sentences import stripped
 from ...text.wording import Wording
-from .excerpts import Excerpt, excerpts, trimmed
+from .excerpts import Excerpt, excerpts
 from .gate import Bearing, bearing
 from .personal import LONGEST_FACT, about_the_user
 from .ranking import Hit, Ranking, seems_to_ask
@@ -172,5 +173,5 @@ class _Shortlist:
         if not text.strip():
             return []
         if self._cost(text) <= min(_WHOLE, self._budget):
-            return [Excerpt([trimmed(text, (0, len(text)))], frozenset(hit.own))]
+            return [Excerpt([stripped(text, 0, len(text))], frozenset(hit.own))]
         return excerpts(text, self._query.lexicon, self._ranking.rarity, self._cost, self._budget)

@@ -31,9 +31,6 @@ class Postings:
         """The places last added, the newest last."""
         return [entry >> LENGTH_BITS for entry in self.entries[max(0, len(self.entries) - n) :]]
 
-    def copy(self) -> "Postings":
-        return Postings(self.count, self.entries)
-
     def to_bytes(self) -> bytes:
         """The count and then the entries, each a little-endian 64-bit integer."""
         numbers = array("q", [self.count]) + self.entries

@@ -79,6 +79,10 @@ class Scope:
         name = self.index.thread_named(origin["thread"])
         return None if name is None else self.event(name, origin["turn"], origin["event"])
 
+    def thread_at(self, origin: Origin) -> str | None:
+        """The id of the thread that holds an event, unless that is gone or not for this call."""
+        return self.index.thread_named(origin["thread"]) if self.event_at(origin) else None
+
     def stands(self, document: Document) -> bool:
         return self.event(document.thread, document.turn, document.event) is not None
 
@@ -139,10 +143,7 @@ class Scope:
 
     def _with_links(self, statement: Statement) -> RecordState:
         def ids(others: Sequence[Statement]) -> list[str]:
-            here = statement.thread
-            return [
-                o.record.id if o.thread == here else f"{o.thread}/{o.record.id}" for o in others
-            ]
+            return [qualified_id(statement.thread, *other.key) for other in others]
 
         record, successors = statement.record, self.successors(statement)
         if successors and not record.replaced_by:
@@ -170,3 +171,8 @@ class Scope:
 
 def origin_of(thread: str, event: TurnEvent | ReplyEvent) -> Origin:
     return {"thread": thread_key(thread), "turn": event["turn"], "event": event["id"]}
+
+
+def qualified_id(seen_from: str | None, thread: str, id_: str) -> str:
+    """A record's id, which is `thread/id` when it is seen from another thread."""
+    return id_ if thread == seen_from else f"{thread}/{id_}"

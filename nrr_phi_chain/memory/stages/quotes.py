@@ -3,10 +3,9 @@
 from datetime import UTC, datetime
 
 from ...languages.folding import fold
-from ...text.sentences import sentence_spans
+from ...text.sentences import Span, sentence_spans, stripped
 from ..log.events import BorrowedWords, ReplyEvent, TurnEvent
 from ..note import Line, Quote, words_of
-from ..recall.excerpts import trimmed
 from ..recall.scope import Scope, Statement, origin_of
 
 _LONGEST = 200
@@ -22,10 +21,10 @@ def quote_of(scope: Scope, statement: Statement, about: str) -> Quote:
     if len(text) > _LONGEST:
         terms = set(scope.read(about).terms)
 
-        def likeness(span: tuple[int, int]) -> int:
+        def likeness(span: Span) -> int:
             return len(terms.intersection(scope.read(text[slice(*span)]).terms))
 
-        first, last = trimmed(text, max(sentence_spans(fold(text)), key=likeness))
+        first, last = stripped(text, *max(sentence_spans(fold(text)), key=likeness))
         start, end = start + first, start + last
     return slice_of(scope, statement.thread, statement.said, start, end)
 

@@ -77,6 +77,6 @@ def _restored_by(scope: Scope, statement: Statement) -> Iterator[Statement]:
             continue
         name: str | None = statement.thread
         if origin := revision.get("origin"):
-            name = scope.index.thread_named(origin["thread"]) if scope.event_at(origin) else None
+            name = scope.thread_at(origin)
         if name is not None:
             yield from scope.statements_with_ids(name, [revision["id"]])
