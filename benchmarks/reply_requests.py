@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from langchain_core.language_models import SimpleChatModel
+from playing import Scripted
 
 from nrr_phi_chain import PhiChatModel, PhiMemory, Reading
 from nrr_phi_chain.extraction.parsing.reply import read_reply
@@ -16,21 +16,8 @@ from nrr_phi_chain.memory.recall import search
 SETTINGS = {"default": {}, "all": {"notes": "all"}}
 WINDOW = PhiChatModel.model_fields["history_turns"].default
 FIRST_DAY = datetime(2024, 1, 1, 12, tzinfo=UTC)
+ROLES = {"human": "user", "ai": "assistant"}
 THREAD, USER = "chat", "user"
-
-
-class Recorder(SimpleChatModel):
-    line: str = ""
-    request: tuple = ()
-
-    @property
-    def _llm_type(self):
-        return "recorder"
-
-    def _call(self, messages, *arguments, **options):
-        roles = {"human": "user", "ai": "assistant"}
-        self.request = tuple((roles[message.type], str(message.text)) for message in messages)
-        return self.line
 
 
 class RecordedExtractor:
@@ -55,18 +42,18 @@ class Player:
         self.way, self.scope = way, scope
         self.extractor = RecordedExtractor() if recorded else None
         self.memory = PhiMemory(extractor=self.extractor, scope=scope, **SETTINGS[way])
-        self.model = Recorder()
+        self.model = Scripted()
         self.chat = PhiChatModel(llm=self.model, memory=self.memory)
         self.now = FIRST_DAY
 
     def send(self, turn, thread=THREAD):
         """The request for a turn, as pairs of role and text."""
         self._begin(turn)
-        self.model.line = turn.get("assistant", "")
+        self.model.reply = turn.get("assistant", "")
         # Notes hold dates, and a request must not depend on the day of the run.
         with patch.object(events, "time", SimpleNamespace(time=self.now.timestamp)):
             self.chat.invoke(turn["user"], {"configurable": {"thread_id": thread, "user_id": USER}})
-        return self.model.request
+        return tuple((ROLES[message.type], str(message.text)) for message in self.model.request)
 
     def observe(self, turn, thread=THREAD):
         """A quicker `send`, for a turn whose request is not wanted."""

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 from statistics import mean, median
 
 from common import conversation, print_table, read_jsonl, seconds
-from langchain_core.language_models import FakeListChatModel
 from langchain_core.messages import AIMessageChunk
 from langchain_core.outputs import ChatGenerationChunk
+from playing import Scripted
 
 from nrr_phi_chain import PhiChatModel, PhiMemory, psi_llm
 from nrr_phi_chain.memory.note import OPENING, estimate_tokens
@@ -24,30 +24,30 @@ CONFIG = {"configurable": {"thread_id": "u"}}
 ONE_READING = "INTERP: A\nCONTEXT: c\nCONFIDENCE: 1"
 
 
-class Recorded(FakeListChatModel):
-    """Says its one response after a delay, and keeps the latest request."""
+class Slow(Scripted):
+    """Says its reply after a delay, whole or as a stream of one chunk."""
 
     delay: float
-    request: list = []  # noqa: RUF012
 
-    def _call(self, messages, *arguments, **options):
-        self.request, text = messages, self.responses[0]
+    def _generate(self, messages, *arguments, **options):
+        result = super()._generate(messages)
         time.sleep(self.delay)
-        return text
+        return result
 
     def _stream(self, messages, *arguments, **options):
-        yield ChatGenerationChunk(message=AIMessageChunk(self._call(messages)))
+        text = self._generate(messages).generations[0].text
+        yield ChatGenerationChunk(message=AIMessageChunk(text))
 
 
 def play(turns, mode, delay, ask):
     """The result of `ask(model, text)` at each turn. With no mode, the model is bare."""
-    model, reader = (Recorded(responses=[""], delay=delay) for _ in range(2))
+    model, reader = (Slow(delay=delay) for _ in range(2))
     with PhiMemory(extractor=psi_llm(reader, cache_size=0)) as memory:
         chat = PhiChatModel(llm=model, memory=memory, extraction=mode) if mode else model
         results = []
         for turn in turns:
-            model.responses = [turn["assistant"] or "I see."]
-            reader.responses = [turn["extractor"] or ""]
+            model.reply = turn["assistant"] or "I see."
+            reader.reply = turn["extractor"] or ""
             results.append(ask(chat, turn["user"]))
             memory.state("u")  # The user reads and types for longer than the extractor takes.
         return results
