@@ -1,15 +1,28 @@
 import ast
 import os
+import re
 import subprocess
 import sys
+from collections import defaultdict
 from importlib.util import resolve_name
+
+import pytest
 
 from tests.shared_data import ROOT
 
-ORDER = """
-    core operators languages text extraction mapping memory
-    chains middleware tools files evaluation reports cli
-""".split()
+PACKAGE = ROOT / "nrr_phi_chain"
+SOURCES = [*PACKAGE.rglob("*.py"), *(ROOT / "adapters").rglob("*.py")]
+# The parts of a package. Each imports only from those before it.
+ORDERS = {
+    "nrr_phi_chain": """
+        core operators languages text extraction mapping memory
+        chains middleware tools files evaluation reports cli
+    """.split(),
+    "nrr_phi_chain.memory": """
+        arguments background log note settings recall stages stores
+        trace turn users threads observer views history erasure memory
+    """.split(),
+}
 
 
 def imports_of(path):
@@ -22,19 +35,52 @@ def imports_of(path):
             yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
-def test_imports_run_one_way():
-    wrong = []
-    for path in (ROOT / "nrr_phi_chain").rglob("*.py"):
-        layer = path.relative_to(ROOT).with_suffix("").parts[1]
-        if layer in ("__init__", "__main__"):
-            continue
-        allowed = ORDER[: ORDER.index(layer) + 1]
+def parts_of(package):
+    """Each source file of a package, with the name of the part that it belongs to."""
+    folder = ROOT.joinpath(*package.split("."))
+    for path in folder.rglob("*.py"):
+        part = path.relative_to(folder).with_suffix("").parts[0]
+        if part not in ("__init__", "__main__"):
+            yield part, path
+
+
+@pytest.mark.parametrize("package", ORDERS)
+def test_imports_run_one_way(package):
+    order, wrong = ORDERS[package], []
+    for part, path in parts_of(package):
+        allowed = order[: order.index(part) + 1]
         for name in imports_of(path):
-            top, _, rest = name.partition(".")
-            ours = top == "nrr_phi_chain" and rest.partition(".")[0] not in allowed
-            if ours or (top.startswith("lang") and "chains" not in allowed):
+            inner = name.removeprefix(f"{package}.")
+            if f"{name}.".startswith(f"{package}.") and inner.partition(".")[0] not in allowed:
                 wrong.append((path.name, name))
     assert wrong == []
+
+
+def test_no_folder_above_the_chains_imports_langchain():
+    order = ORDERS["nrr_phi_chain"]
+    above = order[: order.index("chains")]
+    paths = [path for part, path in parts_of("nrr_phi_chain") if part in above]
+    assert [(p.name, n) for p in paths for n in imports_of(p) if n.startswith("lang")] == []
+
+
+def test_the_manual_lists_the_folders_in_the_order_of_their_imports():
+    table = (ROOT / "docs/architecture.md").read_text("utf-8").split("## ")[1]
+    cells = " ".join(re.findall(r"^\| (`.*?) \|", table, re.MULTILINE))
+    listed = [name.split("/") for name in re.findall(r"`([\w/]+?)(?:/|\.py)`", cells)]
+    assert list(dict.fromkeys(name[0] for name in listed)) == ORDERS["nrr_phi_chain"]
+    folders = [
+        name for name in ORDERS["nrr_phi_chain.memory"] if (PACKAGE / "memory" / name).is_dir()
+    ]
+    assert [name[1] for name in listed if name[0] == "memory"] == folders
+
+
+def test_no_two_classes_share_a_name():
+    paths = defaultdict(list)
+    # The blocks of a report are always written as `doc.Table` and the like.
+    for path in set(SOURCES) - {PACKAGE / "reports/document.py"}:
+        for name in re.findall(r"^class ([A-Z]\w*)", path.read_text("utf-8"), re.MULTILINE):
+            paths[name].append(path.name)
+    assert {name: found for name, found in paths.items() if len(found) > 1} == {}
 
 
 def test_phi_and_the_memory_load_no_langchain_or_sdk_and_write_nothing(tmp_path):
