@@ -42,7 +42,7 @@ def costs(folder, turns):
     builder = multiprocessing.Process(target=build, args=(store, turns))
     builder.start()
     builder.join()
-    inspect = ["inspect", "--store", store, "--thread", "one", "--last"]
+    inspect = ["inspect", "--store", store, "--thread", "one", "--brief", "--last"]
     found = {
         f"inspect --last {last} --format {form}": cost(*inspect, last, "--format", form)
         for last, form in [(1, "table"), *((40, form) for form in FORMATS), (200, "json")]

@@ -21,21 +21,22 @@ def inspect(
     store: StoreOption,
     thread: ThreadOption,
     last: Annotated[
-        int | None,
-        typer.Option(help="Only the last N turns. By default the terminal has 10, and files all."),
-    ] = None,
+        int, typer.Option(help="How many turns to print. Files have them all, unless --brief.")
+    ] = _TURNS_PRINTED,
     turn: Annotated[int | None, typer.Option(help="Print this one turn, in full.")] = None,
     format: FormatOption = Format.table,
     output: OutputOption = None,
     html: HtmlOption = None,
+    brief: Annotated[
+        bool, typer.Option("--brief", help="Limit files, JSON and CSV to the --last turns too.")
+    ] = False,
 ) -> None:
     """Show a conversation: weights over the turns, what moved them, the notes and the replies."""
     from ..evaluation.conversation import replay
     from ..memory.stores import open_store
     from ..reports.conversation_report import conversation_digest, conversation_report
 
-    if last is not None:
-        check_count("--last", last)
+    check_count("--last", last)
     destinations = Destinations(format, output, html, [] if "://" in store else [Path(store)])
     with closing(open_store(store, create=False)) as opened:
         read = cache(partial(replay, opened, thread))
@@ -43,7 +44,7 @@ def inspect(
         chosen = None if turn is None else read(_TURNS_PRINTED, turn)
 
         def digest() -> "Report":
-            recent = chosen or read(last or _TURNS_PRINTED)
+            recent = chosen or read(last)
             return conversation_digest(recent, recent.turns[-1:] if chosen else recent.turns)
 
-        destinations.send(lambda: conversation_report(read(last)), digest)
+        destinations.send(lambda: conversation_report(read(last if brief else None)), digest)

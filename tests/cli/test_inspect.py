@@ -242,7 +242,8 @@ def test_quotation_marks_hold_only_what_was_typed(nrr_phi, memory):
 def test_the_last_turns_are_as_in_the_whole_and_read_no_earlier_event(nrr_phi, memory, monkeypatch):
     long_talk(memory, "demo", 200)
     whole = data(nrr_phi)
-    assert data(nrr_phi, "--last", 150)["turns"] == whole["turns"][-150:]
+    assert data(nrr_phi, "--last", 150) == whole
+    assert data(nrr_phi, "--brief", "--last", 150)["turns"] == whole["turns"][-150:]
     store, starts = type(memory.store), []
     read_some = store.read_some
 
@@ -251,12 +252,12 @@ def test_the_last_turns_are_as_in_the_whole_and_read_no_earlier_event(nrr_phi, m
         return read_some(self, thread, after, limit)
 
     monkeypatch.setattr(store, "read_some", watched)
-    part = data(nrr_phi, "--last", 3)
+    part = data(nrr_phi, "--brief", "--last", 3)
     assert part["turns"] == whole["turns"][-3:]
     assert all(record in whole["records"] for record in part["records"] if not record["opponents"])
     assert len(part["records"]) < len(whole["records"]) / 2
     for form in ("table", "csv", "html"):
-        assert nrr_phi(*DEMO, "--last", 3, "--format", form).status == 0
+        assert nrr_phi(*DEMO, "--brief", "--last", 3, "--format", form).status == 0
     assert min(starts) >= 100
 
 
@@ -273,9 +274,9 @@ def test_a_version_1_store(nrr_phi, monkeypatch, read_only):
 
 def test_a_read_only_store_shows_the_same(nrr_phi, monkeypatch):
     evening_plans("chat.db").close()
-    expected, before = data(nrr_phi, "--last", 2), Path("chat.db").read_bytes()
+    expected, before = data(nrr_phi, "--brief", "--last", 2), Path("chat.db").read_bytes()
     monkeypatch.setattr(sqlite_file, "is_read_only", lambda path: True)
-    assert data(nrr_phi, "--last", 2) == expected
+    assert data(nrr_phi, "--brief", "--last", 2) == expected
     assert Path("chat.db").read_bytes() == before
 
 
@@ -283,7 +284,9 @@ def test_a_read_only_store_shows_the_same(nrr_phi, monkeypatch):
 def test_a_read_only_postgresql_store(nrr_phi, postgres_url):
     evening_plans(postgres_url).close()
     read_only = f"{postgres_url}?options=-cdefault_transaction_read_only%3Don"
-    assert data(nrr_phi, "--store", read_only, "--last", 1)["turns"][0]["revised"] == ["may/t2.1"]
+    assert data(nrr_phi, "--store", read_only, "--brief", "--last", 1)["turns"][0]["revised"] == [
+        "may/t2.1"
+    ]
 
 
 def test_odd_messages_stay_text(nrr_phi, memory):
