@@ -23,6 +23,7 @@ class Verdict(BaseModel):
     mood: str
 
 
+@pytest.mark.slow
 def test_a_thousand_turns_stay_bounded_and_all_there():
     chat = PhiChatModel(llm=RunnableLambda(lambda _: Model().invoke("")), history_turns=2)
     for i in range(1000):

@@ -86,6 +86,7 @@ def test_late_readings_do_not_revive_a_forgotten_thread(model):
     assert chat.memory.events("u") == []
 
 
+@pytest.mark.slow
 def test_nothing_is_lost_when_the_program_exits(server, tmp_path):
     server.respond = lambda request: Reply(READINGS, delay=0.5)
     program = f"""

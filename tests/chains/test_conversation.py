@@ -114,6 +114,7 @@ def test_the_first_message_is_regenerated_when_the_caller_is_said_to_supply(mode
     st.lists(st.sampled_from(["yes", "no", "tea"]), min_size=1, max_size=9),
     st.sampled_from([None, 2, 3, 4, 5]),
 )
+@pytest.mark.slow
 def test_any_window_over_repeated_words_loses_and_doubles_nothing(words, window):
     model = Model()
     chat = PhiChatModel(llm=model)

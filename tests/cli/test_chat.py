@@ -127,6 +127,7 @@ def test_the_extractor_has_an_address_of_its_own(chat, server, local, extractor)
         ("anthropic:m", None, "ANTHROPIC_API_URL"),
     ],
 )
+@pytest.mark.slow
 def test_a_second_server_is_named(chat, server, local, monkeypatch, model, extractor, setting):
     arguments = ["--model", model, *(["--extractor", extractor] if extractor else [])]
     url = f"{local.url}/v1" if model.startswith("openai") else local.url
@@ -152,6 +153,7 @@ def test_the_providers_own_host_is_named_and_a_login_is_not(chat, local, monkeyp
 
 
 @pytest.mark.parametrize("provider", ["openai", "anthropic", "gemini"])
+@pytest.mark.slow
 def test_one_server_needs_no_notice(chat, local, provider):
     model = ["--model", f"{provider}:m"]
     for more in ([], ["--base-url", local.url], ["--extractor", f"{provider}:small"]):
@@ -165,6 +167,8 @@ def test_ctrl_c_clears_the_line_at_a_terminal(server):
     keyboard, terminal = pty.openpty()
     # Opening the terminal in a new session makes it the one whose Ctrl-C the program gets.
     attach = f"import os; os.close(os.open({os.ttyname(terminal)!r}, os.O_RDWR)); "
+    # A test run in the background hands down an ignored Ctrl-C.
+    attach += "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
     program = subprocess.Popen(
         [*PROGRAM[:-1], attach + PROGRAM[-1], "chat", *RULES_ONLY],
         **dict.fromkeys(["stdin", "stdout", "stderr"], terminal),

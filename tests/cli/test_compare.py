@@ -75,6 +75,7 @@ def test_mistakes_cost_no_call_and_no_file(nrr_phi, server, arguments, cause):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.slow
 def test_ctrl_c_keeps_what_was_paid_for(nrr_phi, server):
     stuck = threading.Event()
 

@@ -140,6 +140,7 @@ def test_a_fault_gives_a_typed_error(wired, name, way, caplog):
 
 @both_ways
 @pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.slow
 def test_a_hang_times_out_and_is_retried(server, route, way):
     server.respond = lambda request: HANG
     extractor = extractor_for(

@@ -176,6 +176,7 @@ threading.Thread(target=work).start()
 """
 
 
+@pytest.mark.slow
 def test_a_worker_can_make_its_first_call_while_the_interpreter_exits(server):
     routes = ["openai", "anthropic", "gemini", "ChatOpenAI"]
     command = [sys.executable, "-c", AT_EXIT, server.url, *routes]

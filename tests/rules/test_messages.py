@@ -234,6 +234,7 @@ def test_thousands_of_markers_do_not_multiply_the_text(unit):
 
 
 @pytest.mark.parametrize("filler", [" ", "`", ".", ",", "(", "a", "あ"])
+@pytest.mark.slow
 def test_a_million_characters_of_one_kind_are_analysed(filler):
     assert contexts(f"I go but he stays {filler * 1_000_000}")[:2] == ["pre-adv", "post-adv"]
 

@@ -48,6 +48,7 @@ def said(memory, thread="t"):
     return [event["text"] for event in memory.events(thread)]
 
 
+@pytest.mark.slow
 def test_eight_processes_on_one_thread_lose_no_turn_and_agree(target):
     worker = """
         from nrr_phi_chain.extraction.types import Extraction
@@ -86,6 +87,7 @@ def test_eight_processes_on_one_thread_lose_no_turn_and_agree(target):
     assert set(states) == {memory.state("t").to_json()}
 
 
+@pytest.mark.slow
 def test_every_turn_that_returned_survives_kill(target):
     worker = """
         memory = PhiMemory(sys.argv[1])

@@ -24,6 +24,7 @@ def test_a_batch_with_an_event_that_is_not_json_adds_nothing(target, bad):
 
 
 @posix_only
+@pytest.mark.slow
 def test_many_processes_can_create_one_store_at_once(target):
     run_python(
         """
@@ -45,6 +46,7 @@ def test_many_processes_can_create_one_store_at_once(target):
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_store_opened_before_a_fork_serves_parent_and_children(target):
     run_python(
         """
@@ -117,6 +119,7 @@ def test_writes_during_shutdown_are_kept_and_nothing_warns_without_close(target)
     assert texts(open_store(target), "t") == ["old store", "new store", "at exit"]
 
 
+@pytest.mark.slow
 def test_a_batch_cut_short_by_kill_is_absent(target):
     writers = [
         start_python(

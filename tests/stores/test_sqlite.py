@@ -203,6 +203,7 @@ def test_threads_that_share_a_bucket_stay_apart(path):
     assert (texts(store, "plumless"), texts(store, "buckeroo")) == ([], ["two"])
 
 
+@pytest.mark.slow
 def test_forget_leaves_no_trace_among_interleaved_threads(path):
     # With this seed, a plain DELETE under secure_delete leaves a copy of a text behind.
     chance = random.Random(2)
