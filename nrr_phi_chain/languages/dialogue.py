@@ -79,6 +79,12 @@ class Dialogue:
     alternatives: Pattern = _NEVER
     """Stands between the things that a question offers."""
 
+    # References to earlier talk
+    recalls: Pattern = _NEVER
+    """Says outright that something was said before: "I told you"."""
+    continues: Pattern = _NEVER
+    """Stands for something that was just spoken of: "book a taxi there"."""
+
     # Changes of mind
     corrects: Pattern = _NEVER
     edits: Pattern = _NEVER
@@ -116,6 +122,10 @@ class Dialogue:
     """An object that is only a pronoun: "I didn't read it" denies no other reading."""
     moods: Pattern = _NEVER
     """Wanting, being able and the like, each in a group of its own name."""
+    past: Pattern = _NEVER
+    """Opens a clause whose subject is a pronoun and whose verb is in the past."""
+    any_tense: Pattern = _NEVER
+    """Found in a clause that may be of the past or the present: "I quit", "I have finished"."""
     empty: Pattern = _NEVER
     """Words that a claim can gain or lose and stay the same claim."""
     opposites: Mapping[str, tuple[str, ...]] = field(default_factory=dict)

@@ -77,6 +77,7 @@ class Phrases(DecisionPhrases, total=False):
     commands: Iterable[str]
     first_person: Iterable[str]
     pointing_words: Iterable[str]
+    recalling: Iterable[str]
 
 
 KEYS = tuple(dict.fromkeys([*_SINGLE, *_PAIRED, *Phrases.__annotations__]))

@@ -47,6 +47,7 @@ def dialogue_of(language: Language | None) -> Dialogue:
         yes=own.yes | _any_of(language.phrases("yes"), r"\W*", end),
         no=own.no | _any_of(language.phrases("no"), r"\W*", end),
         corrects=own.corrects | _any_of(corrections),
+        recalls=own.recalls | _any_of(language.phrases("recalling")),
         unsure=own.unsure | _any_of(language.phrases("hedging")),
         choice=own.choice | _any_of(joints),
         alternatives=own.alternatives | _any_of(joints) | Pattern("[,;:] "),

@@ -9,7 +9,13 @@ from ..core.model import well_formed
 
 
 def user_id(user: Id | None) -> str | None:
-    return None if user is None else as_id("user", user)
+    name = None if user is None else as_id("user", user)
+    if name is not None and not name.strip():
+        raise InputError(
+            f"user is blank ({name!r:.60}), and everyone with a blank id would share one memory. "
+            "Pass the user's id, or None for no user."
+        )
+    return name
 
 
 def thread_ids(threads: Iterable[Id] | Id | None) -> list[str] | None:

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any, Self
 
 from ..core.checks import Id, as_id, check_count, check_text
+from ..core.errors import InputError
 from ..core.model import well_formed
 from ..core.record import Record
 from ..core.state import State
@@ -296,15 +297,16 @@ class PhiMemory:
     ) -> Steps[list[Record]]:
         check_text("query", query)
         check_count("k", k)
+        user = user_id(user)
+        if thread is None and user is None:
+            raise InputError("recall needs a thread or a user. Pass thread=..., user=..., or both.")
         limit = self._observer.settings.max_characters
         wording = yield from wait(lambda: self._threads.reader.read(well_formed(query)[:limit]))
         if thread is not None and user is not None:
             yield from wait(lambda: self._check_owner(thread, user))
         if user is None or (thread is not None and self._scope == "thread"):
-            return (
-                yield from views.recall(self._open(thread), user_id(user), wording, k, self._scope)
-            )
-        return (yield from views.recall_for_user(self._threads, as_id("user", user), wording, k))
+            return (yield from views.recall(self._open(thread), user, wording, k, self._scope))
+        return (yield from views.recall_for_user(self._threads, user, wording, k))
 
     def _choose(self, record: Record | str, thread: Id, settle: bool) -> Steps[State]:
         id_ = record.id if isinstance(record, Record) else record

@@ -11,7 +11,7 @@ from .values import Value, differing
 from .wording import Wording, lazy
 
 # A longer message is a new request or pasted text, whatever cues it happens to hold.
-_LONGEST_MESSAGE = 400
+LONGEST_MESSAGE = 400
 _MOST_NEW_TERMS = 3
 
 
@@ -24,6 +24,8 @@ class Earlier(NamedTuple):
     replaced: bool = False
     reply: Wording | None = None
     """What the assistant answered."""
+    resumed: bool = False
+    """Whether the last exchange has returned to its subject."""
 
 
 class Change(NamedTuple):
@@ -40,25 +42,34 @@ class _Reach(NamedTuple):
 
     any_topic: int
     same_topic: int
+    stated: bool = True
+    """Whether the cue is in the user's own words."""
 
 
 _NO_CUE = _Reach(0, 0)
 _RESTATEMENT = _Reach(0, 4)
+_READ_BACK = _Reach(0, 4, stated=False)
 _PROPOSAL = _Reach(3, 6)
 _CORRECTION = _Reach(3, 12)
 
 
 def may_change(message: Wording, reply_to: Wording | None) -> bool:
     """False where `changes` would find nothing, whatever was said earlier."""
-    if len(message.text) > _LONGEST_MESSAGE or not message.values:
+    if len(message.text) > LONGEST_MESSAGE or not message.values:
         return False
     request = _Request(message, reply_to)
     return any(request.updates or request.reach(value) != _NO_CUE for value in request.values)
 
 
+def is_bare_correction(message: Wording) -> bool:
+    """Whether it puts a value forward and hardly says of what, as "No, make it the 11th" does."""
+    request = _Request(message, None)
+    return request.is_bare and any(request.reach(value).any_topic for value in message.values)
+
+
 def changes(message: Wording, reply_to: Wording | None, earlier: Sequence[Earlier]) -> list[Change]:
     """The changes that a message makes to `earlier`, which is newest first."""
-    if len(message.text) > _LONGEST_MESSAGE or not message.values:
+    if len(message.text) > LONGEST_MESSAGE or not message.values:
         return []
     request = _Request(message, reply_to)
     found: list[Change] = []
@@ -117,6 +128,10 @@ class _Request:
         specificity = self._message.lexicon.specificity
         return {term for term in topic_of(self._message) if specificity(term) > FRAME}
 
+    @property
+    def is_bare(self) -> bool:
+        return len(self._topic) <= _MOST_NEW_TERMS and not self._moves_on(())
+
     def reach(self, value: Value) -> _Reach:
         dialogue, text = self._dialogue, self._text
         corrects = dialogue.corrects.found_in(text) or dialogue.edits.found_in(text)
@@ -131,7 +146,7 @@ class _Request:
         lone = value.kind == "count" and not value.role
         heard = self._reply_to and (self._reply_to.asks or not lone)
         read_back = self._reply_to and heard and differing([value], self._reply_to.values)
-        return _RESTATEMENT if read_back and not dialogue.yes.opens(text) else _NO_CUE
+        return _READ_BACK if read_back and not dialogue.yes.opens(text) else _NO_CUE
 
     def target(self, value: Value, earlier: Sequence[Earlier]) -> tuple[int, Value] | None:
         """The statement whose value this one replaces, and that value."""
@@ -142,10 +157,13 @@ class _Request:
             if value.could_replace(old) and not old.rejected
         ]
         reach = self.reach(value)
+        if reach == _READ_BACK:
+            holders = [(i, old) for i, old in holders if not self._joins(value, old, earlier[i])]
         reached = [
             (index, old)
             for index, old in holders
             if self._is_recent(value, old, reach, earlier[: index + 1])
+            or self._is_resumed(value, old, reach, earlier[: index + 1])
             or self._says_anew(value, old, reach, earlier[index].wording)
         ]
         if not reached:
@@ -176,6 +194,13 @@ class _Request:
             or dialogue.changes_nothing.opens(sentence)
         )
 
+    def _joins(self, value: Value, old: Value, statement: Earlier) -> bool:
+        """Whether it says of a second date what was said of the first: "busy on the 18th"."""
+        if value.kind not in ("date", "time") or self.updates:
+            return False
+        frame = frame_of(value, self._message)
+        return bool(frame.before or frame.after) and frame == frame_of(old, statement.wording)
+
     def _names(self, old: Value) -> bool:
         return any(map(old.same_as, self._rejected))
 
@@ -188,9 +213,26 @@ class _Request:
             return False
         exchange = [*statement.wording.terms, *(statement.reply.terms if statement.reply else ())]
         # "Make it 8pm" has no topic but the one in hand.
-        own = self._terms if reach == _RESTATEMENT else self._topic
+        own = self._topic if reach.any_topic else self._terms
         related = not own or not own.isdisjoint(exchange) or self._names(old)
         return (related or statement.age <= reach.any_topic) and not self._moves_on(since)
+
+    def _is_resumed(
+        self, value: Value, old: Value, reach: _Reach, since: Sequence[Earlier]
+    ) -> bool:
+        """Whether the cue reaches the last of `since` because the talk has come back to it."""
+        statement = since[-1]
+        if not (statement.resumed and reach.any_topic):
+            return False
+        # Where the assistant has just named another value, that one is what the user answers.
+        heard = self._reply_to.values if self._reply_to else ()
+        rivals = [one for one in heard if value.could_replace(one)]
+        if rivals and not any(map(old.same_as, rivals)):
+            return False
+        latest = [each for each in since if each.age == 1]
+        if any(differing([old], each.wording.values) for each in latest):
+            return False
+        return self._is_recent(value, old, reach, [*latest, statement._replace(age=1)])
 
     def _moves_on(self, since: Sequence[Earlier]) -> bool:
         """Whether the message brings up a thing that nobody has spoken of lately."""

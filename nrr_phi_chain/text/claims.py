@@ -23,6 +23,8 @@ class Claim(NamedTuple):
     terms: tuple[str, ...]
     points_back: bool
     """Whether its object is only a pronoun."""
+    past: bool | None
+    """None where the words do not show the tense."""
 
 
 def find_claims(wording: "Wording") -> tuple[Claim, ...]:
@@ -68,4 +70,5 @@ def _claim(clause: str, whole: "Wording") -> Claim:
         moods=frozenset(str(match.lastgroup) for match in dialogue.moods.regex.finditer(clause)),
         terms=tuple(dict.fromkeys(chain.from_iterable(map(vocabulary.terms_of, words)))),
         points_back=dialogue.points_back.found_in(clause),
+        past=None if dialogue.any_tense.found_in(clause) else dialogue.past.opens(clause),
     )

@@ -28,9 +28,15 @@ def _denies(denial: Claim, assertion: Claim) -> bool:
     """A denial covers what is narrower: "I don't drink" denies "I drink wine"."""
     if (denial.person, denial.moods) != (assertion.person, assertion.moods):
         return False
+    if {denial.past, assertion.past} == {True, False}:
+        return False
     same = denial.terms == assertion.terms
     if denial.points_back:
-        return same and assertion.points_back and bool(denial.terms or denial.moods)
+        # With no subject either, nothing shows that the two speak of one thing.
+        says_something = (
+            bool(denial.terms or denial.moods) if denial.person else len(denial.terms) > 1
+        )
+        return same and assertion.points_back and says_something
     if not denial.terms:
         return False
     if denial.person:

@@ -1,11 +1,10 @@
 """Recognising that the user has decided between held sides, or is in doubt again."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..languages.folding import fold
-from ..languages.punctuation import PAUSES
+from ..languages.punctuation import PAUSES, QUOTED
 from ..languages.scripts import is_unspaced
 from .acts import ACCEPT, LEAVE, Act, act_at, act_of, topic_terms, wish_of
 from .sentences import sentence_spans
@@ -14,7 +13,6 @@ from .wording import Wording
 # A decision is told in a few sentences. In a longer text it is more likely someone else's.
 _LONGEST_MESSAGE = 1000
 _LONGEST_QUOTE = 120
-_QUOTED = re.compile(r'"[^"]*"|“[^“”]*”|「[^「」]*」')
 
 
 class FoundDecision(NamedTuple):
@@ -57,7 +55,7 @@ def decision(
 
 def _clauses(message: Wording) -> Iterator[tuple[str, str]]:
     """Each clause of the user's own statements as joined tokens, after its sentence."""
-    lexicon, text = message.lexicon, _QUOTED.sub(lambda quote: " " * len(quote[0]), message.text)
+    lexicon, text = message.lexicon, QUOTED.sub(lambda quote: " " * len(quote[0]), message.text)
     for start, end in sentence_spans(fold(text)):
         sentence = lexicon.read(text[start:end])
         if not sentence.asks:

@@ -39,6 +39,21 @@ def topic_of(wording: Wording) -> tuple[str, ...]:
     return _without_cues(_without_values(wording), wording).terms
 
 
+def subject_of(wording: Wording) -> set[str]:
+    """The specific words of its topic."""
+    return {term for term in topic_of(wording) if wording.lexicon.specificity(term) == 1}
+
+
+def returns_to(statement: Wording, message: Wording | None, reply: Wording | None) -> bool:
+    """Whether an exchange is about a statement: it has most of its subject, or some and a value."""
+    subject = subject_of(statement)
+    shared = subject.intersection(term for each in (message, reply) if each for term in each.terms)
+    heard = reply.values if reply else ()
+    if any(value.same_as(other) for value in statement.values for other in heard):
+        return bool(shared) or not subject
+    return 2 * len(shared) > len(subject)
+
+
 def sentence_of(value: Value, folded: str) -> str:
     before, after = _around(value, folded)
     return (before + folded[value.start : value.end] + after).strip()

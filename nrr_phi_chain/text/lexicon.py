@@ -91,7 +91,10 @@ class Lexicon:
                 sorted(self.recognise.known_words.get(one, ())),
                 sorted(one.grammar.homographs),
                 sorted(one.grammar.base_forms.items()),
-                [sorted(one.phrases(key)) for key in ("stop_words", "negation")],
+                [
+                    sorted(one.phrases(key))
+                    for key in ("stop_words", "negation", "corrections", "no")
+                ],
             )
             for one in self.languages
         ]

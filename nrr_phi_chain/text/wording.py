@@ -1,11 +1,13 @@
 """One text, and what its words show. Each part is worked out when it is first asked for."""
 
 from collections.abc import Callable, Collection
-from itertools import chain
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from ..languages import Language
 from ..languages.dialogue import Dialogue
+from ..languages.folding import fold
+from ..languages.punctuation import QUOTED
 from .claims import Claim, find_claims
 from .recognition import Recognition
 from .values import Value, find_values
@@ -17,6 +19,7 @@ Filler = Literal["answer", "pleasantry"]
 
 _LONGEST_FILLER = 12
 _LONGEST_QUOTE = 120
+_MOST_QUOTATIONS = 4
 
 T = TypeVar("T")
 
@@ -129,6 +132,18 @@ class Wording:
     def corrects(self) -> bool:
         """Whether it sounds like "no, actually I meant…"."""
         return self.has("corrections")
+
+    @lazy
+    def recalls(self) -> bool:
+        """Whether it says outright that it refers to earlier talk."""
+        return self.dialogue.recalls.found_in(fold(self.text))
+
+    @lazy
+    def quotations(self) -> list["Wording"]:
+        return [
+            self.lexicon.read(m[0][1:-1])
+            for m in islice(QUOTED.finditer(self.text), _MOST_QUOTATIONS)
+        ]
 
     @property
     def asks(self) -> bool:

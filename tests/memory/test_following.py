@@ -181,3 +181,45 @@ def test_rules_step_in_only_when_the_extractor_does_not_say(replaced, expected):
     memory.observe("Book it for 7pm", "u")
     memory.observe("Actually make it 8pm", "u")
     assert successors(memory) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "action"),
+    [
+        ("Book a taxi there", "ask"),
+        ("Thanks. Put it in my calendar", "ask"),
+        ("そこまでタクシーを予約して", "ask"),
+        ("Is there a pharmacy in Lima?", "answer"),
+        ("What time is it in Lima?", "answer"),
+        ("I bought a kettle, and I love it", "answer"),
+    ],
+)
+def test_a_message_that_points_back_has_not_moved_on(bank, text, action):
+    assert bank.observe(text, "u").state.advice.action == action
+
+
+@pytest.mark.parametrize(
+    ("decision", "conflict"), [("I've decided: I'm quitting.", True), ("Hm.", False)]
+)
+def test_only_a_side_that_was_chosen_can_be_contradicted(memory, decision, conflict):
+    memory.observe("I want to quit, but I don't want to quit.", "u")
+    memory.observe(decision, "u")
+    assert ("conflicts" in (memory.observe("I don't want to quit.", "u").note or "")) == conflict
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "conflict"),
+    [
+        ("I did not like coffee", "I like coffee", False),
+        ("I played tennis", "I don't play tennis", False),
+        ("コーヒーが好きではなかった", "コーヒーが好きです", False),
+        ("She believes they are pimples", "She doesn't believe me", False),
+        ("Some will not take it", "Others are taking it", False),
+        ("I did not like coffee", "I liked coffee", True),
+        ("I haven't finished the report", "I finished the report", True),
+        ("I need a visa", "I don't need a visa", True),
+    ],
+)
+def test_a_conflict_needs_one_time_and_one_object(memory, first, second, conflict):
+    memory.observe(first, "u")
+    assert ("conflicts" in (memory.observe(second, "u").note or "")) == conflict

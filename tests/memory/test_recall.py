@@ -156,3 +156,17 @@ def test_recall_finds_an_answer_by_the_question_before_it(memory):
     memory.observe("About my grandmother's country:", "u")
     memory.observe("Sweden, of course.", "u")
     assert memory.recall("grandmother country", "u", k=2)[1].text == "Sweden, of course."
+
+
+@pytest.mark.parametrize("user", ["", "  "])
+def test_a_blank_user_is_refused(memory, user):
+    with pytest.raises(PhiError, match="user is blank"):
+        memory.observe("My dog is called Rex.", "u", user=user)
+    with pytest.raises(PhiError, match="user is blank"):
+        memory.recall("dog", user=user)
+    assert memory.threads() == []
+
+
+def test_recall_without_a_thread_or_a_user_names_both(memory):
+    with pytest.raises(PhiError, match="a thread or a user"):
+        memory.recall("dog")

@@ -125,3 +125,35 @@ def test_a_side_that_was_said_before_can_be_settled_when_dormant(said_twice):
     chatter(said_twice, 6)
     groups = said_twice.settle("t1.1", "u").groups
     assert [group.chosen.id for group in groups if group.decided] == ["t1.1"]
+
+
+def _standing(memory):
+    return {each.text for each in memory.records("u") if not each.metadata.get("replaced_by")}
+
+
+def test_saying_a_replaced_statement_again_restores_it(memory):
+    paris, berlin = "I live in Paris", "I live in Berlin now"
+    memory.observe(paris, "u")
+    for text in (berlin, paris, berlin, paris):
+        assert memory.observe(text, "u").note.count("changes") == 1
+        assert _standing(memory) == {text}
+
+
+@pytest.mark.parametrize("again", ["I live in Paris?", "Maybe I live in Paris"])
+def test_asking_or_doubting_restores_nothing(memory, again):
+    for text in ("I live in Paris", "I live in Berlin now", again):
+        memory.observe(text, "u")
+    assert "I live in Berlin now" in _standing(memory)
+
+
+@pytest.mark.parametrize(
+    ("first", "reply", "second"),
+    [
+        ("6日は時間がない", "6日ですね。", "18日は時間がない"),
+        ("I'm busy on the 6th", "Noted, the 6th.", "I'm busy on the 18th"),
+    ],
+)
+def test_the_same_said_of_another_day_replaces_nothing(memory, first, reply, second):
+    memory.observe(first, "u")
+    assert memory.observe(second, "u", reply_to=reply).note is None
+    assert _standing(memory) == {first, second}

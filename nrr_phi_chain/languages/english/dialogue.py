@@ -3,6 +3,7 @@
 from ..dialogue import Dialogue, Pattern
 from .values import VALUE_HINT, VALUES
 from .vocabulary import OPPOSITES
+from .words import ADVERBS, IRREGULAR_PASTS
 
 _LEAD_IN = r"\W*(?:(?:oh|ah|u+[hm]+|hm+|well|actually|wait|sorry|thanks|thank you)\W+){0,3}"
 _PHRASE_END = r"(?= ?(?:[^\w\s']|$)| (?:please|thanks|thank you|then|actually|and|but)\b)"
@@ -86,6 +87,21 @@ DIALOGUE = Dialogue(
         r"\b(?:which|clarify|sure|clear|check|confirm|sorry|help|question|you (?:say|said|mean)$)"
     ),
     alternatives=Pattern(r"[,;?]? \bor\b", "[,;:?] ", " ?[—–] ?"),
+    recalls=Pattern(
+        r"\b(?:i|we|you)(?:'ve| have| had)?(?: already| once)? "
+        r"(?:told (?:you|me)|mentioned|discussed|talked about)\b",
+        r"\b(?:what|as|like) (?:i|we|you) (?:said|asked|agreed|decided)\b",
+        r"\b(?:i|we|you) said (?:earlier|before)\b",
+        r"\bdid(?:n'?t)? (?:i|we|you) (?:say|tell|mention|agree|decide)\b",
+        r"\b(?:(?<!the )(?<!one )last time|remind me(?! (?:to|at|in|on|tomorrow)\b)"
+        r"|(?:do|don'?t|can) you (?:remember|recall))\b",
+    ),
+    continues=Pattern(
+        r"(?<!\bis )(?<!\bare )(?<!\bwas )(?<!\bhi )(?<!\bhey )(?<!\bhello )(?<=\w )"
+        r"(?:there|it|them)\b(?!'| (?:is|are|was|were|will|be|rains?|snows?|take|takes)\b)",
+        r"\bthat(?= (?:one|place)\b|\W*$| (?:for|to|at|on|please)\b)",
+        r"^(?:is|was|does|will) that\b",
+    ),
     corrects=Pattern(
         r"\b(?:actually|instead|rather|sorry(?! (?:for|to|about|that|if)\b)|oops|i meant?"
         r"|my (?:mistake|bad)|correction"
@@ -148,7 +164,7 @@ DIALOGUE = Dialogue(
         r".*(?:\bnot|n't|\bto)$",
     ),
     persons=frozenset("i we you he she it they".split()),
-    points_back=Pattern(r" (?:it|them|him|her)\b", r" (?:that|this)(?: yet| anymore| now)?$"),
+    points_back=Pattern(r" (?:it|them|him|her|me|us)\b", r" (?:that|this)(?: yet| anymore| now)?$"),
     moods=Pattern(
         r"\b(?:(?P<want>want(?:s|ed)?|wanna|wish|(?<='d )like|(?<=would )like)|"
         r"(?P<need>need(?:s|ed)?)"
@@ -156,6 +172,15 @@ DIALOGUE = Dialogue(
         r"(?P<should>should(?:n'?t)?|must)"
         r"|(?P<know>knows?|knew)|(?P<try>try|trying|tried)|(?P<used>used to)|(?P<get>gets?|got)"
         r"|(?P<was>was(?:n'?t)?|were(?:n'?t)?))\b"
+    ),
+    past=Pattern(
+        rf"(?:\w+ ){{0,2}}(?:i|we|you|he|she|it|they) (?:(?:{'|'.join(sorted(ADVERBS))}) )*"
+        rf"(?:did(?:n'?t)?|had(?:n'?t)?|\w+[^e\W]ed|agreed|{'|'.join(sorted(IRREGULAR_PASTS))})\b"
+    ),
+    any_tense=Pattern(
+        r"'ve\b",
+        r"\b(?:haven'?t|hasn'?t|ha(?:ve|s) (?:not|never|been|\w+(?:ed|en))|never)\b",
+        r"\b(?:i|we|you|they) (?:read|put|quit|cut|hit|hurt|let|set)\b",
     ),
     empty=Pattern(
         r"^no(?= (?:i|we|it)\b)",

@@ -47,6 +47,8 @@ def bearing(
     Words `cut` from a long message were picked from many, so one rare term among them is chance.
     """
     specificity = query.lexicon.specificity
+    if _quotes(query, own):
+        return Bearing.FULL
     rare = sum(specificity(term) >= _ONE_WORD for term in ranking.rare.intersection(own))
     # "What is their address?" is about what was just said.
     points = any(question.has("pointing_words") for question in ranking.questions)
@@ -63,8 +65,19 @@ def bearing(
         found = max(found, _on_question(shared, whole, bool(rare)))
     if found:
         return Bearing.SLIGHT if in_passing else found
+    if query.recalls and any(specificity(term) >= _ONE_WORD for term in own):
+        return Bearing.SLIGHT
     returns = _returns_to_subject(*_overlap(query, own, ()), rare, ranking.totals.terms <= _SMALL)
     return Bearing.SLIGHT if returns else Bearing.NONE
+
+
+def _quotes(query: Wording, own: Collection[str]) -> bool:
+    """Whether it quotes the earlier words. A few common ones will do only if it says so."""
+    for quote in query.quotations:
+        shared, whole = _overlap(quote, own, ())
+        if shared >= whole * _ALL and shared > (0 if query.recalls else _SEVERAL_WORDS):
+            return True
+    return False
 
 
 def _on_question(shared: float, whole: float, rare: bool) -> Bearing:

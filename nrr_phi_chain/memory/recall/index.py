@@ -11,6 +11,7 @@ from heapq import nlargest
 from typing import Literal, NamedTuple
 
 from ...core.record import stable_id
+from ...text.corrections import changed_kinds
 from ...text.wording import Wording
 from ..log.checkpoint import Checkpoint, StaleCheckpoint, Table, tuple_decoder
 from ..log.events import LogEvent, NewRecord, Origin, ReadingsEvent, RevisionKind, TurnEvent
@@ -71,7 +72,7 @@ class Index:
         owner: str,
         reader: Reader,
     ) -> None:
-        name = f"index 2 {reader.lexicon.fingerprint}" if caches else ""
+        name = f"index 3 {reader.lexicon.fingerprint}" if caches else ""
         self._checkpoint = Checkpoint(caches, CacheId(kind, owner, name))
         self._specificity, self._read = reader.lexicon.specificity, reader.read
         self.user = owner if kind == "user" else None
@@ -205,7 +206,8 @@ class Index:
             )
             turn = thread, event["turn"]
             self._places[turn] = [*(self._places.get(turn) or ()), place]
-            self._post(terms, place)
+            kinds = changed_kinds(wordings[0]) if role == "user" else ()
+            self._post([*terms, *map(change_marker, kinds)], place, len(terms))
             place += 1
         self._threads[key] = thread, place
         if event["type"] == "turn" or event["type"] == "readings":
@@ -214,14 +216,14 @@ class Index:
                 for record, link in _links_of(key, event):
                     self._links[record] = [*(self._links.get(record) or ()), link]
 
-    def _post(self, terms: Sequence[str], place: int) -> None:
+    def _post(self, terms: Sequence[str], place: int, length: int) -> None:
         known = self.postings(terms)
         for term in terms:
             if term not in known:
                 known[term] = self._postings[term] = Postings()
-            known[term].add(place, len(terms))
+            known[term].add(place, length)
         self._postings.changed.update(terms)
-        self.totals = Totals(self.totals.documents + 1, self.totals.terms + len(terms))
+        self.totals = Totals(self.totals.documents + 1, self.totals.terms + length)
 
     def _add_statements(self, thread: str, records: Iterable[NewRecord]) -> None:
         for record in records:
@@ -231,6 +233,11 @@ class Index:
                     wording, "hedged" in metadata, metadata.get("speaker")
                 )
                 self._statements[thread, identity] = record["id"]
+
+
+def change_marker(kind: str) -> str:
+    """The term under which messages that may change a kind of value are listed. No word has it."""
+    return f"changes {kind}"
 
 
 def thread_key(thread: str) -> str:

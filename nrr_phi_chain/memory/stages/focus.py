@@ -3,7 +3,9 @@
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
+from ...languages.folding import fold
 from ...text.lexicon import COMMON, FRAME
+from ...text.sentences import sentence_spans
 from ...text.wording import Wording
 from ..log.records import GroupState
 from ..recall.scope import Scope
@@ -17,7 +19,7 @@ class Focus(NamedTuple):
     named: list[int]
     """The groups that the message is about."""
     lingering: list[int]
-    """Those that it has not moved on from, having no subject of its own."""
+    """Those that it has not moved on from, having no subject of its own or pointing back."""
 
 
 def earlier_focus(
@@ -39,11 +41,24 @@ def earlier_focus(
             continue
         is_open = group.unresolved(thread.records)
         recent = len(thread.turns) - group.mentioned < ANSWERABLE_TURNS
+        in_focus = is_open and recent and group.turn in thread.ledger.focus
         if group.turn in changed or (is_open and _shares_subject(scope, group, wording)):
             focus.named.append(group.turn)
-        elif is_open and recent and not has_subject and group.turn in thread.ledger.focus:
+        elif in_focus and (not has_subject or _points_back(wording)):
             focus.lingering.append(group.turn)
     return focus
+
+
+def _points_back(message: Wording) -> bool:
+    """Past the first clause, "it" is likelier to stand for something in the message itself."""
+    dialogue, text = message.dialogue, fold(message.text)
+    clauses = (
+        clause.strip()
+        for start, end in sentence_spans(text)
+        for clause in dialogue.clause_break.regex.split(text[start:end])
+    )
+    first = next((each for each in clauses if not message.lexicon.read(each).filler), "")
+    return dialogue.continues.found_in(first)
 
 
 def _shares_subject(scope: Scope, group: GroupState, message: Wording) -> bool:

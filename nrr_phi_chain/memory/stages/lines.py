@@ -47,7 +47,8 @@ def revision_lines(
             )
         else:
             forms.append([[*start, "updates that. Go by the new information."]])
-    return forms
+    # Two statements of one value give the same line.
+    return [each for place, each in enumerate(forms) if each not in forms[:place]]
 
 
 def group_lines(

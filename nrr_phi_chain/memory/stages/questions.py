@@ -9,17 +9,15 @@ from ..log.thread import Thread
 from ..recall.scope import Scope, Statement
 from .focus import ANSWERABLE_TURNS
 from .inputs import ExtractorOffer, Message
-from .topics import Topics, find_topics, groups_in_reach, statements_near
+from .topics import Topics, find_topics, groups_in_reach, statements_near, under_discussion
 
 RECENT_MESSAGES = 4
 _MOST_READINGS = 8
 _MOST_STATEMENTS = 6
 _RECENT_TURNS = 12
 _MOST_TORN = 2
-_MOST_ANSWERED = 3
 # Bounds that keep a turn equally cheap in any history.
 _TURNS_FOR_VALUES = 128
-_REPLY_END = 600
 
 
 def question_about(
@@ -94,10 +92,8 @@ def _statements(
     recent = statements_near(scope, (), _RECENT_TURNS, message.speaker)
     same_kind = list(islice(_same_kind(scope, message), _MOST_STATEMENTS))
     same_words = statements_near(scope, topics.related, 0, message.speaker)
-    # "No, make it eight" has its subject in the words that it answers.
     reply = message.reply_to or (scope.own.reply_text(len(scope.own.turns)) if recent else None)
-    answered = scope.index.related(scope.read(reply[-_REPLY_END:]), _MOST_ANSWERED) if reply else []
-    under_discussion = statements_near(scope, answered, 0, message.speaker)
+    resumed = statements_near(scope, under_discussion(scope, reply), 0, message.speaker)
     same_meaning = [
         statement
         for turn in nearest
@@ -106,7 +102,7 @@ def _statements(
         if statement.record.speaker == message.speaker and statement.record.as_said
     ]
     # The best of each list, then the second best of each, and so on.
-    lists = same_kind, same_words, same_meaning, under_discussion, recent
+    lists = same_kind, same_words, same_meaning, resumed, recent
     ranked = sorted((pair for found in lists for pair in enumerate(found)), key=lambda p: p[0])
     distinct = {statement.key: statement for _, statement in ranked}.values()
     standing = (statement for statement in distinct if not scope.successors(statement))

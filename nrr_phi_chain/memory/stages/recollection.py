@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 from ...core.model import well_formed
 from ...mapping.drafts import Analysis
@@ -12,6 +13,7 @@ from ..note import Line, bracketed, estimate_tokens, quoted, text_of
 from ..recall.passages import SHORTLIST, Passage, choose
 from ..recall.ranking import query_terms, rank
 from ..recall.scope import Scope, Statement
+from ..recall.sequels import sequels
 from ..settings import RECALL_BUDGET, MemorySettings
 from .inputs import Findings, Message, View
 from .quotes import date_of, quote_of, slice_of, speaker_in
@@ -78,18 +80,51 @@ def recollect(
         gate=settings.recall_gate,
         closeness=closeness if findings.vector else None,
     )
-    lines: dict[tuple[float, int, int], Line] = {}
-    said = ""
-    for passage in passages:
+    quotes = _Quotes(budget)
+
+    def entry(name: str, event: TurnEvent | ReplyEvent, passage: Passage) -> _QuotedLine:
+        line = _line(scope, after, name, event, passage, query.text)
+        words = (event.get("text") or "")[passage.start : passage.end]
+        return _QuotedLine((event["at"], passage.place, passage.start), quoted(words), line)
+
+    for number, passage in enumerate(passages):
         found = source(passage.place)
         assert found is not None
-        line = _line(scope, after, *found, passage, query.text)
-        words, text = quoted(text_at(passage.place)[passage.start : passage.end]), text_of(line)
-        if words not in said and estimate_tokens(text) + 1 <= budget:
-            budget -= estimate_tokens(text) + 1
-            said += text
-            lines[found[1]["at"], passage.place, passage.start] = line
-    return [lines[key] for key in sorted(lines)]
+        later = sequels(scope, *found, passage, in_view, leading=number == 0)
+        unseen = [entry(*each) for each in later if each[1]["text"] not in request()]
+        # Words that may be out of date are left out sooner than quoted alone.
+        if quotes.add(entry(*found, passage), *unseen[:1]):
+            quotes.add(*unseen[1:])
+    return quotes.lines()
+
+
+class _QuotedLine(NamedTuple):
+    order: tuple[float, int, int]
+    words: str
+    line: Line
+
+
+class _Quotes:
+    """The lines chosen so far. Words that are in the mark of one line get no line of their own."""
+
+    def __init__(self, budget: int) -> None:
+        self._budget = budget
+        self._entries: list[_QuotedLine] = []
+
+    def add(self, *entries: _QuotedLine) -> bool:
+        """Take all of them, or none if they do not fit."""
+        kept = self._entries
+        for new in entries:
+            if not any(new.words in text_of(each.line) for each in kept):
+                text = text_of(new.line)
+                kept = [*(each for each in kept if each.words not in text), new]
+        fits = sum(estimate_tokens(text_of(each.line)) + 1 for each in kept) <= self._budget
+        if fits:
+            self._entries = kept
+        return fits
+
+    def lines(self) -> list[Line]:
+        return [each.line for each in sorted(self._entries, key=lambda each: each.order)]
 
 
 def look_up(scope: Scope, query: str, budget: int, settings: MemorySettings) -> list[str]:

@@ -9,7 +9,7 @@ from ..recall.scope import REPLACED_WEIGHT, Scope, origin_of
 from .inputs import Findings, FoundRevision, Message
 from .placement import Placement
 from .topics import Topics, statements_near
-from .values import changed_values
+from .values import changed_values, said_again
 
 # How many of the latest turns are searched, beside the related ones of any age.
 _TURNS_FOR_CONFLICTS = 1
@@ -29,6 +29,7 @@ def revise(
     if not placed.statements:
         return []
     by_rule = changed_values(scope, message, reply_to, topics, placed)
+    by_rule = by_rule or said_again(scope, message, topics, placed)
     changed = {revision.earlier.key for revision in by_rule}
     conflicts = _conflicts(scope, message, topics, placed)
     by_rule += [each for each in conflicts if each.earlier.key not in changed]
@@ -122,9 +123,9 @@ def _conflicts(
         id_, draft = next((p for p in ours if contradicts(p[1].wording, theirs)), ("", None))
         if not draft or placed.says_again(scope, earlier) or scope.successors(earlier):
             continue
-        # To take one side of what the user was torn over is no new contradiction.
+        # To take one side of what the user was torn over is no contradiction, until they choose.
         groups = scope.thread(earlier.thread).groups_of(earlier.record)
-        if not any(earlier.record.id in group.torn for group in groups):
+        if all(earlier.record.id not in g.torn or earlier.record.id == g.side for g in groups):
             words = draft.wording.words_for(())
             found.append(FoundRevision("contradicts", earlier, id_, words, "rule"))
     return found

@@ -13,6 +13,8 @@ _MOST_RELATED = 8
 _RETURN_OVERLAP = 0.45
 _ALTERNATIVES_BONUS = 1.5
 _MOST_RETURNING = 2
+_MOST_RESUMED = 4
+_REPLY_END = 600
 
 
 class Topics(NamedTuple):
@@ -36,6 +38,19 @@ def find_topics(scope: Scope, message: Wording) -> Topics:
             if (score := overlap * (_ALTERNATIVES_BONUS if contested else 1)) >= _RETURN_OVERLAP:
                 found.setdefault(group.turn, score)
     return Topics(related, sorted(found, key=lambda t: (found[t], t))[-_MOST_RETURNING:])
+
+
+def under_discussion(scope: Scope, reply_to: str | None) -> list[Related]:
+    """The user's older messages that share words with the last exchange, the best first.
+
+    "No, make it eight" has its subject there.
+    """
+    turns = scope.own.turns
+    said = [turns[-1]["text"] if turns else "", reply_to or ""]
+    exchange = scope.read("\n".join(text[-_REPLY_END:] for text in reversed(said)))
+    related = scope.index.related(exchange, _MOST_RESUMED + 1) if exchange.terms else []
+    latest = scope.name, len(turns)
+    return [each for each in related if (each.document.thread, each.document.turn) != latest]
 
 
 def groups_in_reach(scope: Scope, topics: Topics, speaker: str | None) -> list[GroupState]:

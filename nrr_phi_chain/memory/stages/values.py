@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Sequence
 
 from ...text.changes import Earlier, changes, may_change
+from ...text.frames import returns_to, topic_of
+from ...text.values import differing
 from ...text.wording import Wording
 from ..log.events import RevisionKind
 from ..recall.scope import Scope, Statement
 from .inputs import FoundRevision, Message
 from .placement import Placement
-from .topics import Topics, statements_near
+from .topics import Topics, statements_near, under_discussion
 
 # How many of the latest turns are searched, beside the related ones of any age.
 _RECENT_TURNS = 12
 _ANOTHER_THREAD = 1_000_000
+_LONGEST_READ = 600
 
 
 def changed_values(
@@ -25,11 +28,17 @@ def changed_values(
         turn = statement.record.last_said
         return scope.thread(statement.thread).turns[turn - 1]["at"], turn
 
-    near = statements_near(scope, topics.related, _RECENT_TURNS, message.speaker)
+    discussed = under_discussion(scope, reply_to.text if reply_to else None)
+    near = statements_near(scope, [*topics.related, *discussed], _RECENT_TURNS, message.speaker)
     near = [statement for statement in near if not placed.says_again(scope, statement)]
     near.sort(key=last_said, reverse=True)
+    resumed = {each.key for each in statements_near(scope, discussed, 0, message.speaker)}
+    earlier = [
+        _earlier(scope, each, each.key in resumed and _is_resumed(scope, each, reply_to))
+        for each in near
+    ]
     found: list[FoundRevision] = []
-    for change in changes(message.wording, reply_to, [_earlier(scope, each) for each in near]):
+    for change in changes(message.wording, reply_to, earlier):
         with_value = (id_ for id_, draft in placed.statements if change.new in draft.text)
         by = next(with_value, placed.statements[0][0])
         kind: RevisionKind = "restores" if change.restores else "replaces"
@@ -41,13 +50,50 @@ def changed_values(
     return found
 
 
-def _earlier(scope: Scope, statement: Statement) -> Earlier:
+def said_again(
+    scope: Scope, message: Message, topics: Topics, placed: Placement
+) -> list[FoundRevision]:
+    """To say a replaced statement again restores it, and replaces what took its place."""
+    ours = {
+        draft.wording.key: (id_, draft.wording)
+        for id_, draft in placed.statements
+        if not (draft.hedged or message.wording.asks)
+    }
+    near = statements_near(scope, topics.related, 0, message.speaker) if ours else []
+    for earlier in sorted(near, key=lambda each: each.said["at"], reverse=True):
+        said = ours.get(scope.read(earlier.record.text).key)
+        # A bare "7pm" has no topic, and may be the time of something else.
+        if not said or not (successors := scope.present(earlier)) or not topic_of(said[1]):
+            continue
+        by, wording = said
+        found = []
+        for later in successors:
+            if scope.successors(later) or placed.says_again(scope, later):
+                continue
+            pairs = differing(wording.values, scope.read(later.record.text).values)
+            new, old = (
+                (pairs[0][0].text, pairs[0][1].text) if pairs else (wording.words_for(()), "")
+            )
+            revision = FoundRevision("replaces", later, by, new, "rule", old)
+            found += [revision, *_same_value(scope, revision, near, placed)]
+        return [*found, found[0]._replace(kind="restores", earlier=earlier)] if found else []
+    return []
+
+
+def _is_resumed(scope: Scope, statement: Statement, reply_to: Wording | None) -> bool:
+    turns = scope.own.turns
+    asked = scope.read(turns[-1]["text"][:_LONGEST_READ]) if turns else None
+    return returns_to(scope.read(statement.record.text), asked, reply_to)
+
+
+def _earlier(scope: Scope, statement: Statement, resumed: bool) -> Earlier:
     thread, record = scope.thread(statement.thread), statement.record
     ours = statement.thread == scope.name
     age = len(thread.turns) + 1 - record.last_said if ours else _ANOTHER_THREAD
     reply = thread.reply_text(record.last_said)
     replaced = bool(scope.successors(statement))
-    return Earlier(scope.read(record.text), age, replaced, scope.read(reply) if reply else None)
+    answer = scope.read(reply) if reply else None
+    return Earlier(scope.read(record.text), age, replaced, answer, resumed)
 
 
 def _is_undone(scope: Scope, statement: Statement, found: Sequence[FoundRevision]) -> bool:
