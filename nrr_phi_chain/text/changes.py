@@ -35,6 +35,8 @@ class Change(NamedTuple):
     restores: bool
     old: str
     new: str
+    outright: bool = True
+    """Whether the message calls it a change, and leaves no doubt about what is changed."""
 
 
 class _Reach(NamedTuple):
@@ -79,7 +81,10 @@ def changes(message: Wording, reply_to: Wording | None, earlier: Sequence[Earlie
         if not (value and target) or any(change.old == target[1].text for change in found):
             continue
         index, old = target
-        found.append(Change(index, False, old.text, value.text))
+        # A name may be a town, a restaurant or a person, so a cue alone cannot pair two of them.
+        corrects = request.reach(value) == _CORRECTION and value.kind != "place"
+        outright = request.updates or corrects
+        found.append(Change(index, False, old.text, value.text, outright))
         for older, statement in enumerate(earlier[index + 1 :], start=index + 1):
             held = statement.wording.values if statement.replaced else ()
             if any(value.same_as(one) and value.could_replace(one) for one in held):

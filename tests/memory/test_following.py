@@ -223,3 +223,11 @@ def test_only_a_side_that_was_chosen_can_be_contradicted(memory, decision, confl
 def test_a_conflict_needs_one_time_and_one_object(memory, first, second, conflict):
     memory.observe(first, "u")
     assert ("conflicts" in (memory.observe(second, "u").note or "")) == conflict
+
+
+@pytest.mark.parametrize(("window", "told"), [(40, False), (0, True)])
+def test_a_change_that_is_only_implied_is_told_if_the_model_cannot_see_it(window, told):
+    memory = PhiMemory(window=window, recall_budget=0)
+    memory.observe("Book a table for 7pm.", "u")
+    turn = memory.observe("How about 8pm?", "u")
+    assert (successors(memory), bool(turn.note)) == ({"t1.1": ("t2.1",)}, told)

@@ -121,7 +121,7 @@ def test_another_value_than_the_one_read_back_is_a_correction():
     earlier = [Earlier(read("March 13th"), 1, False, None)]
     assert changes(read("The 12th"), None, earlier) == []
     assert changes(read("The 12th"), read("March 13th, then?"), earlier) == [
-        Change(0, False, "March 13th", "12th")
+        Change(0, False, "March 13th", "12th", outright=False)
     ]
 
 

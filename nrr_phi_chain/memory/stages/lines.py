@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from ..log.ledger import Ledger
 from ..log.records import GroupState
 from ..note import Line, Quote, bracketed
-from ..recall.scope import Scope
+from ..recall.scope import Scope, Statement
 from .inputs import FoundRevision, Message, View
 from .quotes import date_of, quote_of, speaker_of
 
@@ -26,7 +26,9 @@ def revision_lines(
     forms = []
     by_statement: dict[tuple[str, str], list[FoundRevision]] = {}
     for revision in revisions:
-        if revision.kind != "restores":
+        # A model that sees both messages judges an unspoken change better than a rule does.
+        is_guess = not revision.outright and _is_sent(scope, revision.earlier, view)
+        if revision.kind != "restores" and not is_guess:
             by_statement.setdefault(revision.earlier.key, []).append(revision)
     for first, *others in list(by_statement.values())[:_MOST_REVISIONS]:
         earlier = first.earlier
@@ -41,14 +43,17 @@ def revision_lines(
             values: Line = []
             for each in (first, *others):
                 values += [" and ", Quote(each.old), " to ", Quote(each.words)]
-            is_sent = earlier.record.turn in view.turns and not earlier.record.hedged
-            forms.append(
-                [[*(["This message "] if is_sent else start), "changes ", *values[1:], "."]]
-            )
+            if _is_sent(scope, earlier, view) and not earlier.record.hedged:
+                start = ["This message "]
+            forms.append([[*start, "changes ", *values[1:], "."]])
         else:
             forms.append([[*start, "updates that. Go by the new information."]])
     # Two statements of one value give the same line.
     return [each for place, each in enumerate(forms) if each not in forms[:place]]
+
+
+def _is_sent(scope: Scope, statement: Statement, view: View) -> bool:
+    return statement.thread == scope.name and statement.record.turn in view.turns
 
 
 def group_lines(
@@ -111,7 +116,7 @@ def _confirmed(scope: Scope, group: GroupState, chosen: str) -> Line:
 
 def _rivals(scope: Scope, message: Message, after: Ledger, group: GroupState, own: bool) -> Forms:
     rivals = sorted(map(after.records.__getitem__, group.rivals), key=lambda each: -each.weight)
-    texts = [bracketed(record.text) for record in rivals]
+    texts = [bracketed(record.text.rstrip(".。")) for record in rivals]
     subject: Line = ["This message"] if own else ["Still unclear: ", *_named(group)]
     if group.status(after.records) == "leaning":
         likeliest = f" most likely means {texts[0]}, but may mean {texts[1]}."

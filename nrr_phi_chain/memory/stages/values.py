@@ -42,7 +42,9 @@ def changed_values(
         with_value = (id_ for id_, draft in placed.statements if change.new in draft.text)
         by = next(with_value, placed.statements[0][0])
         kind: RevisionKind = "restores" if change.restores else "replaces"
-        revision = FoundRevision(kind, near[change.index], by, change.new, "rule", change.old)
+        revision = FoundRevision(
+            kind, near[change.index], by, change.new, "rule", change.old, change.outright
+        )
         if not change.restores:
             found += [revision, *_same_value(scope, revision, near, placed)]
         elif _is_undone(scope, revision.earlier, found):
