@@ -32,6 +32,18 @@ def answer(
     return said.to_one(offers[0]) if len(offers) == 1 else said.to_several(offers)
 
 
+def may_refuse(message: Wording) -> bool:
+    """False where, with no question known, `answer` gives None for any readings."""
+    dialogue, text = message.dialogue, fold(message.text[:_OPENING]).strip()
+    if dialogue.neither.opens(text) or dialogue.no.opens(text):
+        return True
+    cues = dialogue.corrects, dialogue.edits
+    if text == fold(message.text):
+        # The index asks the same of the whole message, which keeps the result.
+        return any(map(message.shows, cues))
+    return any(cue.found_in(text) for cue in cues)
+
+
 def _rare_terms(wording: Wording) -> set[tuple[str, int]]:
     return {item for item in wording.signs.items() if wording.lexicon.specificity(item[0]) == 1}
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..languages.calendar import clock_times
 from ..languages.folding import fold
-from .frames import frame_of, sentence_of, topic_of
+from .frames import frame_of, sentence_of
 from .lexicon import FRAME
 from .values import Value, differing
 from .wording import Wording, lazy
@@ -131,7 +131,7 @@ class _Request:
     @lazy
     def _terms(self) -> set[str]:
         specificity = self._message.lexicon.specificity
-        return {term for term in topic_of(self._message) if specificity(term) > FRAME}
+        return {term for term in self._message.topic if specificity(term) > FRAME}
 
     @property
     def is_bare(self) -> bool:

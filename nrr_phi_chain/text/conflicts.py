@@ -16,6 +16,9 @@ def contradicts(new: Wording, old: Wording) -> bool:
     """Whether a clause of one denies what a clause of the other asserts."""
     if not may_conflict(new, old):
         return False
+    # A text that denies nothing is read only if the other has a denial.
+    if not any(claim.denied for each in (new, old) if each.may_deny for claim in each.claims):
+        return False
     return any(
         _denies(*((ours, theirs) if ours.denied else (theirs, ours)))
         for ours in new.claims

@@ -14,9 +14,9 @@ def changed_kinds(message: Wording) -> set[str]:
         return set()
     dialogue, text = message.dialogue, fold(message.text)
     cues = dialogue.corrects, dialogue.edits, dialogue.proposes
-    kinds = {""} if any(cue.found_in(text) for cue in cues) else set()
+    kinds = {""} if any(map(message.shows, cues)) else set()
     weaker = dialogue.updates, dialogue.requests
-    if kinds or dialogue.no.opens(text) or any(cue.found_in(text) for cue in weaker):
+    if kinds or dialogue.no.opens(text) or any(map(message.shows, weaker)):
         kinds.update(value.kind for value in message.values if not value.rejected)
     return kinds
 
@@ -26,6 +26,8 @@ def turns_down(message: Wording, statement: Wording) -> bool:
     if any(new.rejected and new.same_as(old) for new in message.values for old in statement.values):
         return True
     text, dialogue = fold(message.text), message.dialogue
+    if not message.shows(dialogue.corrects):
+        return False
     words = filter(statement.vocabulary.terms_of, set(statement.tokens) & set(message.tokens))
     spans = (match.span() for word in words for match in re.finditer(re.escape(word), text))
-    return dialogue.corrects.found_in(text) and any(is_rejected(text, *s, dialogue) for s in spans)
+    return any(is_rejected(text, *span, dialogue) for span in spans)

@@ -1,11 +1,13 @@
 """What a statement says apart from its values."""
 
 import re
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..languages.folding import fold
 from .values import Value
-from .wording import Wording
+
+if TYPE_CHECKING:
+    from .wording import Wording
 
 _SENTENCE_END = re.compile(r"[!?。\n]|\.(?= |$)")
 
@@ -25,7 +27,7 @@ class Frame(NamedTuple):
         return bool(self.before or self.after & other.after or nothing_else)
 
 
-def frame_of(value: Value, wording: Wording) -> Frame:
+def frame_of(value: Value, wording: "Wording") -> Frame:
     breaks = wording.dialogue.clause_break.regex
     before, after = _around(value, _without_values(wording))
     head = _without_cues(breaks.split(before)[-1], wording)
@@ -34,17 +36,16 @@ def frame_of(value: Value, wording: Wording) -> Frame:
     return Frame(person, frozenset(head.terms), frozenset(tail.terms))
 
 
-def topic_of(wording: Wording) -> tuple[str, ...]:
-    """Its terms, but for those of its values and of the words that ask for a change."""
+def find_topic(wording: "Wording") -> tuple[str, ...]:
     return _without_cues(_without_values(wording), wording).terms
 
 
-def subject_of(wording: Wording) -> set[str]:
+def subject_of(wording: "Wording") -> set[str]:
     """The specific words of its topic."""
-    return {term for term in topic_of(wording) if wording.lexicon.specificity(term) == 1}
+    return {term for term in wording.topic if wording.lexicon.specificity(term) == 1}
 
 
-def returns_to(statement: Wording, message: Wording | None, reply: Wording | None) -> bool:
+def returns_to(statement: "Wording", message: "Wording | None", reply: "Wording | None") -> bool:
     """Whether an exchange is about a statement: it has most of its subject, or some and a value."""
     subject = subject_of(statement)
     shared = subject.intersection(term for each in (message, reply) if each for term in each.terms)
@@ -65,14 +66,14 @@ def _around(value: Value, text: str) -> tuple[str, str]:
     return text[start : value.start], text[value.end : end.end() if end else None]
 
 
-def _without_values(wording: Wording) -> str:
+def _without_values(wording: "Wording") -> str:
     text = fold(wording.text)
     for value in wording.values:
         text = text[: value.start].ljust(value.end) + text[value.end :]
     return text
 
 
-def _without_cues(text: str, wording: Wording) -> Wording:
+def _without_cues(text: str, wording: "Wording") -> "Wording":
     dialogue = wording.dialogue
     for pattern, fact in dialogue.rewordings:
         text = pattern.regex.sub(fact, text)

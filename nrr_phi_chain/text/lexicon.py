@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
@@ -27,6 +27,8 @@ FRAME = 0.1
 
 # Raise it when a change to the code, and not to a list, gives some text other terms.
 _TERMS_VERSION = 1
+# Shorter stems meet by chance: "corn" and "corner", "part" and "party".
+_SHORTEST_KIN = 5
 
 
 class Vocabulary(NamedTuple):
@@ -47,12 +49,19 @@ class Lexicon:
         """How much sharing a term says about sharing a topic, from 0 to 1."""
         self.dialogue = cache(dialogue_of)
         self.stem: Callable[[str], str] = PerToken(Stemmer(languages)).__getitem__
+        self.family: Callable[[str], Sequence[str]] = PerToken(self._family).__getitem__
+        """A term, then the stems of relatives that a stemmer leaves apart, as "allergic" is from
+        "allergy". Most are of no real word."""
         self._vocabularies: dict[tuple[Language | None, Language | None], Vocabulary] = {}
         self._patterns: dict[tuple[str, ...], re.Pattern[str]] = {}
         self._words: dict[str, frozenset[str]] = {}
 
     def read(self, text: str) -> Wording:
         return Wording(text, self)
+
+    def content(self, terms: Iterable[str]) -> float:
+        """How much some terms say, counted in rare words."""
+        return sum([weight for weight in map(self.specificity, terms) if weight > FRAME])
 
     def words(self, key: str) -> frozenset[str]:
         """The phrases that any language lists under a keyword, as tokens joined by spaces."""
@@ -112,6 +121,18 @@ class Lexicon:
             **dict.fromkeys(map(self.stem, self.words("common_words")), COMMON),
             **dict.fromkeys(map(self.stem, self.words("request_words")), FRAME),
         }
+
+    def _family(self, term: str) -> Sequence[str]:
+        if len(term) < _SHORTEST_KIN or self.specificity(term) < 1:
+            return (term,)
+        stems = [
+            term.removesuffix(old) + new
+            for language in self.languages
+            for pair in language.grammar.kindred_endings
+            for old, new in (pair, pair[::-1])
+            if term.endswith(old)
+        ]
+        return (term, *(stem for stem in stems if len(stem) >= _SHORTEST_KIN))
 
     def _specificity(self, term: str) -> float:
         if term.endswith(FRAGMENT):

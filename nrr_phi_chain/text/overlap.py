@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from ..languages.scripts import is_japanese, is_unspaced
-from .lexicon import COMMON, FRAME
+from .lexicon import COMMON
 from .tokens import is_word
 from .wording import Wording
 
@@ -85,8 +85,8 @@ class Rivals:
         decisive = {term for found, s in zip(matches, support, strict=True) if s for term in found}
         clarity = min(1.0, lead / _CLEAR_LEAD)
         # One word in a message that is mostly about something else may be chance.
-        explained = _content(message, known.values())
-        in_passing = lead < _SURE_LEAD and explained <= _content(message, message.signs) / 2
+        explained = message.lexicon.content(known.values())
+        in_passing = lead < _SURE_LEAD and explained <= message.content / 2
         return Verdict(
             support, decisive, clarity / 2 if in_passing and not message.corrects else clarity
         )
@@ -106,7 +106,7 @@ class Rivals:
         self, message: Wording, known: dict[str, str], matches: list[dict[str, int]]
     ) -> list[float]:
         specificity = message.lexicon.specificity
-        agreeing = Counter(term for found in matches for term, sign in found.items() if sign > 0)
+        agreeing = Counter([t for found in matches for t, sign in found.items() if sign > 0])
         scores = []
         for signs, found, questions in zip(self._signs, matches, self._questions, strict=True):
             score = restated = 0.0
@@ -171,17 +171,12 @@ def _only_repeats(message: Wording, reading: Wording) -> bool:
     return all(word in listed or is_readings(word) for word in filter(is_word, message.tokens))
 
 
-def _content(message: Wording, terms: Iterable[str]) -> float:
-    """How much some terms say, counted in rare words."""
-    return sum([weight for weight in map(message.lexicon.specificity, terms) if weight > FRAME])
-
-
 def _shares_topic(message: Wording, known: dict[str, str]) -> bool:
-    explained = _content(message, known.values())
+    explained = message.lexicon.content(known.values())
     if explained < COMMON:
         return False
     needed = _RELATED_SHARE if explained > COMMON else COMMON
-    return explained >= min(_RELATED_WORDS, needed * _content(message, message.signs))
+    return explained >= min(_RELATED_WORDS, needed * message.content)
 
 
 def _stands_out(cosines: Sequence[float]) -> bool:

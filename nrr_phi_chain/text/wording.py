@@ -5,10 +5,11 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from ..languages import Language
-from ..languages.dialogue import Dialogue
+from ..languages.dialogue import Dialogue, Pattern
 from ..languages.folding import fold
 from ..languages.punctuation import QUOTED
 from .claims import Claim, find_claims
+from .frames import find_topic
 from .recognition import Recognition
 from .values import Value, find_values
 
@@ -97,6 +98,16 @@ class Wording:
         return find_claims(self)
 
     @lazy
+    def topic(self) -> tuple[str, ...]:
+        """Its terms, but for those of its values and of the words that ask for a change."""
+        return find_topic(self)
+
+    @lazy
+    def content(self) -> float:
+        """How much it says, counted in rare words."""
+        return self.lexicon.content(self.signs)
+
+    @lazy
     def may_deny(self) -> bool:
         """False where it surely holds no negation and no word that has a listed opposite."""
         if self.vocabulary.negation.may_deny(self.tokens):
@@ -136,7 +147,7 @@ class Wording:
     @lazy
     def recalls(self) -> bool:
         """Whether it says outright that it refers to earlier talk."""
-        return self.dialogue.recalls.found_in(fold(self.text))
+        return self.shows(self.dialogue.recalls)
 
     @lazy
     def quotations(self) -> list["Wording"]:
@@ -149,6 +160,16 @@ class Wording:
     def asks(self) -> bool:
         ending = self.text.rstrip(' !！)）"”」\n')
         return ending.endswith(("?", "？", "؟", *self.lexicon.question_endings))
+
+    @lazy
+    def _cues(self) -> dict[Pattern, bool]:
+        return {}
+
+    def shows(self, cue: Pattern) -> bool:
+        """Whether a pattern is found in its folded text."""
+        if cue not in self._cues:
+            self._cues[cue] = cue.found_in(fold(self.text))
+        return self._cues[cue]
 
     def has(self, key: str) -> bool:
         """Whether it holds a phrase that some language lists under this keyword."""

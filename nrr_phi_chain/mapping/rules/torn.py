@@ -25,14 +25,13 @@ def with_torn_sides(analysis: Analysis, folded: str) -> Analysis:
     message, drafts = analysis.message, analysis.drafts
     if len(folded) > _LONGEST_MESSAGE:
         return analysis
-    for language in message.lexicon.languages:
-        if not (feelings := language.grammar.feelings):
-            continue
-        sides = _opposed(analysis, feelings) or _declared(analysis, feelings, folded)
-        if sides and message.language is language and _is_own(message, sides, feelings, folded):
-            drafts = [*drafts, *(side for side in sides if side not in drafts)]
-            return analysis._replace(drafts=drafts, torn=tuple(map(drafts.index, sides)))
-    return analysis
+    if not (message.language and (feelings := message.language.grammar.feelings)):
+        return analysis
+    sides = _opposed(analysis, feelings) or _declared(analysis, feelings, folded)
+    if not (sides and _is_own(message, sides, feelings, folded)):
+        return analysis
+    drafts = [*drafts, *(side for side in sides if side not in drafts)]
+    return analysis._replace(drafts=drafts, torn=tuple(map(drafts.index, sides)))
 
 
 def _pairs(analysis: Analysis, role: Role = "side") -> list[list[Draft]]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ...core.groups import Ambiguity, Membership, Status, readings_status
@@ -12,6 +13,8 @@ from .events import NewRecord
 # Decay stops at about 1e-100, so that no age rounds a weight to zero.
 _OLDEST = -230.0
 _DERIVED = frozenset({"hedge-scope", "wide-scope", "narrow-scope"})
+# Each turn asks for the status of every active group several times, and few of them change.
+_status = lru_cache(maxsize=1024)(readings_status)
 
 
 class RecordState(NamedTuple):
@@ -117,8 +120,8 @@ class GroupState(NamedTuple):
     def status(self, records: Mapping[str, RecordState]) -> Status | None:
         """The status of its rivals, or None where there is nothing to choose between."""
         # Rivals are weighed at the same time, so their weights compare without their decay.
-        weights = [records[id_].weight for id_ in self.rivals]
-        return readings_status(weights, self.ambiguity, self.chosen is not None)
+        weights = tuple([records[id_].weight for id_ in self.rivals])
+        return _status(weights, self.ambiguity, self.chosen is not None)
 
     def ambiguous(self, records: Mapping[str, RecordState]) -> bool:
         return self.ambiguity != "harmless" and self.status(records) in ("open", "leaning")
@@ -130,8 +133,13 @@ class GroupState(NamedTuple):
         """Whether later words have replaced a torn side, or all that its rivals are readings of."""
         if self.undecided:
             return any(records[id_].replaced_by for id_ in self.torn)
-        said = [record for id_ in self.ids if (record := records[id_]).as_said]
-        return bool(said) and all(record.replaced_by for record in said)
+        replaced = False
+        for id_ in self.ids:
+            if (record := records[id_]).as_said:
+                if not record.replaced_by:
+                    return False
+                replaced = True
+        return replaced
 
     def public(self, matters: bool) -> Membership:
         fields = {

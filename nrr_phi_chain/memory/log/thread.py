@@ -11,6 +11,7 @@ from .ledger import Ledger
 from .records import GroupState, RecordState
 
 _LEDGER_HEAD = ("latest", "clock", "focus", "contradicting", "unreported")
+_FEW_EVENTS = 4
 
 
 class Turns(Sequence[TurnEvent]):
@@ -27,6 +28,8 @@ class Turns(Sequence[TurnEvent]):
     @overload
     def __getitem__(self, index: slice) -> list[TurnEvent]: ...
     def __getitem__(self, index: int | slice) -> TurnEvent | list[TurnEvent]:
+        if isinstance(index, int) and 0 <= index < self._ledger.latest:
+            return self._table[index + 1]
         numbers = range(1, self._ledger.latest + 1)[index]
         if isinstance(numbers, int):
             return self._table[numbers]
@@ -40,6 +43,7 @@ class Thread:
     def __init__(self, checkpoint: Checkpoint | None = None) -> None:
         head = (checkpoint and checkpoint.head) or {}
         saved: int = head.get("latest", 0)
+        self._has_checkpoint = bool(head)
 
         def by_turn(name: str, decode: Callable[[bytes], Any] = json.loads) -> Table[int, Any]:
             return Table(checkpoint, name, decode, may_be_saved=saved.__ge__)
@@ -72,7 +76,10 @@ class Thread:
         for event in events:
             if self.owner is None and event["type"] == "turn":
                 self.owner = event.get("user")
-        for event in without_withdrawn(events, self.records):
+        live = without_withdrawn(events, self.records)
+        if self._has_checkpoint and len(live) > _FEW_EVENTS:
+            self._fetch_named(live)
+        for event in live:
             self._fold(event)
 
     def has(self, turn: TurnEvent) -> bool:
@@ -100,7 +107,9 @@ class Thread:
     def statements_of(self, turn: int) -> list[RecordState]:
         """The records of what the user said at a turn, whether for the first time or again."""
         event = self._turns[turn]
-        ids = [each["id"] for each in (*event.get("records", ()), *event.get("reinforced", ()))]
+        ids = [r["id"] for r in event.get("records", ()) if "rule" in r["metadata"]["sources"]]
+        if "reinforced" in event:
+            ids += [change["id"] for change in event["reinforced"]]
         self.records.fetch(ids)
         return [record for id_ in ids if (record := self.records[id_]).is_statement]
 
@@ -116,6 +125,15 @@ class Thread:
 
     def tables(self) -> list[Table[Any, Any]]:
         return [table for table in vars(self).values() if isinstance(table, Table)]
+
+    def _fetch_named(self, events: Sequence[LiveEvent]) -> None:
+        """Read the groups and records that some events need in two calls, and not one by one."""
+        named = [named_in(event) for event in events if event["type"] != "reply"]
+        turns = {turn for each, _ in named for turn in each}
+        self.groups.fetch(turns)
+        ids = {id_ for _, each in named for id_ in each}
+        groups = filter(None, map(self.groups.get, turns))
+        self.records.fetch(ids.union(*(group.ids for group in groups)))
 
     def _fold(self, event: LiveEvent) -> None:
         turn = event["turn"]

@@ -8,7 +8,6 @@ from ...languages.folding import fold
 from ...text.lexicon import Lexicon
 from ...text.sentences import Span, sentence_spans, stripped
 from ...text.wording import Wording
-from .kindred import family
 
 # The tokens up to which a sentence is given those around it.
 _SIZE = 80
@@ -37,7 +36,7 @@ def excerpts(
     """Runs of sentences around those with the rarest terms, best first. With none, the opening."""
     spans = sentence_spans(fold(text))
     sentences = [lexicon.read(text[start:end]) for start, end in spans]
-    asked_as = {stem: term for term in rarity for stem in family(term, lexicon)}
+    asked_as = {stem: term for term in rarity for stem in lexicon.family(term)}
     shared = [{asked_as[t] for t in asked_as.keys() & sentence.terms} for sentence in sentences]
     scores = [sum(rarity[term] for term in sorted(terms)) for terms in shared]
     ranked = sorted(range(len(spans)), key=lambda i: -scores[i])

@@ -4,12 +4,13 @@ Words are weighed by how specific they are in their language, which means the sa
 three messages as in one of a million.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from enum import IntEnum
 
 from ...languages.scripts import is_unspaced
 from ...text.lexicon import COMMON
 from ...text.wording import Wording
+from .postings import Postings
 from .ranking import Ranking
 
 # What a word counts for when only a neighbouring message has it.
@@ -69,6 +70,25 @@ def bearing(
         return Bearing.SLIGHT
     returns = _returns_to_subject(*_overlap(query, own, ()), rare, ranking.totals.terms <= _SMALL)
     return Bearing.SLIGHT if returns else Bearing.NONE
+
+
+def may_open(query: Wording, ranking: Ranking, postings: Mapping[str, Postings]) -> bool:
+    """False where no message can bear on the query. It needs no hits, so it comes before them.
+
+    A plain statement returns only to a message with one of its rare words, and those are few.
+    """
+    if ranking.requests or query.quotations or query.recalls:
+        return True
+    rare = {term for term in ranking.rare if query.lexicon.specificity(term) >= _ONE_WORD}
+    terms_at: dict[int, list[str]] = {e: [] for term in rare for e in postings[term].entries}
+    for term in ranking.rarity if rare else ():
+        for entry in terms_at.keys() & postings[term].entries:
+            terms_at[entry].append(term)
+    small = ranking.totals.terms <= _SMALL
+    return any(
+        _returns_to_subject(*_overlap(query, own, ()), len(rare & own), small)
+        for own in set(map(frozenset, terms_at.values()))
+    )
 
 
 def _quotes(query: Wording, own: Collection[str]) -> bool:

@@ -7,8 +7,9 @@ stays listed, and is passed over when it is looked up.
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from heapq import nlargest
+from itertools import product
 from typing import Literal, NamedTuple
+from weakref import WeakKeyDictionary
 
 from ...core.record import stable_id
 from ...text.corrections import changed_kinds
@@ -95,6 +96,7 @@ class Index:
                 return
             # Stale while it is half changed, in case of a failure.
             checkpoint.stale = True
+            self._related.clear()
             for thread, event in events:
                 self._add(thread, event)
             self._cursor, checkpoint.stale = end, False
@@ -121,6 +123,13 @@ class Index:
         """The id of the last record with this `statement_identity`. It may have been withdrawn."""
         return self._statements.get((thread, identity))
 
+    def any_said(self, thread: str, keys: Iterable[str], speaker: str | None) -> bool:
+        """Whether a statement with one of these `Wording.key`s was made, even hedged or asked."""
+        manners = product(keys, (False, True), (False, True))
+        wanted = [(thread, _identity(*manner, speaker)) for manner in manners]
+        self._statements.fetch(wanted)
+        return not self._statements.keys().isdisjoint(wanted)
+
     def thread_named(self, key: str) -> str | None:
         entry = self._threads.get(key)
         return entry[0] if entry else None
@@ -137,6 +146,20 @@ class Index:
 
     def related(self, message: Wording, limit: int) -> list[Related]:
         """The user's messages that share the most of a message's rarer terms, the best first."""
+        if message not in self._related:
+            self._related[message] = self._sharing(message)
+        # More than are wanted, since some will be the assistant's.
+        best = self._related[message][: 3 * limit]
+        documents = self.documents([place for _, place in best])
+        whole = sum(map(self._specificity, message.terms))
+        return [
+            Related(document, score / min(whole, math.sqrt(whole * document.content)))
+            for score, place in best
+            if (document := documents.get(place)) and document.role != "assistant"
+        ][:limit]
+
+    def _sharing(self, message: Wording) -> list[tuple[float, int]]:
+        """The places with some of its rarer terms, each after its score, the best first."""
         scale = math.log(self.totals.documents + 2)
         weighted = [
             (self._specificity(term) * (1 - math.log(postings.count) / scale), term, postings)
@@ -146,15 +169,7 @@ class Index:
         for weight, _, postings in sorted(weighted, reverse=True)[:_RAREST_TERMS]:
             for place in postings.latest(_LATEST_USES):
                 shared[place] = shared.get(place, 0.0) + weight
-        # More than are wanted, since some will be the assistant's.
-        best = nlargest(3 * limit, zip(shared.values(), shared, strict=True))
-        documents = self.documents([place for _, place in best])
-        whole = sum(map(self._specificity, message.terms))
-        return [
-            Related(document, score / min(whole, math.sqrt(whole * document.content)))
-            for score, place in best
-            if (document := documents.get(place)) and document.role != "assistant"
-        ][:limit]
+        return sorted(zip(shared.values(), shared, strict=True), reverse=True)
 
     def _start(self) -> None:
         checkpoint = self._checkpoint
@@ -172,16 +187,22 @@ class Index:
         self._threads = Table[str, tuple[str, int]](checkpoint, "threads")
         """By key: a thread's id and its next place."""
         self._links = Table[RecordKey, list[Link]](checkpoint, "links", _decode_links)
+        self._related = WeakKeyDictionary[Wording, list[tuple[float, int]]]()
+        """A turn with an extractor looks for the same messages before the call and after it."""
         self.resets += 1
 
     def _save(self) -> None:
         tables = [table for table in vars(self).values() if isinstance(table, Table)]
+        wait = SAVE_EVERY
         if self._checkpoint.save(self._cursor, [*self.totals, self._thread_count], tables):
             for table in tables:
                 table.saved_in(self._checkpoint, ROWS_KEPT)
         elif self._checkpoint.stale:
             raise StaleCheckpoint
-        self._next_save = self.totals.documents + SAVE_EVERY
+        else:
+            # Each try encodes every unsaved row, so a store that refuses is asked ever more rarely.
+            wait = max(wait, len(self._documents.changed))
+        self._next_save = self.totals.documents + wait
 
     def _add(self, thread: str, event: LogEvent) -> None:
         key = thread_key(thread)
@@ -247,7 +268,11 @@ def thread_key(thread: str) -> str:
 
 def statement_identity(wording: Wording, hedged: bool, speaker: str | None) -> str:
     """The same words are another statement when they are hedged, asked, or said by another."""
-    return f"{hedged:d}{wording.asks:d}{speaker!r}{wording.key}"
+    return _identity(wording.key, hedged, wording.asks, speaker)
+
+
+def _identity(key: str, hedged: bool, asks: bool, speaker: str | None) -> str:
+    return f"{hedged:d}{asks:d}{speaker!r}{key}"
 
 
 def _texts_of(event: LogEvent) -> tuple[DocumentKind, list[str]]:

@@ -5,7 +5,6 @@ from itertools import islice, zip_longest
 
 from ...text.wording import Wording
 from .first_person import asked_of_self, own_phrases
-from .kindred import family
 from .ranking import Hit, Ranking
 
 LONGEST_FACT = 14
@@ -28,7 +27,7 @@ def about_the_user(
                 yield hit, said
 
     asked = {phrase for request in ranking.requests for phrase in asked_of_self(request)}
-    phrases = {(word, stem) for word, term in asked for stem in family(term, lexicon)}
+    phrases = {(word, stem) for word, term in asked for stem in lexicon.family(term)}
     sharing = statements({term for _, term in asked})
     same_phrase = (hit for hit, said in sharing if phrases & own_phrases(said))
 

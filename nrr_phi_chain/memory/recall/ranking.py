@@ -10,7 +10,6 @@ from ...languages.folding import fold
 from ...text.sentences import sentence_spans
 from ...text.wording import Wording
 from .first_person import asked_of_self
-from .kindred import family
 from .postings import LENGTH_BITS, LONGEST, Postings
 
 if TYPE_CHECKING:
@@ -85,10 +84,12 @@ def rank(
     totals: Totals,
     limit: int,
     skip: Callable[[int], bool] | None = None,
+    wanted: Callable[[Ranking, Mapping[str, Postings]], bool] | None = None,
 ) -> Ranking:
     """The best `limit` places but those to `skip`, best first and ties to the later one.
 
     A request about the user also gets places that have its "I live" or "my dog" word.
+    `wanted` is given the ranking without hits, and the postings. It can call the search off.
     """
     found = {
         term: reduce(_united, known)
@@ -109,6 +110,11 @@ def rank(
         for term, each in found.items()
     }
     rarity = dict(sorted(weights.items(), key=lambda pair: -pair[1])[:_TERMS_SCORED])
+    few = max(_FEW, totals.documents * _FEW_SHARE)
+    rare = frozenset(term for term in rarity if found[term].count <= few)
+    ranking = Ranking([], rarity, rare, questions, totals, requests)
+    if wanted and not wanted(ranking, found):
+        return ranking
     mean_length = max(1.0, totals.terms / max(1, totals.documents))
     places, own, near = _scores([found[t] for t in rarity], list(rarity.values()), mean_length)
     scores = near.sum(axis=0)
@@ -131,18 +137,16 @@ def rank(
         Hit(place, score, tuple(compress(rarity, has)), tuple(compress(rarity, beside)))
         for place, score, has, beside in zip(*rows, strict=True)
     ]
-    few = max(_FEW, totals.documents * _FEW_SHARE)
-    rare = frozenset(term for term in rarity if found[term].count <= few)
-    return Ranking(hits, rarity, rare, questions, totals, requests)
+    return ranking._replace(hits=hits)
 
 
-def _families(query: Wording) -> dict[str, list[str]]:
+def _families(query: Wording) -> dict[str, Sequence[str]]:
     """The terms to look up, with their relatives. A long message usually asks at either end."""
     terms, half = query.terms, _TERMS_READ // 2
     if len(terms) > _TERMS_SCORED:
         ends = terms if len(terms) <= _TERMS_READ else (*terms[:half], *terms[-half:])
         return {term: [term] for term in ends}
-    return {term: family(term, query.lexicon) for term in terms}
+    return {term: query.lexicon.family(term) for term in terms}
 
 
 def _united(one: Postings, other: Postings) -> Postings:
@@ -195,12 +199,12 @@ def _scores(
     found = entries >> LENGTH_BITS
 
     # Wide gaps between places are closed up, so the table's size follows the postings alone.
-    steps = np.full(len(found), REACH)
-    np.minimum(found[1:] - found[:-1], 2 * REACH + 1, out=steps[1:])
-    columns = steps.cumsum()
-    size = int(columns[-1]) + REACH + 1
-    spans = np.append(steps[1:], 2 * REACH + 1)
-    places = (found - columns).repeat(spans) + np.arange(size)
+    steps = np.empty(len(found) + 1, dtype=np.int64)
+    steps[0], steps[-1] = REACH, 2 * REACH + 1
+    np.minimum(found[1:] - found[:-1], 2 * REACH + 1, out=steps[1:-1])
+    columns = steps[:-1].cumsum()
+    size = columns.item(-1) + REACH + 1
+    places = (found - columns).repeat(steps[1:]) + np.arange(size)
 
     relative_lengths = (entries & LONGEST) * (_LENGTH_PENALTY / mean_length)
     own = np.zeros((len(postings), size), dtype=np.float32)

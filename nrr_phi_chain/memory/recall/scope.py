@@ -90,7 +90,8 @@ class Scope:
         return Statement(thread, self.thread(thread).turns[record.turn - 1], record)
 
     def statements(self, thread: str, turn: int) -> list[Statement]:
-        return [self.statement(thread, each) for each in self.thread(thread).statements_of(turn)]
+        found = self.thread(thread)
+        return [Statement(thread, found.turns[r.turn - 1], r) for r in found.statements_of(turn)]
 
     def statements_with_ids(self, thread: str, ids: Sequence[str]) -> list[Statement]:
         records = self.thread(thread).records

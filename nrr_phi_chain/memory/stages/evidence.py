@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...text.answers import answer
+from ...text.answers import answer, may_refuse
 from ...text.overlap import Verdict
 from ...text.wording import Wording
 from ..log.events import Evidence
@@ -27,13 +27,14 @@ def weigh_evidence(
     thread = scope.own
     direct: list[Evidence] = []
     by_words: list[tuple[GroupState, Verdict]] = []
+    may_answer = bool(groups) and (reply_to is not None or may_refuse(message.wording))
     for group in groups:
         if not group.rivals or group.chosen:
             continue
         judged = _model_verdict(thread, group, findings)
         if judged and any(judged.support):
             direct.append(_shift(thread, group, message, judged, "llm"))
-        elif answered := _answer(scope, group, message, reply_to):
+        elif may_answer and (answered := _answer(scope, group, message, reply_to)):
             if any(answered.support):
                 direct.append(_shift(thread, group, message, answered, "answer"))
         elif not judged and (verdict := _overlap(scope, group, message, findings)):

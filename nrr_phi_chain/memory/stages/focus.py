@@ -35,7 +35,7 @@ def earlier_focus(
     has_subject = any(specificity(term) > FRAME for term in wording.terms)
     # Whatever was unclear before, the extractor can tell what is wanted now.
     understood = findings.extraction and findings.extraction.unclear is False and has_subject
-    focus = Focus([], [])
+    named, passed_over = [], []
     for group in groups:
         if not group.torn and (understood or group.ambiguity == "harmless"):
             continue
@@ -43,10 +43,11 @@ def earlier_focus(
         recent = len(thread.turns) - group.mentioned < ANSWERABLE_TURNS
         in_focus = is_open and recent and group.turn in thread.ledger.focus
         if group.turn in changed or (is_open and _shares_subject(scope, group, wording)):
-            focus.named.append(group.turn)
-        elif in_focus and (not has_subject or _points_back(wording)):
-            focus.lingering.append(group.turn)
-    return focus
+            named.append(group.turn)
+        elif in_focus:
+            passed_over.append(group.turn)
+    lingers = passed_over and (not has_subject or _points_back(wording))
+    return Focus(named, passed_over if lingers else [])
 
 
 def _points_back(message: Wording) -> bool:
@@ -66,5 +67,4 @@ def _shares_subject(scope: Scope, group: GroupState, message: Wording) -> bool:
     records = scope.own.records
     ids = group.torn if group.undecided else [i for i in group.ids if records[i].is_statement]
     terms = {term for id_ in ids for term in scope.read(records[id_].text).terms}
-    weights = map(message.lexicon.specificity, terms.intersection(message.terms))
-    return sum([weight for weight in weights if weight > FRAME]) > COMMON
+    return message.lexicon.content(terms.intersection(message.terms)) > COMMON

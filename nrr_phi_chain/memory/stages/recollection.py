@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from ...core.model import well_formed
@@ -10,6 +10,7 @@ from ...mapping.drafts import Analysis
 from ..log.events import ReplyEvent, TurnEvent
 from ..log.ledger import Ledger
 from ..note import Line, bracketed, estimate_tokens, quoted, text_of
+from ..recall.gate import may_open
 from ..recall.passages import SHORTLIST, Passage, choose
 from ..recall.ranking import query_terms, rank
 from ..recall.scope import Scope, Statement
@@ -43,7 +44,10 @@ def recollect(
     in_view = index.places(scope.name, view.turns)
     limit = SHORTLIST * max(1, round(budget / RECALL_BUDGET))
     postings = index.postings(query_terms(query))
-    ranking = rank(query, postings, index.totals, limit, in_view.__contains__)
+    wanted = partial(may_open, query) if settings.recall_gate else None
+    ranking = rank(query, postings, index.totals, limit, in_view.__contains__, wanted)
+    if not ranking.hits:
+        return []
     documents = cache(lambda: index.documents([hit.place for hit in ranking.hits]))
     request = cache(lambda: "\n".join([message.text, *told, *_texts_in(scope, view)]))
 

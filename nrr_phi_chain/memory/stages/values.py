@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...text.changes import Earlier, changes, may_change
-from ...text.frames import returns_to, topic_of
+from ...text.frames import returns_to
 from ...text.values import differing
 from ...text.wording import Wording
 from ..log.events import RevisionKind
@@ -61,11 +61,16 @@ def said_again(
         for id_, draft in placed.statements
         if not (draft.hedged or message.wording.asks)
     }
-    near = statements_near(scope, topics.related, 0, message.speaker) if ours else []
+    if not (ours and topics.related):
+        return []
+    assert scope.name is not None
+    if not (scope.spans_threads or scope.index.any_said(scope.name, ours, message.speaker)):
+        return []
+    near = statements_near(scope, topics.related, 0, message.speaker)
     for earlier in sorted(near, key=lambda each: each.said["at"], reverse=True):
         said = ours.get(scope.read(earlier.record.text).key)
         # A bare "7pm" has no topic, and may be the time of something else.
-        if not said or not (successors := scope.present(earlier)) or not topic_of(said[1]):
+        if not said or not (successors := scope.present(earlier)) or not said[1].topic:
             continue
         by, wording = said
         found = []
