@@ -126,20 +126,29 @@ def _tentative_change(dialogue, change, maybe):
     )
 
 
+def _talk(name):
+    if name != "qulac":
+        return read_jsonl(f"talk/{name}.jsonl")
+    rows = read_jsonl("evidence/qulac.jsonl")
+    return [{"turns": [{"user": row["text"], "readings": row["readings"]}]} for row in rows]
+
+
 def short_talk(count, order):
     """Turns that get a note by default, with each kind of line taken in turn."""
     pools = defaultdict(list)
-    for name in ("recorded", "scenes", "support", "prompts", "tasks"):
-        recorded = name in ("recorded", "scenes")
-        for row in read_jsonl(f"talk/{name}.jsonl"):
+    for name in ("recorded", "scenes", "qulac", "support", "prompts", "tasks"):
+        recorded = name in ("recorded", "scenes", "qulac")
+        for row in _talk(name):
             turns = [{**t, "assistant": t.get("assistant") or STAND_IN} for t in row["turns"]]
             for number, line in _noted(turns, recorded):
                 if name != "scenes" or line == "torn":
                     subject = _subject(turns[:1] if name == "scenes" else turns)
                     pools[line].append((subject, turns[:number], recorded, line, name))
-    # Scenes are model-written, so they only make up for the few torn turns of real talk.
+    # Scenes and Qulac's requests only make up for the few noted turns of real talk.
     queues = [
-        _one_for_each_subject(sorted(order(pools[line]), key=lambda entry: entry[-1] == "scenes"))
+        _one_for_each_subject(
+            sorted(order(pools[line]), key=lambda entry: entry[-1] in ("scenes", "qulac"))
+        )
         for line in sorted(pools)
     ]
     mixed = _one_for_each_subject(filter(None, chain.from_iterable(zip_longest(*queues))))

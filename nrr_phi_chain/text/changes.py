@@ -35,8 +35,8 @@ class Change(NamedTuple):
     restores: bool
     old: str
     new: str
-    outright: bool = True
-    """Whether the message calls it a change, and leaves no doubt about what is changed."""
+    notable: bool = True
+    """Whether it is worth telling even to a reader who has both messages."""
 
 
 class _Reach(NamedTuple):
@@ -81,10 +81,8 @@ def changes(message: Wording, reply_to: Wording | None, earlier: Sequence[Earlie
         if not (value and target) or any(change.old == target[1].text for change in found):
             continue
         index, old = target
-        # A name may be a town, a restaurant or a person, so a cue alone cannot pair two of them.
-        corrects = request.reach(value) == _CORRECTION and value.kind != "place"
-        outright = request.updates or corrects
-        found.append(Change(index, False, old.text, value.text, outright))
+        notable = request.is_notable(value, old, earlier[index].age)
+        found.append(Change(index, False, old.text, value.text, notable))
         for older, statement in enumerate(earlier[index + 1 :], start=index + 1):
             held = statement.wording.values if statement.replaced else ()
             if any(value.same_as(one) and value.could_replace(one) for one in held):
@@ -117,7 +115,11 @@ class _Request:
         self._dialogue = message.dialogue
         self._text = fold(message.text)
         self._rejected = [value for value in message.values if value.rejected]
-        self.values = [value for value in message.values if self._is_asked_for(value)]
+        asked = [value for value in message.values if self._is_asked_for(value)]
+        heard = reply_to.values if reply_to else ()
+        own = [value for value in asked if not any(map(value.same_as, heard))]
+        # In "busy on the 3rd but free on the 9th", the date that was offered is not the new one.
+        self.values = [v for v in asked if v in own or not any(map(v.could_replace, own))]
 
     @lazy
     def updates(self) -> bool:
@@ -152,6 +154,14 @@ class _Request:
         heard = self._reply_to and (self._reply_to.asks or not lone)
         read_back = self._reply_to and heard and differing([value], self._reply_to.values)
         return _READ_BACK if read_back and not dialogue.yes.opens(text) else _NO_CUE
+
+    def is_notable(self, value: Value, old: Value, age: int) -> bool:
+        """Whether a change is certain, and is no plain answer to the assistant's last words."""
+        if self._reply_to and any(map(value.could_replace, self._reply_to.values)):
+            return False
+        # A name may be a town or a restaurant, and an older value may be of another task.
+        paired = value.kind != "place" and age <= _CORRECTION.any_topic
+        return self.updates or (paired and self.reach(value) == _CORRECTION)
 
     def target(self, value: Value, earlier: Sequence[Earlier]) -> tuple[int, Value] | None:
         """The statement whose value this one replaces, and that value."""

@@ -9,7 +9,7 @@ from ..languages.folding import fold
 # Values are looked for in what people type, and not through a pasted document.
 _LONGEST_TEXT = 600
 _CONTEXT = 24
-_ORIGIN = "origin"
+_ORIGIN, _PEOPLE = "origin", "people"
 
 
 class Value(NamedTuple):
@@ -52,8 +52,9 @@ def find_values(text: str, dialogue: Dialogue) -> tuple[Value, ...]:
             if any(start < value.end and value.start < end for value in found):
                 continue
             if meanings := frozenset(rule.meanings(match)):
-                # Four letters make "seat" and "seats" one role.
-                role = _ORIGIN if groups.get("origin") else (groups.get("role") or "").lower()[:4]
+                named = (name for name in (_ORIGIN, _PEOPLE) if groups.get(name))
+                # Four letters make "room" and "rooms" one role.
+                role = next(named, (groups.get("role") or "").lower()[:4])
                 rejected = is_rejected(folded, start, end, dialogue)
                 bare = groups.get("bare") is not None
                 found.append(

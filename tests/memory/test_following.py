@@ -226,8 +226,11 @@ def test_a_conflict_needs_one_time_and_one_object(memory, first, second, conflic
 
 
 @pytest.mark.parametrize(("window", "told"), [(40, False), (0, True)])
-def test_a_change_that_is_only_implied_is_told_if_the_model_cannot_see_it(window, told):
+@pytest.mark.parametrize(("text", "asked"), [("How about 8pm?", None), ("No, 8pm.", "So, 7 pm?")])
+def test_an_implied_or_obvious_change_is_told_only_if_the_model_cannot_see_it(
+    text, asked, window, told
+):
     memory = PhiMemory(window=window, recall_budget=0)
     memory.observe("Book a table for 7pm.", "u")
-    turn = memory.observe("How about 8pm?", "u")
+    turn = memory.observe(text, "u", reply_to=asked)
     assert (successors(memory), bool(turn.note)) == ({"t1.1": ("t2.1",)}, told)

@@ -121,10 +121,25 @@ def test_another_value_than_the_one_read_back_is_a_correction():
     earlier = [Earlier(read("March 13th"), 1, False, None)]
     assert changes(read("The 12th"), None, earlier) == []
     assert changes(read("The 12th"), read("March 13th, then?"), earlier) == [
-        Change(0, False, "March 13th", "12th", outright=False)
+        Change(0, False, "March 13th", "12th", notable=False)
     ]
 
 
 @pytest.mark.parametrize("text", ["Thanks!", "Actually, never mind", "Make it 8pm. " + "x " * 300])
 def test_most_messages_need_no_search(text):
     assert not may_change(read(text), None)
+
+
+@pytest.mark.parametrize(
+    ("old", "asked", "new", "expected"),
+    [
+        ("I need a cab to 3468 Mount Diablo Road.", None, "Make it for just 1 please.", []),
+        ("A flight with 0 bags.", None, "Actually it is for 2 people.", []),
+        ("I need 3 tickets.", None, "Actually it is for 2 people.", ["2 people"]),
+        ("My interview is on March 10th.", None, "Back on March 9th so I make it to my desk.", []),
+        ("Sunday suits me.", "March 3rd, then?", "No, I'm busy the 3rd but free the 9th.", ["9th"]),
+    ],
+)
+def test_only_values_of_one_thing_are_paired(old, asked, new, expected):
+    found = changes(read(new), asked and read(asked), [Earlier(read(old), 1)])
+    assert [change.new for change in found] == expected

@@ -45,7 +45,7 @@ _NO_UNIT = frozenset(
 _BEFORE_A_COUNT = re.compile(r"(?:^|[,.] |\b(?:for|to|it|just|only) )$")
 _BEFORE_A_PRONOUN = re.compile(r"\b(?:the|that|this|which|no|any|a|another|other|different) $")
 _NO_COUNT = re.compile(r"one[ -](?:of|way|more|day|thing)\b")
-_PEOPLE = "people|persons?|guests?|adults?|of us"
+_PEOPLE = "people|persons?|guests?|adults?|of us|passengers?|tickets?|seats?"
 
 
 def _number(words: str) -> float:
@@ -190,6 +190,13 @@ VALUES = (
         ),
         _amount,
     ),
+    # The number of a street address counts nothing.
+    ValueRule(
+        "place",
+        Pattern(rf"\b(?:(?P<origin>[Ff]rom )|(?P<role>[Tt]o|[Aa]t) )(?P<value>\d{{3,5}} {_NAME})"),
+        _words,
+        cased=True,
+    ),
     ValueRule(
         "count",
         Pattern(
@@ -203,7 +210,8 @@ VALUES = (
         Pattern(
             r"(?<![\w#.:/+-])"
             rf"(?P<number>{_NUMBER})(?![\w:/%]|[.-]\d)"
-            rf"(?: (?:{_PEOPLE})\b|[ -](?!(?:{'|'.join(sorted(_NO_UNIT))})\b)(?P<role>[a-z]+))?"
+            rf"(?: (?P<people>{_PEOPLE})\b"
+            rf"|[ -](?!(?:{'|'.join(sorted(_NO_UNIT))})\b)(?P<role>[a-z]+))?"
         ),
         _count,
     ),

@@ -92,5 +92,5 @@ class FoundRevision(NamedTuple):
     source: str
     old: str = ""
     """The value that `words` replace, where a rule found the two."""
-    outright: bool = True
-    """False where a rule took another value for a change, though the user did not call it one."""
+    notable: bool = True
+    """False for a change that a model which sees both messages judges as well or better."""

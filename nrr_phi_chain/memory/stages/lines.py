@@ -15,6 +15,16 @@ _MOST_READINGS = 4
 _MOST_REVISIONS = 3
 _SHORT = 120
 
+# A model follows these to the letter, so they forbid the harm and leave the rest to it.
+_ASK = (
+    " Ask which is meant, but first give what brief help you can without knowing. "
+    "Take no action on a guess."
+)
+# The line stays in view on later turns, where the user may well ask which to pick.
+_HOLD = (
+    " Both are true. Reply as you would anyway, but do not choose for them unless they ask you to."
+)
+
 Forms = list[Line]
 """The ways to say one thing, the fullest first."""
 
@@ -26,9 +36,8 @@ def revision_lines(
     forms = []
     by_statement: dict[tuple[str, str], list[FoundRevision]] = {}
     for revision in revisions:
-        # A model that sees both messages judges an unspoken change better than a rule does.
-        is_guess = not revision.outright and _is_sent(scope, revision.earlier, view)
-        if revision.kind != "restores" and not is_guess:
+        is_needless = not revision.notable and _is_sent(scope, revision.earlier, view)
+        if revision.kind != "restores" and not is_needless:
             by_statement.setdefault(revision.earlier.key, []).append(revision)
     for first, *others in list(by_statement.values())[:_MOST_REVISIONS]:
         earlier = first.earlier
@@ -122,11 +131,7 @@ def _rivals(scope: Scope, message: Message, after: Ledger, group: GroupState, ow
         likeliest = f" most likely means {texts[0]}, but may mean {texts[1]}."
         return [[*subject, likeliest, " Answer the likeliest, and name the other in a few words."]]
     forms: Forms = [
-        [
-            *subject,
-            f" could mean {' or '.join(texts[:most])}.",
-            " Ask which, in one short question.",
-        ]
+        [*subject, f" could mean {' or '.join(texts[:most])}.", _ASK]
         for most in range(min(len(texts), _MOST_READINGS), 1, -1)
     ]
     return [*forms, [*subject, " can be read in several ways. Ask what is meant."]]
@@ -151,9 +156,7 @@ def _sides(
     if not group.torn:
         return [*who, " holds both sides: ", *quotes[1:], "."]
     verb = " is pulled two ways: " if own else " is still pulled two ways: "
-    # The line stays in view on later turns, where the user may well ask which to pick.
-    advice = ". Acknowledge both sides, and do not choose for them unless they ask you to."
-    return [*who, verb, *quotes[1:], advice]
+    return [*who, verb, *quotes[1:], ".", _HOLD]
 
 
 def _named(group: GroupState) -> Line:

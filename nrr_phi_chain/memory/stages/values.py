@@ -43,7 +43,7 @@ def changed_values(
         by = next(with_value, placed.statements[0][0])
         kind: RevisionKind = "restores" if change.restores else "replaces"
         revision = FoundRevision(
-            kind, near[change.index], by, change.new, "rule", change.old, change.outright
+            kind, near[change.index], by, change.new, "rule", change.old, change.notable
         )
         if not change.restores:
             found += [revision, *_same_value(scope, revision, near, placed)]
