@@ -17,8 +17,8 @@ _SHORT = 120
 
 # A model follows these to the letter, so they forbid the harm and leave the rest to it.
 _ASK = (
-    " Ask which is meant, but first give what brief help you can without knowing. "
-    "Take no action on a guess."
+    " Give your best full answer first, and cover another reading too where that is quick. "
+    "Ask which they meant only at the end, and take no action on a guess."
 )
 # The line stays in view on later turns, where the user may well ask which to pick.
 _HOLD = (
