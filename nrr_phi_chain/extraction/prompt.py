@@ -22,10 +22,13 @@ _CONTROL = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029]")
 
 def build_prompt(request: Request) -> str:
     """The whole text that the model receives."""
-    note = r"\1\n\n" if request.has_markers else ""
-    archived = _MARKER_NOTE.sub(note, _template("interpretations"))
-    filled = archived.replace('"[T]"', _quoted(request.text))
+    filled = _archived(request.has_markers).replace('"[T]"', _quoted(request.text))
     return well_formed("\n\n".join([filled, *_addendum(request)]))
+
+
+@cache
+def _archived(has_markers: bool) -> str:
+    return _MARKER_NOTE.sub(r"\1\n\n" if has_markers else "", _template("interpretations"))
 
 
 def _addendum(request: Request) -> Iterator[str]:
@@ -61,7 +64,8 @@ def _template(name: str) -> str:
 
 def _quoted(text: str) -> str:
     """Quote text on one line, escaping it only if it could end the line or the quotation."""
-    if _CONTROL.search(text) or '"' in _PAIRED_QUOTES.sub("", text) or text.endswith("\\"):
+    has_lone_quote = '"' in text and '"' in _PAIRED_QUOTES.sub("", text)
+    if has_lone_quote or _CONTROL.search(text) or text.endswith("\\"):
         escaped = json.dumps(text, ensure_ascii=False)
         return _CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", escaped)
     return f'"{text}"'

@@ -123,7 +123,7 @@ class _Request:
 
     @lazy
     def updates(self) -> bool:
-        return self._dialogue.updates.found_in(self._text)
+        return self._message.shows(self._dialogue.updates)
 
     @lazy
     def _topic(self) -> set[str]:

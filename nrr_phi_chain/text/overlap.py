@@ -54,7 +54,9 @@ class Rivals:
     def weigh(self, message: Wording, cosines: Sequence[float] | None = None) -> Verdict | None:
         """The message's verdict on the readings, or None where it says nothing about them."""
         alike = [term for term in message.signs if term[:_PREFIX] in self._by_prefix]
-        if not alike and cosines is None:
+        # No term explains more than one rare word does.
+        needed = min(_RELATED_WORDS, _RELATED_SHARE * message.content)
+        if cosines is None and (not alike or len(alike) < needed):
             return None
         # A word that we cannot read may be a negation.
         if not message.understood and not any(_only_repeats(message, r) for r in self._readings):

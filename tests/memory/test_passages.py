@@ -1,7 +1,9 @@
 import pytest
 
+from nrr_phi_chain.memory.recall.gate import may_open
+from nrr_phi_chain.memory.recall.ranking import Totals, weigh_terms
 from tests.memory.recall_cases import RECALLED, UNRELATED
-from tests.memory.recall_index import Index, cost
+from tests.memory.recall_index import Index, cost, read
 from tests.shared_data import needs_data, read_jsonl
 
 PADDING = " ".join(
@@ -108,3 +110,15 @@ def test_an_embedder_reorders_the_shortlist():
     index = Index(*VIOLINS[:3])
     chosen = index.choose("Where is my violin from?", closeness={0: 0.9, 2 << 24: 0.1}.get)
     assert [passage.place >> 24 for passage in chosen] == [0, 1, 2]
+
+
+def test_the_search_is_spared_only_where_it_would_give_nothing():
+    said = [text for case in RECALLED for text in case[:2]]
+    index, spared, quoted = Index(said), 0, 0
+    for text in [*said, *(case[2] for case in (*RECALLED, *UNRELATED))]:
+        query = read(text)
+        weighed = weigh_terms(query, index.postings, Totals(len(index.texts), index.terms))
+        opens, quotes = may_open(query, *weighed), index.quotes(text)
+        assert opens or not quotes, text
+        spared, quoted = spared + (not opens), quoted + bool(quotes)
+    assert spared and quoted

@@ -1,6 +1,7 @@
 """Checkpoints, the stored index and stored vectors are caches: the log stays the truth."""
 
 import io
+import json
 import sqlite3
 import tempfile
 from contextlib import closing
@@ -11,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nrr_phi_chain import PhiError, PhiMemory, StoreError
-from nrr_phi_chain.memory.log import journal
+from nrr_phi_chain.memory.log import checkpoint, journal
 from nrr_phi_chain.memory.log.events import header
 from nrr_phi_chain.memory.recall import index
 from nrr_phi_chain.memory.stores import START, open_store
@@ -256,3 +257,16 @@ def test_a_time_that_no_datetime_has_is_not_imported(long):
     at = repr(long.events("u")[5]["at"])
     with pytest.raises(PhiError, match=r"\bat\b"):
         PhiMemory().import_(io.StringIO(file.getvalue().replace(at, "-1e11")))
+
+
+def test_an_index_that_cannot_be_saved_is_offered_ever_more_rarely(tmp_path, monkeypatch):
+    memory, offers = PhiMemory(tmp_path / "chat.db"), []
+    monkeypatch.setattr(memory.store, "cache_put", lambda cache, *_: offers.append(cache[2]))
+    for number in range(100):
+        memory.observe(f"My violin number {number} came from Cremona.", "u")
+    assert 3 <= sum(name.startswith("index") for name in offers) <= 7
+
+
+@pytest.mark.parametrize("row", [["a\ud800"], {"a\ud800": 1}, ["\0é", 1e-7, 1.0, 2**70, None]])
+def test_a_row_comes_back_as_it_was(row):
+    assert repr(json.loads(checkpoint.to_bytes(row))) == repr(row)

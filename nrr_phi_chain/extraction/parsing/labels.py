@@ -93,7 +93,7 @@ def labelled(line: str) -> Field | None:
 
 def split_unclear(value: str) -> tuple[str, Field | None]:
     """A value without the UNCLEAR answer that ends it, and that answer."""
-    match = _UNCLEAR_AT_END.search(value)
+    match = ("UNCLEAR" in value or "Unclear" in value) and _UNCLEAR_AT_END.search(value)
     if not match:
         return value, None
     return value[: match.start()].rstrip(_BEFORE_LABEL), Field("unclear", match[1], "UNCLEAR")
@@ -101,6 +101,8 @@ def split_unclear(value: str) -> tuple[str, Field | None]:
 
 def split_inline(field: Field) -> list[Field]:
     """Split "a | CONTEXT: b | CONFIDENCE: 0.5", which a model wrote on one line."""
+    if ":" not in field.value and "：" not in field.value:
+        return [field]
     pieces = _INLINE.split(field.value)
     labels = [field.label, *pieces[1::2]]
     kinds = [field.kind, *(kind_of(label) or "text" for label in labels[1:])]

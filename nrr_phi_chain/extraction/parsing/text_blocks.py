@@ -65,7 +65,9 @@ def read_table(lines: list[str]) -> list[ReadingBlock]:
 def _untagged(lines: list[str]) -> Iterator[str]:
     """Write "<context>a</context>" as "context: a", and drop the markup that only ends a line."""
     for line in lines:
-        if row := _VERDICT_ROW.match(line):
+        if not (line.startswith("|") or "<" in line or "\\" in line):
+            yield line.rstrip()
+        elif row := _VERDICT_ROW.match(line):
             yield f"{row[1]}: {row[2].strip()}"
         elif _TAG.match(line):
             yield from _TAG.sub(lambda tag: "\n" if tag[1] else f"\n{tag[2]}: ", line).split("\n")
@@ -103,7 +105,7 @@ def _fields(lines: list[str]) -> list[Field]:
             if line:
                 parts.append(line)
             is_open = head.kind != "confidence" if line else not parts
-    return [field._replace(value=_joined(field.kind, parts)) for field, parts in found]
+    return [Field(kind, _joined(kind, parts), label) for (kind, _, label), parts in found]
 
 
 def _unlabelled(line: str) -> Field | None:
@@ -117,7 +119,7 @@ def _unlabelled(line: str) -> Field | None:
 
 
 def _joined(kind: FieldKind, parts: list[str]) -> str:
-    if kind in VERDICTS:
+    if kind in VERDICTS or len(parts) == 1:
         return "\n".join(parts)
     return "".join(
         part if not after or _UNSPACED_SCRIPT.match(part[-1] + after[0]) else part + " "

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 _WRAPPERS = [("**", "**"), ("__", "__"), *zip("<[\"'“「`*", ">]\"'”」`*", strict=True)]
+_OPENERS = tuple(left for left, _ in _WRAPPERS)
 _PLACEHOLDER = re.compile(
     r"[-–—….?_*\[\]<> ]*+|\[\d+\]"
     r"|[\[<({]?(?:(?:the|your|first|second|insert) )?(?:interpretation|context(?:/condition)?)"
@@ -35,6 +36,8 @@ def clean_text(value: str) -> str:
     for _ in range(3):
         if _PLACEHOLDER.fullmatch(text):
             return ""
+        if not text.startswith(_OPENERS):
+            break
         text = _unwrapped(text)
     return text
 

@@ -12,6 +12,8 @@ from hashlib import blake2b
 from itertools import filterfalse
 from typing import Any, NoReturn, TypeVar
 
+from pydantic_core import PydanticSerializationError, to_json
+
 from ...core.errors import StoreError
 from .events import DamagedLog
 from .store import START, CacheId, CachingStore, Cursor
@@ -228,7 +230,11 @@ def unseal(key: bytes, sealed: bytes) -> bytes | None:
 
 
 def to_bytes(value: object) -> bytes:
-    return _to_json(value).encode("utf-8", "surrogatepass")
+    try:
+        return to_json(value)
+    except PydanticSerializationError:
+        # Several times slower, but it takes lone surrogates.
+        return _to_json(value).encode("utf-8", "surrogatepass")
 
 
 def tuple_decoder(kind: Callable[..., V]) -> Callable[[bytes], V]:

@@ -122,6 +122,8 @@ class _Shortlist:
         query, ranking = self._query, self._ranking
         found, least = Bearing.NONE, math.inf
         for hit in ranking.hits[:_LEADING]:
+            if found is Bearing.FULL:
+                break
             if bearing(query, ranking, hit.own, hit.near) <= found or not self.excerpts(hit):
                 continue
             # A long message has many words by chance, so what counts in the end is the part quoted.

@@ -84,20 +84,25 @@ def rank(
     totals: Totals,
     limit: int,
     skip: Callable[[int], bool] | None = None,
-    wanted: Callable[[Ranking, Mapping[str, Postings]], bool] | None = None,
 ) -> Ranking:
     """The best `limit` places but those to `skip`, best first and ties to the later one.
 
     A request about the user also gets places that have its "I live" or "my dog" word.
-    `wanted` is given the ranking without hits, and the postings. It can call the search off.
     """
+    return with_hits(*weigh_terms(query, postings, totals), limit, skip)
+
+
+def weigh_terms(
+    query: Wording, postings: Mapping[str, Postings], totals: Totals
+) -> tuple[Ranking, dict[str, Postings]]:
+    """The cheap half of `rank`: a ranking that has no hits yet, and the postings of its terms."""
     found = {
         term: reduce(_united, known)
         for term, stems in _families(query).items()
         if (known := [each for stem in stems if (each := postings.get(stem)) and each.entries])
     }
-    if not found or limit < 1:
-        return Ranking([], {}, frozenset(), [], totals)
+    if not found:
+        return Ranking([], {}, frozenset(), [], totals), {}
 
     sentences = _end_sentences(query)
     questions = [each for each in sentences if seems_to_ask(each)]
@@ -112,9 +117,18 @@ def rank(
     rarity = dict(sorted(weights.items(), key=lambda pair: -pair[1])[:_TERMS_SCORED])
     few = max(_FEW, totals.documents * _FEW_SHARE)
     rare = frozenset(term for term in rarity if found[term].count <= few)
-    ranking = Ranking([], rarity, rare, questions, totals, requests)
-    if wanted and not wanted(ranking, found):
+    return Ranking([], rarity, rare, questions, totals, requests), found
+
+
+def with_hits(
+    ranking: Ranking, found: Mapping[str, Postings], limit: int, skip: Callable[[int], bool] | None
+) -> Ranking:
+    """The other half."""
+    rarity, totals = ranking.rarity, ranking.totals
+    if not rarity or limit < 1:
         return ranking
+    import numpy as np
+
     mean_length = max(1.0, totals.terms / max(1, totals.documents))
     places, own, near = _scores([found[t] for t in rarity], list(rarity.values()), mean_length)
     scores = near.sum(axis=0)
@@ -126,16 +140,19 @@ def rank(
 
     best = list(islice(filter(allowed, _best_first(scores, limit)), limit))
     # "Where do I work?" has one common word, and the best score says little about its answer.
-    own_terms = {term for request in requests for _, term in asked_of_self(request)}
+    own_terms = {term for request in ranking.requests for _, term in asked_of_self(request)}
     if own_rows := [row for row, term in enumerate(rarity) if term in own_terms]:
         having = own[own_rows].sum(axis=0)
         more = takewhile(having.item, _best_first(having, limit))
         best = list({*best, *islice(filter(allowed, more), _FURTHER_FOR_SELF * limit)})
         best.sort(key=lambda column: (scores.item(column), column), reverse=True)
-    rows = (table.take(best, axis=-1).T.tolist() for table in (places, scores, own, near))
+    columns = np.array(best, dtype=np.intp)
+    # Booleans, since a float for each term of each hit is slow to make.
+    own_at, near_at = ((table.take(columns, axis=1).T > 0).tolist() for table in (own, near))
+    rows = zip(places[columns].tolist(), scores[columns].tolist(), own_at, near_at, strict=True)
     hits = [
         Hit(place, score, tuple(compress(rarity, has)), tuple(compress(rarity, beside)))
-        for place, score, has, beside in zip(*rows, strict=True)
+        for place, score, has, beside in rows
     ]
     return ranking._replace(hits=hits)
 

@@ -100,6 +100,8 @@ class Scope:
 
     def successors(self, statement: Statement) -> list[Statement]:
         """The statements that directly replace one."""
+        if not (self.spans_threads or statement.record.replaced_by):
+            return []
         links = [pair for pair in self._linked(statement) if pair[0].kind != "contradicts"]
         if not links:
             return self.statements_with_ids(statement.thread, statement.record.replaced_by)

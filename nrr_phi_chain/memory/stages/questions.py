@@ -1,7 +1,7 @@
 """What the extractor is asked within a conversation. This comes before the other stages."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice, zip_longest
 
 from ...extraction.types import Request
 from ..log.records import GroupState
@@ -89,10 +89,11 @@ def _statements(
 ) -> list[Statement]:
     """The statements that a message is likeliest to revise, the oldest first."""
     assert scope.name is not None
-    recent = statements_near(scope, (), _RECENT_TURNS, message.speaker)
-    same_kind = list(islice(_same_kind(scope, message), _MOST_STATEMENTS))
+    older = statements_near(scope, (), _RECENT_TURNS, message.speaker)
+    newest = list(islice(older, 1))
+    same_kind = islice(_same_kind(scope, message), _MOST_STATEMENTS)
     same_words = statements_near(scope, topics.related, 0, message.speaker)
-    reply = message.reply_to or (scope.own.reply_text(len(scope.own.turns)) if recent else None)
+    reply = message.reply_to or (scope.own.reply_text(len(scope.own.turns)) if newest else None)
     resumed = statements_near(scope, under_discussion(scope, reply), 0, message.speaker)
     same_meaning = [
         statement
@@ -101,12 +102,15 @@ def _statements(
         for statement in scope.statements(scope.name, turn)
         if statement.record.speaker == message.speaker and statement.record.as_said
     ]
-    # The best of each list, then the second best of each, and so on.
-    lists = same_kind, same_words, same_meaning, resumed, recent
-    ranked = sorted((pair for found in lists for pair in enumerate(found)), key=lambda p: p[0])
-    distinct = {statement.key: statement for _, statement in ranked}.values()
-    standing = (statement for statement in distinct if not scope.successors(statement))
-    return sorted(islice(standing, _MOST_STATEMENTS), key=lambda each: each.said["at"])
+    # The best of each list, then the second best of each, and so on. Few are read to the end.
+    ranks = zip_longest(same_kind, same_words, same_meaning, resumed, chain(newest, older))
+    standing: dict[tuple[str, str], Statement] = {}
+    for statement in filter(None, chain.from_iterable(ranks)):
+        if statement.key not in standing and not scope.successors(statement):
+            standing[statement.key] = statement
+            if len(standing) == _MOST_STATEMENTS:
+                break
+    return sorted(standing.values(), key=lambda each: each.said["at"])
 
 
 def _same_kind(scope: Scope, message: Message) -> Iterator[Statement]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 from ...core.model import well_formed
@@ -12,7 +12,7 @@ from ..log.ledger import Ledger
 from ..note import Line, bracketed, estimate_tokens, quoted, text_of
 from ..recall.gate import may_open
 from ..recall.passages import SHORTLIST, Passage, choose
-from ..recall.ranking import query_terms, rank
+from ..recall.ranking import query_terms, weigh_terms, with_hits
 from ..recall.scope import Scope, Statement
 from ..recall.sequels import sequels
 from ..settings import RECALL_BUDGET, MemorySettings
@@ -41,13 +41,13 @@ def recollect(
     all_in_view = len(view.turns) >= len(thread.turns) and not scope.spans_threads
     if budget <= 0 or all_in_view or query.filler or scope.name is None:
         return []
-    in_view = index.places(scope.name, view.turns)
     limit = SHORTLIST * max(1, round(budget / RECALL_BUDGET))
     postings = index.postings(query_terms(query))
-    wanted = partial(may_open, query) if settings.recall_gate else None
-    ranking = rank(query, postings, index.totals, limit, in_view.__contains__, wanted)
-    if not ranking.hits:
+    ranking, scored = weigh_terms(query, postings, index.totals)
+    if settings.recall_gate and not may_open(query, ranking, scored):
         return []
+    in_view = index.places(scope.name, view.turns)
+    ranking = with_hits(ranking, scored, limit, in_view.__contains__)
     documents = cache(lambda: index.documents([hit.place for hit in ranking.hits]))
     request = cache(lambda: "\n".join([message.text, *told, *_texts_in(scope, view)]))
 

@@ -1,6 +1,7 @@
 """What a message is about: the earlier messages that it touches, and the groups that it wakes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from ...text.wording import Wording
@@ -69,16 +70,18 @@ def groups_in_reach(scope: Scope, topics: Topics, speaker: str | None) -> list[G
 
 def statements_near(
     scope: Scope, related: Sequence[Related], recent: int, speaker: str | None
-) -> list[Statement]:
+) -> Iterator[Statement]:
     """A speaker's statements in the latest turns, the newest first, then in some related ones."""
     assert scope.name is not None
     latest = len(scope.own.turns)
-    turns = [(scope.name, turn) for turn in range(latest, max(0, latest - recent), -1)]
-    turns += [(each.thread, each.turn) for each, _ in related if scope.stands(each)]
-    found = {
-        statement.key: statement
-        for thread, turn in dict.fromkeys(turns)
-        for statement in scope.statements(thread, turn)
-        if statement.record.speaker == speaker and statement.record.as_said
-    }
-    return list(found.values())
+    turns = chain(
+        ((scope.name, turn) for turn in range(latest, max(0, latest - recent), -1)),
+        ((each.thread, each.turn) for each, _ in related if scope.stands(each)),
+    )
+    seen = set()
+    for thread, turn in turns:
+        for statement in scope.statements(thread, turn):
+            record = statement.record
+            if record.speaker == speaker and record.as_said and (key := statement.key) not in seen:
+                seen.add(key)
+                yield statement

@@ -29,8 +29,8 @@ def changed_values(
         return scope.thread(statement.thread).turns[turn - 1]["at"], turn
 
     discussed = under_discussion(scope, reply_to.text if reply_to else None)
-    near = statements_near(scope, [*topics.related, *discussed], _RECENT_TURNS, message.speaker)
-    near = [statement for statement in near if not placed.says_again(scope, statement)]
+    around = statements_near(scope, [*topics.related, *discussed], _RECENT_TURNS, message.speaker)
+    near = [statement for statement in around if not placed.says_again(scope, statement)]
     near.sort(key=last_said, reverse=True)
     resumed = {each.key for each in statements_near(scope, discussed, 0, message.speaker)}
     earlier = [
@@ -66,7 +66,7 @@ def said_again(
     assert scope.name is not None
     if not (scope.spans_threads or scope.index.any_said(scope.name, ours, message.speaker)):
         return []
-    near = statements_near(scope, topics.related, 0, message.speaker)
+    near = list(statements_near(scope, topics.related, 0, message.speaker))
     for earlier in sorted(near, key=lambda each: each.said["at"], reverse=True):
         said = ours.get(scope.read(earlier.record.text).key)
         # A bare "7pm" has no topic, and may be the time of something else.
