@@ -36,4 +36,9 @@ _LISTS = {
     "Hindi": "hai hain nahi nahin mujhe mera ka ki ke ko lekin aur kya",
 }
 
+# These are also names or things that an English speaker may want remembered.
+_ALSO_TOPICS = frozenset("ale ben dan den elle mai mia pro sin ten van".split())
+
 FOREIGN_WORDS = {name: frozenset(words.split()) for name, words in _LISTS.items()}
+FOREIGN_GRAMMAR = frozenset().union(*FOREIGN_WORDS.values()) - _ALSO_TOPICS
+"""The words that say little about a topic, whatever the language of their text."""

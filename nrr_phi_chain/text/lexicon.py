@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..core.record import stable_id
 from ..languages import DEFAULT_LANGUAGES, Language
-from ..languages.foreign import FOREIGN_WORDS
+from ..languages.foreign import FOREIGN_GRAMMAR, FOREIGN_WORDS
 from ..languages.language import check_languages
 from ..languages.plain_dialogue import dialogue_of
 from .caches import PerToken
@@ -117,7 +117,7 @@ class Lexicon:
     @cached_property
     def _weak_terms(self) -> dict[str, float]:
         return {
-            **dict.fromkeys(frozenset().union(*FOREIGN_WORDS.values()), COMMON),
+            **dict.fromkeys(FOREIGN_GRAMMAR, COMMON),
             **dict.fromkeys(map(self.stem, self.words("common_words")), COMMON),
             **dict.fromkeys(map(self.stem, self.words("request_words")), FRAME),
         }

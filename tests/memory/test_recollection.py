@@ -95,3 +95,28 @@ def test_recalled_words_keep_to_their_budget(budget):
         memory.observe(f"The orchid greenhouse has bench{i} beside the old door.", "u")
     note = memory.observe("What is in the orchid greenhouse?", "u").note
     assert budget - 40 < estimate_tokens(note) <= budget
+
+
+@pytest.mark.parametrize(
+    ("talk", "question", "expected"),
+    [
+        (["My daughter Mia loves sharks.", "Fun!"], "gift ideas for Mia?", "loves sharks"),
+        (["budget is $300", "OK.", "hmm make that $200", "OK."], "What is the budget?", "$200"),
+        (
+            ["deploys are on thursdays", "OK.", "actually deploys are on tuesdays now", "OK."],
+            "When are deploys?",
+            "(changed",
+        ),
+        (
+            ["We need a migration tool", "Goose does migrations.", "going with goose", "Good."],
+            "Which migration tool did we pick?",
+            "going with goose",
+        ),
+    ],
+)
+def test_everyday_facts_are_recalled_with_what_came_of_them(talk, question, expected):
+    memory = PhiMemory(scope="user")
+    for said, reply in zip(talk[::2], talk[1::2], strict=True):
+        memory.observe(said, "then", user="ann")
+        memory.add_reply(reply, "then")
+    assert expected in memory.observe(question, "now", user="ann").note

@@ -53,7 +53,9 @@ def test_a_thread_is_refused_to_another_user_before_any_call(memory, scope):
 
 def test_a_replacement_spans_threads_and_goes_with_its_thread(memory):
     memory.observe("I live in Paris.", "may", user="ann")
-    assert '"I live in Paris."' in memory.observe("I live in Berlin now.", "june", user="ann").note
+    note = memory.observe("I live in Berlin now.", "june", user="ann").note
+    assert '"I live in Paris."; this message changes "Paris" to "Berlin"' in note
+    assert "Paris" not in json.dumps(memory.events("june"))
     (paris,) = PhiMemory(memory.store, scope="user").records("may")
     assert (paris.metadata["replaced_by"], paris.weight) == (("june/t1.1",), 0.4)
     assert [r.text for r in memory.recall("Paris", user="ann")] == [

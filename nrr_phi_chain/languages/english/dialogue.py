@@ -109,7 +109,7 @@ DIALOGUE = Dialogue(
         r"(?:^|[.!,] )wait\b",
     ),
     edits=Pattern(
-        r"\b(?:make (?:it|that|this)(?= \w)(?! to (?:my|the|our|your) )"
+        r"\b(?:make (?:it|that|this)(?= [\w$€£¥])(?! to (?:my|the|our|your) )"
         r"|(?:change|switch|reschedule|postpone|modify|update)"
         r"|(?:move|push|bump|shift|raise|lower|increase|reduce) (?:it|that|the|my|our))\b"
     ),

@@ -152,7 +152,7 @@ VALUES = (
     ValueRule(
         "date",
         Pattern(
-            rf"\b{_RANGE_END}(?P<value>(?:next |this )?(?P<weekday>{_WEEKDAY})"
+            rf"\b{_RANGE_END}(?P<value>(?:next |this )?(?P<weekday>{_WEEKDAY})s?"
             r"(?: (?:next|this) week)?|day after tomorrow|today|tomorrow|tonight"
             r"|next week(?:end)?)\b"
         ),

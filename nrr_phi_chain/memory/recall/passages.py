@@ -144,10 +144,22 @@ class _Shortlist:
         return list(dict.fromkeys([*personal, *hits]))
 
     def adds_something(self, hit: Hit) -> bool:
-        """A message needs a word of the query, or to be the answer to one that has."""
+        """A message needs a word of the query, to answer one that has, or to take that up."""
         specificity = self._query.lexicon.specificity
         if any(specificity(term) > FRAME for term in hit.own):
             return True
+        return self._answers(hit) or self._takes_up_an_answer(hit)
+
+    def _takes_up_an_answer(self, hit: Hit) -> bool:
+        """As "Going with goose" does, after a reply that suggested it."""
+        answer = self._hits.get(hit.place - 1)
+        if not (answer and self._ranking.questions and (answer.own or self._answers(answer))):
+            return False
+        lexicon = self._query.lexicon
+        said, then = (lexicon.read(self.text_at(each.place) or "") for each in (answer, hit))
+        return any(lexicon.specificity(term) == 1 for term in set(said.terms) & set(then.terms))
+
+    def _answers(self, hit: Hit) -> bool:
         before = self._hits.get(hit.place - 1)
         if not (before and before.own and self._ranking.questions):
             return False

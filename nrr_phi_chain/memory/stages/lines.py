@@ -7,7 +7,7 @@ from ..log.records import GroupState
 from ..note import Line, Quote, bracketed
 from ..recall.scope import Scope, Statement
 from .inputs import FoundRevision, Message, View
-from .quotes import date_of, quote_of, speaker_of
+from .quotes import date_of, quote_of, slice_of, speaker_of
 
 # A matter that has been left for more turns than this is told again when it returns.
 _RECENTLY = 5
@@ -48,10 +48,10 @@ def revision_lines(
         if first.kind == "contradicts":
             advice = "conflicts with that. If your answer depends on it, ask which holds."
             forms.append([[*start, advice]])
-        elif first.old and earlier.thread == scope.name:
+        elif first.old:
             values: Line = []
             for each in (first, *others):
-                values += [" and ", Quote(each.old), " to ", Quote(each.words)]
+                values += [" and ", _old_value(scope, each), " to ", Quote(each.words)]
             if _is_sent(scope, earlier, view) and not earlier.record.hedged:
                 start = ["This message "]
             forms.append([[*start, "changes ", *values[1:], "."]])
@@ -59,6 +59,14 @@ def revision_lines(
             forms.append([[*start, "updates that. Go by the new information."]])
     # Two statements of one value give the same line.
     return [each for place, each in enumerate(forms) if each not in forms[:place]]
+
+
+def _old_value(scope: Scope, revision: FoundRevision) -> Quote:
+    earlier = revision.earlier
+    start = earlier.said["text"].find(revision.old)
+    if start < 0:
+        return quote_of(scope, earlier, revision.old)
+    return slice_of(scope, earlier.thread, earlier.said, start, start + len(revision.old))
 
 
 def _is_sent(scope: Scope, statement: Statement, view: View) -> bool:
