@@ -106,7 +106,7 @@ def report(compared, verdicts, given_away):
             counts[outcome] += 1
             counts["exposed"] += outcome == "right" and request(case, way).id in given_away
         else:
-            for line in ("(any)", case["line"]):
+            for line in ("(any)", f"{case['line']}, {case['source']}"):
                 preferred[WAYS.index(way), line][outcome] += 1
     rows = []
     for (kind, way), counts in sorted(checked.items()):

@@ -5,6 +5,7 @@ import io
 import re
 import runpy
 import shlex
+import tomllib
 from datetime import UTC, datetime
 
 import pytest
@@ -118,6 +119,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", read(target), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_packages_description_works_away_from_the_repository():
+    project = tomllib.loads(read(ROOT / "pyproject.toml"))["project"]
+    assert re.findall(r"\]\((?!https://)|<img", read(ROOT / project["readme"])) == []
 
 
 def test_the_command_reference_is_current():
