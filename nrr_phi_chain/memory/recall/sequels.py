@@ -133,7 +133,7 @@ def _shared_wording(
 
 def _with_terms(scope: Scope, places: set[int], terms: Sequence[str]) -> list[int]:
     found = scope.index.postings(terms).values()
-    return sorted(places.intersection(place for each in found for place in each.latest(KEPT)))
+    return sorted({place for each in found for place in places.intersection(each.latest(KEPT))})
 
 
 def _turns(scope: Scope, places: Sequence[int]) -> Iterator[tuple[int, str, TurnEvent]]:
