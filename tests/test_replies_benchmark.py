@@ -44,6 +44,7 @@ DATA = {
     "talk/recorded": [],
     "talk/scenes": [],
     "talk/prompts": [],
+    "evidence/qulac": [],
 }
 
 

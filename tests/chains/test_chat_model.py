@@ -34,6 +34,7 @@ def test_a_thousand_turns_stay_bounded_and_all_there():
 
 @pytest.mark.parametrize("provider", providers.ALL)
 @pytest.mark.parametrize("way", ["new message", "streamed", "whole conversation", "no thread"])
+@pytest.mark.slow
 def test_each_request_begins_with_the_last_and_carries_the_note(server, provider, way):
     server.respond = lambda r: Reply(f"Answer {len(server.requests)}.", thinking="Hmm.")
     chat = PhiChatModel(llm=provider(server))

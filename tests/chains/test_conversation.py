@@ -172,6 +172,7 @@ def test_what_the_application_settled_outlives_an_edit_of_a_later_turn(chat):
     assert chat.memory.state("u").groups[0].chosen.id == "t1.3"
 
 
+@pytest.mark.slow
 def test_the_turns_looked_at_do_not_grow_with_the_thread(model, monkeypatch):
     def looks(turns):
         chat = PhiChatModel(llm=model)

@@ -65,6 +65,7 @@ def test_a_block_that_the_next_models_client_cannot_convert(server, strict, mode
 
 
 @pytest.mark.parametrize("provider", providers.ALL)
+@pytest.mark.slow
 async def test_a_context_of_unknown_size_is_found_by_trying(server, strict, provider):
     strict.context, strict.text = 800, "word " * 50
     chat, cuts = PhiChatModel(llm=provider(server)), []

@@ -51,6 +51,7 @@ def old_thread(name):
 @pytest.mark.parametrize("provider", providers.ALL)
 @pytest.mark.parametrize("streamed", [False, True])
 @pytest.mark.parametrize("finish", ["safety", "refusal"])
+@pytest.mark.slow
 def test_a_turn_that_was_refused_with_200_is_not_replayed(
     server, strict, provider, streamed, finish
 ):
@@ -65,6 +66,7 @@ def test_a_turn_that_was_refused_with_200_is_not_replayed(
 @pytest.mark.parametrize("provider", [providers.anthropic, providers.openai_responses])
 @pytest.mark.parametrize("streamed", [False, True])
 @pytest.mark.parametrize("version", ["v0", "v1", None])
+@pytest.mark.slow
 def test_a_reply_that_ends_while_thinking_leaves_its_question(
     server, strict, provider, streamed, version
 ):

@@ -230,6 +230,7 @@ async def test_cancelling_stops_both_calls(model, way, stored):
 
 
 @pytest.mark.parametrize("way", ["stream", "astream"])
+@pytest.mark.slow
 async def test_a_stream_that_is_closed_keeps_only_what_was_sent(model, way):
     model.endless = True
     chat = speculative(model)
@@ -309,6 +310,7 @@ def test_the_requests_that_count_are_those_of_inline_extraction():
 
 @pytest.mark.parametrize("provider", providers.ALL)
 @pytest.mark.parametrize("way", WAYS)
+@pytest.mark.slow
 async def test_real_clients_go_on_after_a_dropped_call(server, provider, way):
     guessed = threading.Event()
 

@@ -171,6 +171,7 @@ def test_a_plain_statement_shows_no_entropy(nrr_phi, memory):
         assert not re.search(r"ΔH|\bH \d|bits|ntropy", words)
 
 
+@pytest.mark.slow
 def test_a_long_thread_is_cut_in_the_terminal_alone(nrr_phi, memory):
     long_talk(memory, "demo", 80)
     assert "shows 10 of 80 turns" in nrr_phi(*DEMO).words

@@ -69,6 +69,7 @@ def test_errors_are_one_message(run, arguments, hint):
 
 
 @pytest.mark.parametrize("provider", ["openai", "anthropic", "gemini"])
+@pytest.mark.slow
 def test_chat_streams_shows_the_state_and_resumes(run, server, provider):
     command = "chat", "--model", f"{provider}:m", "--store", "chat.db", "--thread", "t"
     first = run(*command, stdin=f"{QUIT}\n\n/quit\nNever sent\n".encode())

@@ -91,6 +91,7 @@ def test_a_mistyped_store_is_not_created(run, tmp_path, command):
     assert not (tmp_path / "chta.db").exists()
 
 
+@pytest.mark.slow
 def test_export_and_import_move_threads_to_postgres(run, postgres_url):
     assert run("export", "all.jsonl", "--store", "chat.db") == (0, "Exported 2 threads.\n")
     assert run("import", "all.jsonl", "--store", postgres_url) == (0, "Imported 2 threads.\n")
@@ -98,6 +99,7 @@ def test_export_and_import_move_threads_to_postgres(run, postgres_url):
     assert PhiMemory(postgres_url).state("ann") == PhiMemory("chat.db").state("ann")
 
 
+@pytest.mark.slow
 def test_one_thread_can_be_piped_between_stores(run, tmp_path):
     def command(*arguments, **options):
         program = [sys.executable, "-c", "from nrr_phi_chain.cli import main; main()", *arguments]

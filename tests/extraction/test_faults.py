@@ -115,6 +115,7 @@ def wired(request):
 
 @both_ways
 @pytest.mark.parametrize("name", FAULTS)
+@pytest.mark.slow
 def test_a_fault_gives_a_typed_error(wired, name, way, caplog):
     server, extractor = wired
     answer, kind, causes, requests = FAULTS[name]
@@ -153,6 +154,7 @@ def test_a_hang_times_out_and_is_retried(server, route, way):
 
 @both_ways
 @pytest.mark.parametrize("name", SURVIVED)
+@pytest.mark.slow
 def test_a_fault_that_can_be_survived_gives_readings(wired, name, way):
     server, extractor = wired
     answers = SURVIVED[name]

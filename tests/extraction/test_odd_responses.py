@@ -83,6 +83,7 @@ def test_a_gateways_quotation_of_the_message_is_not_its_verdict(server, text):
         (Fault(429, "Pay first.", "insufficient_quota"), SetupError),
     ],
 )
+@pytest.mark.slow
 def test_an_extractor_that_has_worked_gets_the_benefit_of_the_doubt(server, fault, later, way):
     server.respond = in_turn(fault, READINGS, fault)
     extractor = extractor_for("openai", server.url, cache_size=0)
@@ -115,6 +116,7 @@ def test_an_extractor_that_has_worked_gets_the_benefit_of_the_doubt(server, faul
         ({}, "server", 3),
     ],
 )
+@pytest.mark.slow
 def test_an_error_with_status_200_is_typed_by_its_code(wired, route, fields, cause, requests, way):
     server, extractor = wired(route, failing_with({**fields, "message": f"So says {KEY}."}))
     with pytest.raises(ProviderError, match=r": So says \*\*\*\.\)") as caught:
@@ -246,6 +248,7 @@ def test_a_reasoning_tag_inside_a_value_is_text(before, text, form):
 
 
 @pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.slow
 def test_max_tokens_and_temperature_work_everywhere(server, route):
     options = {"max_tokens": 321, "temperature": 0.25}
     extractor = extractor_for(route, server.url, options=options)

@@ -67,6 +67,7 @@ def test_a_wait_beyond_the_cap_or_the_deadline_ends_the_call(server, waits, aske
 
 
 @both_ways
+@pytest.mark.slow
 def test_the_deadline_cuts_an_attempt_short(server, way):
     server.respond = in_turn(Fault(500), Reply(READINGS, delay=20))
     extractor = extractor_for("openai", server.url, max_wait=0, deadline=0.5)

@@ -153,6 +153,7 @@ def test_options_reach_the_request(server, route, options):
 
 @both_ways
 @pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.slow
 def test_an_option_that_the_sdk_rejects_is_a_fault_of_setup(server, route, way):
     with pytest.raises(SetupError, match="warmth") as caught:
         call(extractor_for(route, server.url, options={"warmth": 1}), REQUEST, way)
@@ -188,6 +189,7 @@ def gemini_on_vertex(url):
         ("gemini", gemini_on_vertex, "/publishers/google/models/m:generateContent"),
     ],
 )
+@pytest.mark.slow
 def test_a_users_own_client_is_used_under_our_retry_policy(server, provider, build, path, way):
     client = build(server.url)
     extractor = psi_llm(f"{provider}:m", client=client, max_wait=0)

@@ -40,6 +40,7 @@ def from_threads_and_loops(extractor, requests):
 
 
 @pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.slow
 def test_successive_event_loops_need_no_retry(server, route):
     extractor = extractor_for(route, server.url, cache_size=0, max_attempts=1)
     for way in ("async", "async", "sync", "async"):
@@ -97,6 +98,7 @@ def test_the_limit_holds_over_threads_and_loops(server):
     assert (max(counts), len(counts)) == (3, 20)
 
 
+@pytest.mark.slow
 async def test_time_in_the_queue_does_not_count_against_a_call(server):
     server.respond = in_turn(Reply(READINGS, delay=0.1))
     extractor = extractor_for("gemini", server.url, concurrency=1, deadline=1)

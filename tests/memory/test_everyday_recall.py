@@ -47,6 +47,7 @@ def note_for(message, extracts):
 
 @pytest.mark.parametrize("extracts", [False, True])
 @pytest.mark.parametrize(("message", "wanted"), WANTED)
+@pytest.mark.slow
 def test_a_request_gets_the_fact_that_bears_on_it(message, wanted, extracts):
     assert wanted in note_for(message, extracts)
 

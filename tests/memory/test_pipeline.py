@@ -118,6 +118,7 @@ READINGS = st.sampled_from([None, [MONEY, RIVER], [RIVER], ["I love tea", RIVER]
 
 @settings(max_examples=150)
 @given(st.lists(st.tuples(MESSAGES, READINGS), max_size=25))
+@pytest.mark.slow
 def test_any_conversation_is_bounded_loses_nothing_and_reopens_the_same(turns):
     memory = PhiMemory(max_active=6, gamma=0.6)
     known, live = set(), []

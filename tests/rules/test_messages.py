@@ -196,6 +196,7 @@ PIECES = (
 
 @settings(max_examples=1500)
 @given(st.lists(st.sampled_from(PIECES), max_size=14))
+@pytest.mark.slow
 def test_no_word_is_lost_and_every_span_is_true(pieces):
     named = (f"zq{index}x" if piece == "NAME" else piece for index, piece in enumerate(pieces))
     text = "".join(piece + " " * piece.isascii() for piece in named)

@@ -150,6 +150,7 @@ DAMAGE = [
 
 @pytest.mark.parametrize("first", ["get", "forget"])
 @pytest.mark.parametrize(("kind", "damage"), DAMAGE)
+@pytest.mark.slow
 def test_a_damaged_table_costs_only_a_rebuild(request, kind, damage, first):
     target = request.getfixturevalue("path" if kind == "sqlite" else "postgres_url")
     store, rows = open_store(target), {A: b"my secret" * 9}

@@ -76,6 +76,7 @@ def act(memory, action, argument):
 
 @settings(max_examples=25)
 @given(st.lists(st.tuples(st.booleans(), ACTIONS), min_size=15, max_size=40))
+@pytest.mark.slow
 def test_a_checkpoint_and_its_tail_equal_the_full_fold(actions):
     options = {"max_active": 6, "window": 1}
     with tempfile.TemporaryDirectory() as folder:
@@ -112,6 +113,7 @@ def test_a_new_worker_reads_only_the_tail_and_ranks_as_any_store_does(long, targ
 
 
 @pytest.mark.parametrize("damage", ["flip", "lose", "garble head"])
+@pytest.mark.slow
 def test_a_damaged_cache_is_rebuilt(long, target, damage, monkeypatch):
     worker = PhiMemory(target)
     store, put = worker.store, worker.store.cache_put
@@ -155,6 +157,7 @@ def test_a_worker_notices_that_a_checkpointed_thread_was_forgotten(long, target)
     ("change", "symptom"),
     [({"gamma": "0.9"}, "gamma of a turn event"), ({"touched": [99]}, "names 99")],
 )
+@pytest.mark.slow
 def test_a_damaged_log_is_told_from_a_damaged_cache(long, target, change, symptom):
     log = long.store.read("u")
     event = {**log[-1], **header(62), **change}

@@ -105,6 +105,7 @@ def test_every_turn_that_returned_survives_kill(target):
 
 
 @pytest.mark.parametrize("mode", ["fast", "immediate"])
+@pytest.mark.slow
 def test_turns_go_on_through_a_postgres_restart(postgres_server, postgres_url, mode):
     memory = PhiMemory(postgres_url)
     restart = threading.Thread(target=postgres_server.restart, args=[mode])
