@@ -31,7 +31,7 @@ DATA = {
     "talk/tasks": [
         {
             "turns": [
-                {"user": f"Book a table in {city} at 7pm.", "assistant": "For 7pm?"},
+                {"user": f"Book a table in {city} at 7pm.", "assistant": "Anything else?"},
                 {"user": "Actually make it 8pm.", "assistant": "Done."},
             ],
             "changes": [{"from": 1, "to": 2, "old": "7pm", "new": "8pm"}],
