@@ -105,7 +105,7 @@ def check_counts(output):
         assert f"{kind} | default | 2 | 0 | 0 | 100% (34% to 100%)" in output
     assert "| Changed fact | top-5 | 2 | 0 | 0 |" in output
     assert "| default | (any) | 2 | 0 | 0 |" in output
-    assert "| all | torn, scenes | 1 | 0 | 0 |" in output
+    assert "| all | torn, support | 1 | 0 | 0 |" in output
 
 
 def test_through_files(run, tmp_path):
