@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from common import print_table, read_jsonl
+from nrr_phi_chain.memory.stages.recollection import HEADING
 from playing import Scripted, share
 from unclear import write_lines
 
 from nrr_phi_chain import PhiMemory, psi_llm
-from nrr_phi_chain.memory.stages.recollection import HEADING
 
 RULES_ALONE = ("tasks", "support", "prompts")
 _UNCLEAR = re.compile(r"^UNCLEAR: (yes|no)\s*\Z", re.MULTILINE)

@@ -25,11 +25,13 @@ if TYPE_CHECKING:
     from .extraction.parsing.parser import parse_readings
     from .languages import Language
     from .mapping.phi import aphi, phi
+    from .memory.facts import Fact
     from .memory.memory import PhiMemory
     from .memory.turn import Turn
 
 __all__ = [
     "Advice",
+    "Fact",
     "Group",
     "InputError",
     "Language",
@@ -55,6 +57,7 @@ __all__ = [
 
 # Imported on first use, so that `phi` alone never pays for LangChain.
 _LAZY = {
+    "Fact": ".memory.facts",
     "Language": ".languages",
     "PhiChatModel": ".chains.chat_model",
     "PhiMemory": ".memory.memory",

@@ -3,16 +3,17 @@
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 from langchain_core.messages import BaseMessage, ToolMessage
 
 from ..core.steps import Steps, wait
+from ..memory.inputs import View
 from ..memory.log.events import LogEvent, ReplyFields, TurnEvent
 from ..memory.log.journal import Journal
 from ..memory.log.thread import Thread
 from ..memory.observer import Observer
-from ..memory.stages.inputs import View
 from ..memory.threads import OpenThread
 from . import log
 from .alignment import align, align_new
@@ -187,7 +188,10 @@ class Exchange:
     ) -> View:
         """What the request holds before any new message is observed."""
         past = self._window.turns if self._window else ()
-        texts = [*map(text_of, messages), *filter(None, self.opened.notes(thread, known))]
+        texts = [
+            *map(text_of, messages),
+            *filter(None, self.opened.notes(thread, known, self.user)),
+        ]
         texts += [text for turn in past for text in turn.texts]
         turns = {turn["turn"] for turn in known} | {turn.number for turn in past if turn.whole}
         return View(turns, texts)
@@ -199,7 +203,14 @@ class Exchange:
         settings = self.observer.settings
         taken = notes * (settings.note_budget + settings.recall_budget)
         taken += tokens_of(messages, self.tools) if self.limits.request else 0
-        return choose_window(self.opened, thread, before, self.limits, taken, self.last_reply)
+        return choose_window(
+            partial(self.opened.notes, thread, user=self.user),
+            thread,
+            before,
+            self.limits,
+            taken,
+            self.last_reply,
+        )
 
     def _parts(
         self,
@@ -212,7 +223,7 @@ class Exchange:
         """The caller's messages, each with its note, or with what its thinking is bound to."""
         parts = [Part(message) for message in messages]
         ends = [*(utterance.position for utterance in said[1:]), len(messages)]
-        notes = iter(self.opened.notes(thread, list(filter(None, turns))))
+        notes = iter(self.opened.notes(thread, list(filter(None, turns)), self.user))
         for utterance, turn, end in zip(said, turns, ends, strict=True):
             if not turn:
                 continue
@@ -254,7 +265,7 @@ class Exchange:
             last = messages.index(results[-1])
             pending = [*results, *(m for m in messages[last:] if m in notifications)]
             self._turn, self._after = thread.turns[latest - 1], [*map(message_of, stored), *pending]
-            (note,) = self.opened.notes(thread, [self._turn])
+            (note,) = self.opened.notes(thread, [self._turn], self.user)
             own = past_turn(thread, self._turn, note, stored, pending).parts
             own = [*map(unmarked, own[: -len(pending)]), *own[-len(pending) :]]
             self._window = self._choose_window(thread, latest, [*system, *(p.message for p in own)])
@@ -272,7 +283,7 @@ class Exchange:
             "thread": self.journal.name if self.keeps_messages else None,
             "turn": turn and turn["turn"],
             "withdrawn": self._withdrawn,
-            "note": turn and self.opened.notes(thread, [turn])[0],
+            "note": turn and self.opened.notes(thread, [turn], self.user)[0],
             **log.figures_of(thread),
             # A retry or a tool loop made no call, so summing these gives what was spent.
             "extraction": deepcopy(turn.get("extraction")) if turn and self._observed else None,

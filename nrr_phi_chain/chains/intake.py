@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 from ..core.model import well_formed
 from ..core.steps import Steps, wait
+from ..memory.inputs import Message, View
 from ..memory.log.events import LogEvent, TurnEvent
 from ..memory.log.thread import Thread
 from ..memory.observer import Observer
-from ..memory.stages.inputs import Message, View
 from ..memory.stages.pipeline import Plan
 from ..memory.stages.questions import RECENT_MESSAGES, context_lines
 from ..memory.threads import OpenThread
@@ -97,12 +97,10 @@ class Intake:
         # One that was answered before we saw it costs no call, and its note stays as it was.
         answered = len(said) > 1 or any(map(is_assistants, utterance.after))
         asks = not answered and (self.durable or self.timing != "concurrent")
-        # An embedder is asked even to prepare the question, so the guess has to come before that.
-        embeds = not answered and opened.vectors and message.analysis.drafts
-        if embeds:
-            yield from self._guess(message, earlier)
-        question = yield from observer.prepare(opened, message, asks)
-        if question and not embeds:
+        # The guess waits for the search by meaning, or each recalled fact would cost a second call.
+        yield from observer.search(opened, message, embeds=not answered)
+        question = (yield from observer.question(opened, message)) if asks else None
+        if question or (not answered and opened.vectors and message.analysis.drafts):
             yield from self._guess(message, earlier)
         if answered:
             findings = observer.unaided(message)

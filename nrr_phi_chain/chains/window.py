@@ -8,8 +8,7 @@ from langchain_core.messages import BaseMessage
 from ..memory.log.events import ReplyFields
 from ..memory.log.thread import Thread
 from ..memory.note import estimate_tokens
-from ..memory.threads import OpenThread
-from .history import PastTurn, past_turns
+from .history import NotesOf, PastTurn, past_turns
 from .messages import attachments_of, text_of
 
 _TOKENS_PER_MESSAGE = 4
@@ -66,7 +65,7 @@ class Window(NamedTuple):
 
 
 def choose_window(
-    opened: OpenThread, thread: Thread, before: int, limits: Limits, taken: int, last: ReplyFields
+    notes: NotesOf, thread: Thread, before: int, limits: Limits, taken: int, last: ReplyFields
 ) -> Window:
     """The turns to send ahead of turn `before`. `last` is the thread's latest reply.
 
@@ -79,7 +78,7 @@ def choose_window(
     first = max(
         _first_by_count(before - 1, limits.turns), cut.first, moved["first"] if moved else 0
     )
-    candidates = cut.apply(past_turns(opened, thread, first, before - 1))
+    candidates = cut.apply(past_turns(notes, thread, first, before - 1))
     if room is None or most is None:
         return Window(list(candidates)[::-1])
     turns: list[PastTurn] = []

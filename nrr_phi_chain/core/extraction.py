@@ -6,6 +6,17 @@ from .record import Reading
 
 
 @dataclass(frozen=True)
+class Kept:
+    """Words of a message that the model takes for a lasting fact."""
+
+    words: str
+    keys: str = ""
+    """The kinds of later request that it bears on."""
+    always: bool = False
+    """Whether it says how the user wants to be answered."""
+
+
+@dataclass(frozen=True)
 class Extraction:
     """The outcome of one model call."""
 
@@ -33,3 +44,7 @@ class Extraction:
     """Ids from `Request.statements` that the message takes back or gives a new value for."""
     decided: tuple[str, ...] | None = None
     """Ids from `Request.sides` that the user chose."""
+    forget: tuple[str, ...] | None = None
+    """Ids from `Request.statements` that the user asks to have forgotten."""
+    kept: tuple[Kept, ...] | None = None
+    """The message's facts. Empty means "none"; None means that the model did not say."""

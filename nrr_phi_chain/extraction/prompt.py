@@ -49,6 +49,9 @@ def _addendum(request: Request) -> Iterator[str]:
     if request.in_conversation:
         yield _template("unclear")
         asked.append("UNCLEAR: [yes or no]")
+    if request.asks_for_facts:
+        yield _template("facts")
+        asked += ['KEEP: ["a sentence", or none]', "FOR: [kinds of request, after each KEEP]"]
     if asked:
         yield "\n".join(["After the interpretations, end with:", *asked])
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol, runtime_checkable
 
-from ..core.extraction import Extraction
+from ..core.extraction import Extraction, Kept
 
-__all__ = ["Extraction", "Extractor", "Request"]
+__all__ = ["Extraction", "Extractor", "Kept", "Request"]
 
-VerdictLabel = Literal["supported", "contradicted", "replaced", "decided", "unclear"]
+VerdictLabel = Literal["supported", "contradicted", "replaced", "forget", "decided", "unclear"]
 """The lines that may follow the readings."""
 
 
@@ -27,6 +27,8 @@ class Request:
     """The (id, text) of the user's earlier statements that it may replace or contradict."""
     sides: tuple[tuple[str, str], ...] = ()
     """The (id, text) of the sides between which the user is torn."""
+    asks_for_facts: bool = False
+    """Whether to ask for the KEEP and FOR lines."""
 
     @property
     def offered(self) -> dict[VerdictLabel, list[str]]:
@@ -35,6 +37,7 @@ class Request:
             "supported": self.open_readings,
             "contradicted": (*self.open_readings, *self.statements),
             "replaced": self.statements,
+            "forget": self.statements,
             "decided": self.sides,
         }
         return {line: [id_ for id_, _ in pairs] for line, pairs in entries.items() if pairs}

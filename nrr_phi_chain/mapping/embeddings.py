@@ -16,6 +16,8 @@ from ..languages.punctuation import PAUSES
 from ..languages.scripts import is_unspaced
 from ..text.caches import PerToken
 from ..text.lexicon import Lexicon, lexicon_for
+from ..text.wording import Wording
+from .minilm import MiniLM
 
 DIMENSIONS = 256
 Vector: TypeAlias = Sequence[float]
@@ -27,7 +29,7 @@ class Embedder(Protocol):
     def embed_documents(self, texts: list[str]) -> list[list[float]]: ...
 
 
-EmbeddingsChoice: TypeAlias = Embedder | Literal["lexical", "local"] | None
+EmbeddingsChoice: TypeAlias = Embedder | Literal["lexical", "local", "minilm"] | None
 
 
 @cache
@@ -106,10 +108,12 @@ def choose_embedder(choice: EmbeddingsChoice) -> Embedder | None:
         return None
     if choice == "local":
         return LocalEmbeddings()
+    if choice == "minilm":
+        return MiniLM()
     if isinstance(choice, str) or not hasattr(choice, "embed_documents"):
         shown = repr(choice[:40]) if isinstance(choice, str) else f"a {type(choice).__name__}"
         raise InputError(
-            f'embeddings must be None, "local" or a LangChain Embeddings, not {shown}.'
+            f'embeddings must be None, "minilm", "local" or a LangChain Embeddings, not {shown}.'
         )
     return choice
 
@@ -125,6 +129,8 @@ def embed(embedder: Embedder | None, texts: list[str]) -> Steps[Sequence[Vector]
             lambda: embedder.embed_documents(texts), (lambda: twin(texts)) if twin else None
         )
     except Exception as error:
+        if isinstance(embedder, MiniLM) and isinstance(error, ProviderError):
+            raise
         # A provider's own message may quote the key, so only its type and status are passed on.
         cause = f"{type(error).__name__} {getattr(error, 'status_code', '')}".strip()
         raise ProviderError(
@@ -137,3 +143,9 @@ def embed(embedder: Embedder | None, texts: list[str]) -> Steps[Sequence[Vector]
             f"For {len(texts)} texts it gave {len(vectors)}, of lengths {sorted(sizes)}."
         )
     return vectors
+
+
+def can_read(embedder: Embedder, text: Wording) -> bool:
+    """To an embedder that knows only English, all texts in another language are much alike."""
+    is_english = text.language is not None and text.language.name == ENGLISH.name
+    return is_english or not isinstance(embedder, MiniLM | LocalEmbeddings)

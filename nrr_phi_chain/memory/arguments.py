@@ -1,7 +1,7 @@
 """The optional arguments of `PhiMemory`'s methods, checked and in the form that is stored."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 
 from ..core.checks import Id, as_id, check_text
 from ..core.errors import InputError
@@ -43,3 +43,27 @@ def seconds(at: datetime | None) -> float | None:
     except (ValueError, OverflowError, OSError):
         raise InputError(f"at must be a real time, not {at}. Pass None for now.") from None
     return at.timestamp()
+
+
+def zone_of(timezone: str | tzinfo | None, at: datetime | None = None) -> tzinfo | None:
+    """The user's zone, by name or from `at`. A time without one is taken as local time."""
+    if timezone is None or timezone == "":
+        return None if at is None else at.tzinfo or at.astimezone().tzinfo
+    if isinstance(timezone, tzinfo):
+        return timezone
+    from zoneinfo import ZoneInfo
+
+    try:
+        return ZoneInfo(timezone)
+    except (KeyError, OSError, TypeError, ValueError):
+        raise InputError(
+            f'timezone must be a tzinfo or a name such as "Asia/Tokyo", not {timezone!r:.60}. '
+            "If the name is right, this machine lacks the zones: run `pip install tzdata`."
+        ) from None
+
+
+def switch(name: str, value: object) -> bool:
+    """Only a real bool counts, since the string "false" would be taken as true."""
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be True or False, not {value!r:.60}.")
+    return value

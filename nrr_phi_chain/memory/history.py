@@ -68,7 +68,7 @@ def replay_turns(
             shown[-1][1].append(event)
         else:
             _apply(ledger, event, texts)
-    notes = opened.notes(now, [event for event, _ in shown])
+    notes = opened.notes(now, [event for event, _ in shown], now.owner)
 
     def turns() -> Iterator[Replayed]:
         for (event, following), note in zip(shown, notes, strict=True):

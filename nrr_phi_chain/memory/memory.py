@@ -4,8 +4,8 @@ import asyncio
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from copy import deepcopy
-from datetime import datetime, timedelta
-from typing import Any, Self
+from datetime import datetime, timedelta, tzinfo
+from typing import Any, NamedTuple, Self
 
 from ..core.checks import Id, as_id, check_count, check_text
 from ..core.errors import InputError
@@ -21,20 +21,34 @@ from ..mapping.embeddings import EmbeddingsChoice, choose_embedder
 from ..mapping.phi import check_extractor
 from ..text.lexicon import lexicon_for
 from . import views
-from .arguments import optional_text, seconds, thread_ids, user_id
+from .arguments import optional_text, seconds, switch, thread_ids, user_id, zone_of
 from .erasure import Eraser
+from .facts import Fact, fact_named, is_added_thread, listed
 from .history import replay
 from .log.checker import LogChecker
 from .log.store import Event, Store, ThreadInfo
-from .note import DEFAULT_TEMPLATE, NoteTemplate
+from .note.frame import DEFAULT_TEMPLATE
 from .observer import Observer
+from .querying import Reach
 from .recall.reader import Reader
-from .settings import RECALL_BUDGET, WINDOW, MemorySettings, Notes, OnError, ScopeName
+from .remembering import add_fact
+from .settings import RECALL_BUDGET, WINDOW, MemorySettings, Notes, NoteTemplate, OnError, ScopeName
 from .stores import open_store
 from .stores.export_file import File
 from .stores.transfer import export_threads, import_threads
 from .threads import OpenThread, OpenThreads
 from .turn import Turn
+
+
+class _About(NamedTuple):
+    """The keyword arguments of `observe`."""
+
+    reply_to: str | None
+    user: Id | None
+    speaker: str | None
+    at: datetime | None
+    timezone: str | tzinfo | None
+    remember: bool
 
 
 class PhiMemory:
@@ -107,13 +121,17 @@ class PhiMemory:
         user: Id | None = None,
         speaker: str | None = None,
         at: datetime | None = None,
+        timezone: str | tzinfo | None = None,
+        remember: bool = True,
     ) -> Turn:
         """Take in one message of the user, with any readings of your own.
 
         `reply_to` is the assistant's message that it answers, `user` is whose thread it is,
-        `speaker` is who spoke where several do, and `at` is when, if that is not now.
+        `speaker` is who spoke where several do, and `at` is when, if that is not now. With
+        `remember=False`, the turn uses what is known and stores nothing.
         """
-        return run(self._observe(text, thread, readings, reply_to, user, speaker, at))
+        about = _About(reply_to, user, speaker, at, timezone, remember)
+        return run(self._observe(text, thread, readings, about))
 
     async def aobserve(
         self,
@@ -125,8 +143,11 @@ class PhiMemory:
         user: Id | None = None,
         speaker: str | None = None,
         at: datetime | None = None,
+        timezone: str | tzinfo | None = None,
+        remember: bool = True,
     ) -> Turn:
-        return await arun(self._observe(text, thread, readings, reply_to, user, speaker, at))
+        about = _About(reply_to, user, speaker, at, timezone, remember)
+        return await arun(self._observe(text, thread, readings, about))
 
     def add_reply(self, text: str, thread: Id, *, at: datetime | None = None) -> None:
         """Store the assistant's answer to the latest turn, in place of any earlier answer."""
@@ -160,6 +181,24 @@ class PhiMemory:
         self, query: str, thread: Id | None = None, k: int = 10, *, user: Id | None = None
     ) -> list[Record]:
         return await arun(self._recall(query, thread, k, user))
+
+    def facts(self, thread: Id | None = None, *, user: Id | None = None) -> list[Fact]:
+        """The present facts of a thread, or of all of a user's threads, the newest first."""
+        return run(self._facts(thread, user))
+
+    async def afacts(self, thread: Id | None = None, *, user: Id | None = None) -> list[Fact]:
+        return await arun(self._facts(thread, user))
+
+    def remember(
+        self, text: str, *, user: Id, always: bool = False, replaces: Fact | str | None = None
+    ) -> Fact:
+        """Add a fact for a user. `always` makes it a wish, and `replaces` ends an earlier fact."""
+        return run(self._remember(text, user, always, replaces))
+
+    async def aremember(
+        self, text: str, *, user: Id, always: bool = False, replaces: Fact | str | None = None
+    ) -> Fact:
+        return await arun(self._remember(text, user, always, replaces))
 
     def messages(self, thread: Id, *, user: Id | None = None) -> list[dict[str, Any]]:
         """The transcript, without notes. Given a `user`, another user's thread is refused."""
@@ -200,7 +239,8 @@ class PhiMemory:
 
     def threads(self, *, user: Id | None = None) -> list[ThreadInfo]:
         """The stored threads, or those of one user, the most recently updated first."""
-        return self.store.threads() if user is None else self._threads.of(as_id("user", user))
+        infos = self.store.threads() if user is None else self._threads.of(as_id("user", user))
+        return [info for info in infos if not is_added_thread(info.thread)]
 
     async def athreads(self, *, user: Id | None = None) -> list[ThreadInfo]:
         return await asyncio.to_thread(self.threads, user=user)
@@ -214,7 +254,11 @@ class PhiMemory:
         if user is not None:
             for name in names or ():
                 self._check_owner(name, user)
-            names = [info.thread for info in self.threads(user=user)] if names is None else names
+            names = (
+                [i.thread for i in self._threads.of(as_id("user", user))]
+                if names is None
+                else names
+            )
         return export_threads(self.store, file, names)
 
     async def aexport(
@@ -229,17 +273,39 @@ class PhiMemory:
     async def aimport_(self, file: File) -> int:
         return await asyncio.to_thread(self.import_, file)
 
-    def forget(self, thread: Id | None = None, *, user: Id | None = None) -> bool:
-        """Erase a thread, or all of a user's, from the store and from this process.
+    def forget(
+        self,
+        thread: Id | None = None,
+        *,
+        user: Id | None = None,
+        fact: Fact | str | None = None,
+        turn: int | None = None,
+    ) -> bool:
+        """Erase a `fact`, a thread's `turn` with its reply, a thread, or all of a user's threads.
 
-        Says whether there was anything. Given both, the thread must not be another user's.
+        Says whether there was anything. Given a thread and a user, it must not be another user's.
         """
+        if fact is not None and turn is not None:
+            raise InputError("forget takes a fact or a turn, not both. Call it once for each.")
+        if fact is not None:
+            reach = run(self._reach(thread, user, "forget(fact=...)"))
+            return self._eraser.forget_fact(reach, fact_named("fact", fact))
+        if turn is not None:
+            check_count("turn", turn)
+            return self._eraser.forget_turn(as_id("thread", thread), turn, user_id(user))
         if thread is None and user is not None:
             return self._eraser.forget_user(as_id("user", user))
         return self._eraser.forget_thread(as_id("thread", thread), user_id(user))
 
-    async def aforget(self, thread: Id | None = None, *, user: Id | None = None) -> bool:
-        return await asyncio.to_thread(self.forget, thread, user=user)
+    async def aforget(
+        self,
+        thread: Id | None = None,
+        *,
+        user: Id | None = None,
+        fact: Fact | str | None = None,
+        turn: int | None = None,
+    ) -> bool:
+        return await asyncio.to_thread(self.forget, thread, user=user, fact=fact, turn=turn)
 
     def prune(self, older_than: timedelta) -> list[str]:
         """Erase the threads that have been idle for longer than this, and return their ids."""
@@ -275,21 +341,30 @@ class PhiMemory:
     def _open(self, thread: Id | None) -> OpenThread:
         return self._threads[as_id("thread", thread)]
 
+    def _reach(self, thread: Id | None, user: Id | None, what: str) -> Steps[Reach]:
+        """A thread if one is named, once it is known not to be another user's. Else all of theirs."""
+        user = user_id(user)
+        if thread is None and user is None:
+            raise InputError(
+                f"{what} needs a thread or a user. Pass thread=..., user=..., or both."
+            )
+        if thread is None:
+            return Reach(self._threads, None, user)
+        if user is not None:
+            yield from wait(lambda: self._check_owner(thread, user))
+        return Reach(self._threads, self._open(thread), None)
+
     def _observe(
-        self,
-        text: str,
-        thread: Id,
-        readings: ReadingsChoice,
-        reply_to: str | None,
-        user: Id | None,
-        speaker: str | None,
-        at: datetime | None,
+        self, text: str, thread: Id, readings: ReadingsChoice, about: _About
     ) -> Steps[Turn]:
         opened, given = self._open(thread), as_readings(readings)
+        if not switch("remember", about.remember):
+            opened = opened.in_private()
         message = yield from wait(lambda: self._observer.read(text, given))
-        message.reply_to = optional_text("reply_to", reply_to)
-        message.speaker = optional_text("speaker", speaker)
-        message.user, message.at = user_id(user), seconds(at)
+        message.reply_to = optional_text("reply_to", about.reply_to)
+        message.speaker = optional_text("speaker", about.speaker)
+        message.user, message.at = user_id(about.user), seconds(about.at)
+        message.zone = zone_of(about.timezone, about.at)
         return self._observer.turn(opened, (yield from self._observer.observe(opened, message)))
 
     def _recall(
@@ -297,16 +372,29 @@ class PhiMemory:
     ) -> Steps[list[Record]]:
         check_text("query", query)
         check_count("k", k)
-        user = user_id(user)
-        if thread is None and user is None:
-            raise InputError("recall needs a thread or a user. Pass thread=..., user=..., or both.")
-        limit = self._observer.settings.max_characters
-        wording = yield from wait(lambda: self._threads.reader.read(well_formed(query)[:limit]))
-        if thread is not None and user is not None:
-            yield from wait(lambda: self._check_owner(thread, user))
-        if user is None or (thread is not None and self._scope == "thread"):
-            return (yield from views.recall(self._open(thread), user, wording, k, self._scope))
-        return (yield from views.recall_for_user(self._threads, user, wording, k))
+        reach = yield from self._reach(thread, user, "recall")
+        if user is not None and self._scope == "user":
+            reach = Reach(self._threads, None, user_id(user))
+        wording = yield from wait(lambda: self._observer.wording_of(query))
+        return (yield from views.recall(reach, wording, k, self._scope))
+
+    def _facts(self, thread: Id | None, user: Id | None) -> Steps[list[Fact]]:
+        reach = yield from self._reach(thread, user, "facts")
+        yield from wait(self._threads.wait)
+        opened = reach.opened
+        if opened and self._scope == "user":
+            # Another thread of its owner may have replaced one of this thread's facts.
+            owner = yield from wait(lambda: opened.journal.read(lambda now: now.owner))
+            reach = reach._replace(user=owner)
+        return (yield from listed(reach))
+
+    def _remember(
+        self, text: str, user: Id, always: bool, replaces: Fact | str | None
+    ) -> Steps[Fact]:
+        name = user_id(as_id("user", user))
+        assert name is not None
+        old = None if replaces is None else fact_named("replaces", replaces)
+        return add_fact(self._observer, self._threads, text, name, switch("always", always), old)
 
     def _choose(self, record: Record | str, thread: Id, settle: bool) -> Steps[State]:
         id_ = record.id if isinstance(record, Record) else record

@@ -22,16 +22,24 @@ from ..mapping.embeddings import Vector, lexical_vector
 from ..mapping.merge import merge
 from ..mapping.phi import extract
 from ..mapping.rules.analysis import analyse
+from ..text.wording import Wording
+from .facts import copies_of, retract
+from .inputs import ExtractorOffer, Findings, Message
 from .log.events import CallCost, LogEvent, Outcome, TurnEvent, text_reply
 from .log.ledger import Ledger
 from .log.thread import Thread
 from .note import without_notes
-from .recall.nearest import nearest_turns
+from .note.writing import view_of
+from .querying import Reach, by_meaning, by_words
+from .recall.meanings import pieces_of
+from .recall.passages import Passage, passage_for
+from .recall.query import Query
 from .recall.reader import Reader
 from .recall.scope import Scope
 from .settings import MemorySettings
 from .stages.choices import choice_event
-from .stages.inputs import ExtractorOffer, Findings, Message
+from .stages.event import turn_event
+from .stages.keeping import kept_and_withdrawn, withdrawn_statements
 from .stages.pipeline import Plan, plan_readings, plan_turn
 from .stages.questions import question_about
 from .threads import OpenThread
@@ -41,6 +49,15 @@ logger = logging.getLogger("nrr_phi_chain")
 
 T = TypeVar("T")
 Question = tuple[Request, ExtractorOffer]
+
+
+class Overtaken(Exception):
+    """Something was erased while a turn waited for a model, so what it had read is void."""
+
+    def __init__(self, answer: Extraction | None, thread_is_gone: bool) -> None:
+        self.answer = answer and Extraction(kept=answer.kept)
+        """The part of the extractor's answer that cannot hold erased words."""
+        self.thread_is_gone = thread_is_gone
 
 
 @dataclass(frozen=True)
@@ -57,33 +74,50 @@ class Observer:
         bare = wording.filler and not readings
         return Message(text, Analysis(wording) if bare else analyse(wording), readings)
 
+    def wording_of(self, query: str) -> Wording:
+        return self.reader.read(well_formed(query)[: self.settings.max_characters])
+
     def observe(self, opened: OpenThread, message: Message) -> Steps[Plan]:
         """A whole turn, with the extractor's readings in it."""
-        question = yield from self.prepare(opened, message)
+        yield from self.search(opened, message)
+        question = yield from self.question(opened, message)
         findings = yield from self.consult(opened, message, question)
-        plan = yield from wait(lambda: self.store(opened, message, findings))
+        try:
+            plan = yield from wait(lambda: self.store(opened, message, findings))
+        except Overtaken as overtaken:
+            findings, message.seen = self.unaided(message, overtaken.answer), None
+            plan = yield from wait(lambda: self.store(opened, message, findings))
         assert plan is not None
         return plan
 
-    def prepare(
-        self, opened: OpenThread, message: Message, asks: bool = True
-    ) -> Steps[Question | None]:
-        """Wait for the previous turn's readings, and say what to ask the extractor, if anything."""
+    def search(self, opened: OpenThread, message: Message, embeds: bool = True) -> Steps[None]:
+        """Wait for the previous turn's readings, then find what is near the message in meaning."""
         if opened.background.busy:
             yield from wait(opened.background.wait)
         opened.background.raise_failure()
-        if not (self.extractor and asks):
+        user = self.user_in_scope(message)
+        if embeds and (self.extractor or opened.vectors) and not message.seen:
+            message.seen = yield from wait(lambda: opened.bookmark(user))
+        if not (embeds and opened.vectors):
+            return
+        earlier = yield from wait(lambda: opened.journal.read(lambda t: len(t.turns)))
+        if not (user or self._reaches_back(message, earlier)):
+            return
+        query = by_words(message.wording, message.at, message.zone)
+        texts = [draft.text for draft in message.analysis.drafts]
+        try:
+            message.query = yield from by_meaning(Reach(opened.threads, opened, user), query, texts)
+        except ProviderError as error:
+            message.failure = self._tolerated(error, "The turn goes by its words alone")
+
+    def question(self, opened: OpenThread, message: Message) -> Steps[Question | None]:
+        """What to ask the extractor, if anything."""
+        if not self.extractor:
             return None
-        nearest: Sequence[int] = ()
-        if opened.vectors and message.analysis.drafts:
-            # A failure is reported when the same vectors are asked for again.
-            with suppress(ProviderError):
-                nearest = yield from nearest_turns(opened.journal, opened.vectors, message.analysis)
+        query = _query_of(message)
 
         def ask(thread: Thread) -> Question | None:
-            return self._look(
-                opened, thread, message, lambda s: question_about(s, message, nearest)
-            )
+            return self._look(opened, thread, message, lambda s: question_about(s, message, query))
 
         return (yield from wait(lambda: opened.journal.read(ask)))
 
@@ -98,25 +132,37 @@ class Observer:
                 outcome = Outcome(extraction=_cost(answer))
             except (ParseError, ProviderError) as error:
                 outcome = self._tolerated(error, "The turn keeps its rule records")
-        findings = self.unaided(message, answer)
-        findings.offer, findings.outcome = question[1] if question else ExtractorOffer(), outcome
-        if opened.vectors and findings.drafts:
+        findings = self.unaided(message, answer, question[1] if question else None)
+        findings.outcome |= outcome
+        if "forgets" in findings.outcome and not opened.journal.private:
+            yield from wait(lambda: self._withdraw(opened, message, findings))
+        if opened.vectors and findings.drafts and not message.failure:
             try:
                 findings.vector = yield from self._embed(opened, message, findings)
                 findings.vectors = opened.vectors
             except ProviderError as error:
-                failure = self._tolerated(error, "The turn is weighed by its words alone")
-                findings.outcome = {**failure, **outcome}
+                failure = self._tolerated(error, "The turn goes by its words alone")
+                findings.outcome = {**failure, **findings.outcome}
         return findings
 
-    def unaided(self, message: Message, answer: Extraction | None = None) -> Findings:
-        """A message's drafts, with no call made."""
+    def unaided(
+        self,
+        message: Message,
+        answer: Extraction | None = None,
+        offer: ExtractorOffer | None = None,
+    ) -> Findings:
+        """A message's drafts and facts, with no further call made."""
         readings: dict[Source, Sequence[Reading]] = {"caller": message.readings}
         if answer and not message.wording.filler:
             readings["llm"] = answer.readings
         drafts = merge(message.analysis, readings, self.settings.rule_score, self.settings.beta)
-        self.reader.keep([draft.wording for draft in drafts])
-        return Findings(drafts, answer)
+        self.reader.keep([message.wording, *(draft.wording for draft in drafts)])
+        findings = Findings(drafts, _query_of(message), answer, offer or ExtractorOffer())
+        findings.outcome = {**message.failure, **kept_and_withdrawn(message, findings)}
+        return findings
+
+    def user_in_scope(self, message: Message) -> str | None:
+        return message.user if self.settings.scope == "user" else None
 
     def plan(
         self, opened: OpenThread, thread: Thread, message: Message, findings: Findings
@@ -139,13 +185,16 @@ class Observer:
         """Append a turn. At the last moment, `amend` may change it, or call it off with None."""
 
         def build(thread: Thread) -> tuple[list[LogEvent], Plan | None]:
+            if message.seen and opened.erased_since(message.seen, self.user_in_scope(message)):
+                raise Overtaken(findings.extraction, thread_is_gone=not thread.turns)
             plan = amend(thread, self.plan(opened, thread, message, findings))
             return (_with_reply(thread, message, plan.event) if plan else []), plan
 
         plan = opened.journal.write(build)
         if opened.vectors and plan:
             texts = [record.text for record in plan.before.records.values()]
-            opened.vectors.save([*texts, *findings.texts], opened.journal.cursor)
+            texts += [*findings.texts, *self._searched(message, findings)]
+            opened.vectors.save(texts, opened.journal.cursor)
         return plan
 
     def add_readings(
@@ -158,11 +207,14 @@ class Observer:
             return plan_readings(scope, turn["turn"], message, findings, self.settings)
 
         def build(thread: Thread) -> tuple[list[LogEvent], bool]:
-            stands = thread.has(turn)
+            # The readings of a message that has been cut since would bring the words back.
+            stands = thread.has(turn) and thread.turns[turn["turn"] - 1]["text"] == turn["text"]
             return [self._look(opened, thread, message, decide)] if stands else [], stands
 
         if opened.journal.write(build) and opened.vectors:
-            opened.vectors.save(findings.texts, opened.journal.cursor)
+            opened.vectors.save(
+                [*findings.texts, *self._searched(message, findings)], opened.journal.cursor
+            )
 
     def follow_up(
         self, opened: OpenThread, message: Message, question: Question, turn: TurnEvent
@@ -211,13 +263,37 @@ class Observer:
         self, opened: OpenThread, thread: Thread, message: Message, look: Callable[[Scope], T]
     ) -> T:
         opened.check_owner(thread, None if message.shared else message.user)
-        return opened.look(thread, message.user if self.settings.scope == "user" else None, look)
+        return opened.look(thread, self.user_in_scope(message), look)
 
     def _embed(self, opened: OpenThread, message: Message, findings: Findings) -> Steps[Vector]:
         assert opened.vectors is not None
         active = yield from wait(lambda: opened.journal.read(lambda t: t.ledger.active_records()))
         texts = findings.texts + [each.text for each in active.values()]
-        return (yield from opened.vectors.fetch(texts, message.wording.text))
+        searched = self._searched(message, findings)
+        return (yield from opened.vectors.fetch(texts, message.wording.text, searched))
+
+    def _searched(self, message: Message, findings: Findings) -> list[str]:
+        """The texts by which later messages will find this one."""
+        event = turn_event(1, message, findings, {}, self.settings)
+        pieces = pieces_of([("", event)], self.reader)
+        return [text for _, words, keys in pieces for text in (words, keys) if text]
+
+    def _reaches_back(self, message: Message, earlier: int) -> bool:
+        """Whether a thread has earlier turns that the extractor or the note may need."""
+        in_view = view_of(message, earlier + 1, self.settings).turns
+        return earlier > (0 if self.extractor else len(in_view))
+
+    def _withdraw(self, opened: OpenThread, message: Message, findings: Findings) -> None:
+        """This comes before the turn is stored, so that its own note leaves the words out."""
+        named = [passage_for(each) for each in withdrawn_statements(findings)]
+
+        def with_copies(scope: Scope) -> list[Passage]:
+            return [copy for passage in named for copy in copies_of(scope, passage)]
+
+        found = opened.journal.read(lambda now: self._look(opened, now, message, with_copies))
+        for passage in found:
+            own = passage.thread == opened.name
+            retract(opened if own else opened.threads[passage.thread], passage)
 
     def _tolerated(self, error: ParseError | ProviderError, effect: str) -> Outcome:
         if isinstance(error, SetupError) or self.settings.on_error == "raise":
@@ -225,6 +301,11 @@ class Observer:
         logger.warning("%s. %s: %s", effect, type(error).__name__, error)
         outcome = Outcome(error=well_formed(f"{type(error).__name__}: {error}"))
         return {**outcome, "extraction": _cost(error.extraction)} if error.extraction else outcome
+
+
+def _query_of(message: Message) -> Query:
+    message.query = message.query or by_words(message.wording, message.at, message.zone)
+    return message.query
 
 
 def _with_reply(thread: Thread, message: Message, turn: TurnEvent) -> list[LogEvent]:

@@ -1,13 +1,13 @@
 """The numbers and texts that shape new turns. Stored turns keep those that they were made with."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, TypeAlias, get_args
 
 from ..core.checks import check_count, check_range
 from ..core.errors import InputError
-from .note import NoteTemplate, estimate_tokens, framed
 
+NoteTemplate: TypeAlias = str | Callable[[Sequence[str]], str]
 OnError: TypeAlias = Literal["warn", "raise"]
 Notes: TypeAlias = Literal["needed", "all"]
 ScopeName: TypeAlias = Literal["thread", "user"]
@@ -62,8 +62,3 @@ class MemorySettings:
         # These reach the log, and neither JSON nor a checkpointer takes NumPy's numbers.
         for name in ("rule_score", "beta", "lam", "gamma", "epsilon", "dormant_below"):
             object.__setattr__(self, name, float(getattr(self, name)))
-
-    @cached_property
-    def frame_tokens(self) -> int:
-        """What a note costs before it has any line."""
-        return estimate_tokens(framed([""], self.note_template))

@@ -5,21 +5,25 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from itertools import islice
-from typing import TypeVar, cast
+from typing import Literal, TypeVar, cast
 from weakref import WeakSet
 
 from ..core.errors import InputError
+from ..core.steps import Steps
 from ..mapping.embeddings import Embedder
 from .background import Background
+from .inputs import Bookmark
 from .log.events import LogEvent, TurnEvent
 from .log.journal import Journal
-from .log.store import CachingStore, Cursor, Store, ThreadInfo, UserStore
+from .log.store import START, CachingStore, Cursor, Store, ThreadInfo, UserStore
 from .log.thread import Thread
-from .note import restored
+from .note.frame import restored
 from .recall.index import Index
+from .recall.kinds import Kinds
+from .recall.meanings import Meanings
 from .recall.reader import Reader
 from .recall.scope import Scope
-from .recall.vectors import Vectors
+from .recall.vectors import Vectors, embedder_key
 from .users import OpenUser
 
 T = TypeVar("T")
@@ -28,29 +32,41 @@ T = TypeVar("T")
 class OpenThread:
     """Its methods take the thread that a callback of its journal was given."""
 
-    def __init__(self, threads: "OpenThreads", name: str) -> None:
-        self.name, self._threads = name, threads
-        self.journal = Journal(threads.store, name, threads.caches)
+    def __init__(self, threads: "OpenThreads", name: str, private: bool = False) -> None:
+        self.name, self.threads = name, threads
+        self.journal = Journal(threads.store, name, threads.caches, private)
         self.vectors = Vectors(threads.embedder, threads.caches, name) if threads.embedder else None
+        self.meanings = threads.new_meanings("thread", name)
         self.background = Background()
         self._index = Index(threads.caches, "thread", name, threads.reader)
 
     def look(self, thread: Thread, user: str | None, look: Callable[[Scope], T]) -> T:
         """Look at this thread alone, or given a user, at all of theirs."""
         if user is not None:
-            return self._threads.user(user).look(look, self.name, thread)
+            return self.threads.user(user).look(look, self.name, thread)
         self._index.catch_up(self._feed)
         return look(self.unindexed(thread))
 
+    def in_private(self) -> "OpenThread":
+        """The same thread for one call, which reads the store and writes nothing to it."""
+        private = OpenThread(self.threads, self.name, private=True)
+        private.background = self.background
+        return private
+
     def unindexed(self, thread: Thread) -> Scope:
         """This thread alone, for work that searches nothing."""
-        return Scope(self.name, self._index, self._threads.reader, lambda _: thread)
+        return Scope(self.name, self._index, self.threads.reader, lambda _: thread)
 
-    def notes(self, thread: Thread, turns: Sequence[TurnEvent]) -> list[str | None]:
-        """The notes that were sent with some turns, less whatever has been forgotten since."""
+    def notes(
+        self, thread: Thread, turns: Sequence[TurnEvent], user: str | None
+    ) -> list[str | None]:
+        """The notes that were sent with some turns, less whatever has been forgotten since.
+
+        Only the thread's owner is given the words that they quote from other threads.
+        """
         borrowing = [turn for turn in turns if "borrowed" in turn]
-        if borrowing and thread.owner is not None and self._threads.users:
-            found = iter(self._threads.user(thread.owner).notes(borrowing))
+        if borrowing and user is not None and user == thread.owner and self.threads.users:
+            found = iter(self.threads.user(user).notes(borrowing))
         else:
             found = (restored(turn, lambda words: None) for turn in borrowing)
         return [next(found) if "borrowed" in turn else turn.get("note") for turn in turns]
@@ -62,6 +78,20 @@ class OpenThread:
                 "Give each user's conversations thread ids of their own."
             )
 
+    def bookmark(self, user: str | None) -> Bookmark:
+        """Where the logs in scope end. This one takes the lock itself."""
+
+        def ends(scope: Scope) -> Bookmark:
+            return Bookmark(self.journal.cursor, scope.index.cursor if user else START)
+
+        return self.journal.read(lambda thread: self.look(thread, user, ends))
+
+    def erased_since(self, seen: Bookmark, user: str | None) -> bool:
+        """Whether anything in scope has been erased since a bookmark was made."""
+        in_thread = not self.journal.private and self.journal.events_after(seen.thread) is None
+        users = self.threads.users
+        return in_thread or bool(user and users and users.read_user(user, seen.user, 1) is None)
+
     def end_for(self, user: str) -> Cursor:
         """Where the log ends, unless it is another user's. This one takes the lock itself."""
 
@@ -70,6 +100,10 @@ class OpenThread:
             return self.journal.cursor
 
         return self.journal.read(end)
+
+    def feed(self, after: Cursor) -> tuple[list[tuple[str, LogEvent]], Cursor] | None:
+        """The events after a cursor. This one takes the lock itself."""
+        return self.journal.read(lambda _: self._feed(after))
 
     def _feed(self, after: Cursor) -> tuple[list[tuple[str, LogEvent]], Cursor] | None:
         events = self.journal.events_after(after)
@@ -85,6 +119,7 @@ class OpenThreads:
         self.store, self.embedder, self.reader, self._limit = store, embedder, reader, limit
         self.caches = cast("CachingStore", store) if _offers(store, CachingStore) else None
         self.users = cast("UserStore", store) if _offers(store, UserStore) else None
+        self._kinds: Kinds | None = None
         self.start_afresh()
         _everyone.add(self)
 
@@ -110,9 +145,29 @@ class OpenThreads:
             if name not in self._users:
                 if len(self._users) >= self._limit:
                     self._users.popitem(last=False)
-                self._users[name] = OpenUser(self.store, users, self.caches, name, self.reader)
+                meanings = self.new_meanings("user", name)
+                self._users[name] = OpenUser(
+                    self.store, users, self.caches, name, self.reader, meanings
+                )
             self._users.move_to_end(name)
             return self._users[name]
+
+    def kinds(self) -> Steps[Kinds]:
+        """The example sentences are embedded once, when they are first needed."""
+        assert self.embedder is not None
+        self._kinds = self._kinds or (yield from Kinds.of(self.embedder))
+        return self._kinds
+
+    def new_meanings(self, kind: Literal["thread", "user"], owner: str) -> Meanings | None:
+        if self.embedder is None:
+            return None
+        return Meanings(self.caches, kind, owner, self.reader, embedder_key(self.embedder))
+
+    def vectors(self, name: str) -> Vectors:
+        """A thread's vectors, without opening the thread."""
+        assert self.embedder is not None
+        opened = self._open.get(name)
+        return (opened and opened.vectors) or Vectors(self.embedder, self.caches, name)
 
     def of(self, user: str) -> list[ThreadInfo]:
         """A user's threads. A store that does not keep track of users is read through."""

@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import TypeVar
 
-from .log.events import BorrowedWords, DamagedLog, LogEvent, TurnEvent, checked
+from .log.events import DamagedLog, LogEvent, TurnEvent, checked
 from .log.journal import EVENTS_AT_ONCE, Journal, damaged
 from .log.store import CachingStore, Cursor, Store, UserStore
 from .log.thread import Thread
-from .note import restored, words_of
+from .note.frame import restored
 from .recall.index import Index
+from .recall.meanings import Meanings
 from .recall.reader import Reader
 from .recall.scope import Scope
 
@@ -27,14 +28,21 @@ class OpenUser:
     """
 
     def __init__(
-        self, store: Store, users: UserStore, caches: CachingStore | None, name: str, reader: Reader
+        self,
+        store: Store,
+        users: UserStore,
+        caches: CachingStore | None,
+        name: str,
+        reader: Reader,
+        meanings: Meanings | None,
     ) -> None:
         self._users, self._name, self._reader = users, name, reader
         self.index = Index(caches, "user", name, reader)
+        self.meanings = meanings
         self._lock = threading.Lock()
         self._journal = lru_cache(_THREADS_KEPT)(partial(Journal, store, caches=caches))
         self._notes: dict[str, str | None] = {}
-        self._resets = self.index.resets
+        self._resets, self._retractions = self.index.resets, 0
 
     def look(
         self, look: Callable[[Scope], T], name: str | None = None, own: Thread | None = None
@@ -45,11 +53,14 @@ class OpenUser:
             return own if own and other == name else self._journal(other).read(lambda found: found)
 
         with self._lock:
-            self.index.catch_up(self._feed)
+            self.index.catch_up(self.feed)
             if self._resets != self.index.resets:
                 self._resets = self.index.resets
                 self._notes.clear()
                 self._journal.cache_clear()
+            if self._retractions != self.index.retractions:
+                self._retractions = self.index.retractions
+                self._notes.clear()
             return look(Scope(name, self.index, self._reader, thread_named))
 
     def notes(self, turns: Sequence[TurnEvent]) -> list[str | None]:
@@ -60,12 +71,12 @@ class OpenUser:
                 self._notes.clear()
             for turn in turns:
                 if turn["id"] not in self._notes:
-                    self._notes[turn["id"]] = restored(turn, partial(_look_up, scope))
+                    self._notes[turn["id"]] = restored(turn, scope.words_at)
             return [self._notes[turn["id"]] for turn in turns]
 
         return self.look(fill_in)
 
-    def _feed(self, after: Cursor) -> tuple[list[tuple[str, LogEvent]], Cursor] | None:
+    def feed(self, after: Cursor) -> tuple[list[tuple[str, LogEvent]], Cursor] | None:
         found = self._users.read_user(self._name, after, EVENTS_AT_ONCE)
         if found is None:
             return None
@@ -76,8 +87,3 @@ class OpenUser:
             except DamagedLog as error:
                 raise damaged(thread, error) from None
         return events, found[-1].end if found else after
-
-
-def _look_up(scope: Scope, words: BorrowedWords) -> str | None:
-    event = scope.event_at(words)
-    return words_of(event, words) if event and event["type"] != "readings" else None

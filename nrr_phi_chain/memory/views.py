@@ -1,24 +1,27 @@
 """Reading a thread without changing it."""
 
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
+from contextlib import suppress
+from datetime import UTC, datetime, tzinfo
 from typing import Any, TypeVar
 
+from ..core.errors import ProviderError
 from ..core.record import Record
 from ..core.state import State
 from ..core.steps import Steps, wait
 from ..mapping.embeddings import lexical_vector
 from ..text.wording import Wording
-from .log.checkpoint import reloading
+from .log.events import ERASED, is_erased
 from .log.records import RecordState
 from .log.thread import Thread
-from .observer import Observer
+from .note.frame import text_of
+from .note.quotes import today
+from .note.recollection import recollect
+from .querying import Reach, by_meaning, by_words
 from .recall.scope import Scope
-from .recall.search import Closeness, search
-from .recall.vectors import Vectors
+from .recall.search import search
 from .settings import ScopeName
-from .stages.recollection import look_up
-from .threads import OpenThread, OpenThreads
+from .threads import OpenThread
 from .turn import markers_of
 
 T = TypeVar("T")
@@ -39,51 +42,41 @@ def records(opened: OpenThread, scope: ScopeName) -> Steps[list[Record]]:
     return (yield from _with_vectors(opened, found))
 
 
-def recall(
-    opened: OpenThread, user: str | None, query: Wording, k: int, scope: ScopeName
-) -> Steps[list[Record]]:
-    closeness = (yield from _closeness(opened, opened.vectors, query)) if opened.vectors else {}
+def recall(reach: Reach, wording: Wording, k: int, scope: ScopeName) -> Steps[list[Record]]:
+    """From all of the user's threads if `reach` has no thread, and otherwise from that one."""
+    query = yield from by_meaning(reach, by_words(wording, searches=True))
+    opened = reach.opened
 
-    def best(thread: Thread) -> list[Record]:
-        opened.check_owner(thread, user)
-        found = opened.look(thread, None, lambda own: search(own, query, k, closeness))
+    def in_thread(thread: Thread) -> list[Record]:
+        assert opened is not None
+        found = opened.look(thread, None, lambda own: search(own, query.localised(own), k))
         return _public(opened, thread, [each.record for each in found], scope)
 
-    return (yield from _with_vectors(opened, (yield from look(opened, best))))
+    def of_user(users: Scope) -> list[Record]:
+        found = search(users, query.localised(users), k)
+        return [users.public(each.thread, [each.record])[0] for each in found]
+
+    if opened:
+        return (yield from _with_vectors(opened, (yield from look(opened, in_thread))))
+    records: list[Record] = []
+    for record in (yield from reach.look(of_user)):
+        records += yield from _with_vectors(reach.threads[record.metadata["thread"]], [record])
+    return records
 
 
-def recall_for_user(threads: OpenThreads, user: str, query: Wording, k: int) -> Steps[list[Record]]:
-    def best(scope: Scope) -> list[Record]:
-        return [scope.public(s.thread, [s.record])[0] for s in search(scope, query, k, {})]
+def quotes(reach: Reach, wording: Wording, budget: int, zone: tzinfo | None) -> Steps[list[str]]:
+    """Today's date, then earlier words as a note would quote them. Nothing if there are none."""
+    query = by_words(wording, zone=zone, searches=True)
+    # The words alone still find much, and a tool's error would end the agent's run.
+    with suppress(ProviderError):
+        query = yield from by_meaning(reach, query)
 
-    found: list[Record] = []
-    for record in (yield from wait(lambda: reloading(lambda: threads.user(user).look(best)))):
-        found += yield from _with_vectors(threads[record.metadata["thread"]], [record])
-    return found
+    def find(scope: Scope) -> list[str]:
+        local = query.localised(scope)
+        lines = recollect(scope, local, budget).lines
+        return [today(local.now), *map(text_of, lines)] if lines else []
 
-
-def quotes(
-    observer: Observer, opened: OpenThread, user: str | None, query: str, budget: int
-) -> Steps[list[str]]:
-    """Earlier words as a note would quote them, from a thread or with a user, all of theirs."""
-
-    def find(thread: Thread) -> list[str]:
-        opened.check_owner(thread, user)
-        return opened.look(thread, user, lambda s: look_up(s, query, budget, observer.settings))
-
-    return look(opened, find)
-
-
-def quotes_for_user(
-    observer: Observer, threads: OpenThreads, user: str, query: str, budget: int
-) -> Steps[list[str]]:
-    """The same for a call that has no thread, as seen from a blank one."""
-
-    def find() -> list[str]:
-        opened = threads.user(user)
-        return opened.look(lambda s: look_up(s, query, budget, observer.settings), "", Thread())
-
-    return wait(lambda: reloading(find))
+    return (yield from reach.look(find))
 
 
 def messages(opened: OpenThread, user: str | None) -> Steps[list[dict[str, Any]]]:
@@ -95,6 +88,8 @@ def messages(opened: OpenThread, user: str | None) -> Steps[list[dict[str, Any]]
             number, reply = turn["turn"], thread.replies.get(turn["turn"])
             if "opening" in turn:
                 found.append(_message("assistant", turn["opening"], number - 1, turn["at"]))
+            if is_erased(turn) and not reply:
+                continue
             found.append(_message("user", turn["text"], number, turn["at"]))
             if "speaker" in turn:
                 found[-1]["speaker"] = turn["speaker"]
@@ -121,7 +116,7 @@ def _message(role: str, content: str, turn: int, at: float) -> dict[str, Any]:
 
 
 def _all_records(thread: Thread) -> list[RecordState]:
-    return thread.records_of(range(1, len(thread.turns) + 1))
+    return [r for r in thread.records_of(range(1, len(thread.turns) + 1)) if r.text != ERASED]
 
 
 def _public(
@@ -130,25 +125,6 @@ def _public(
     if scope == "user" and thread.owner is not None:
         return opened.look(thread, thread.owner, lambda users: users.public(opened.name, own))
     return opened.unindexed(thread).public(opened.name, own)
-
-
-def _closeness(opened: OpenThread, vectors: Vectors, query: Wording) -> Steps[Closeness]:
-    everything, at = yield from look(opened, lambda t: (_all_records(t), opened.journal.cursor))
-    if not everything:
-        return {}
-    texts = [record.text for record in everything]
-    vector = yield from vectors.fetch(texts, query.text)
-
-    def by_turn() -> Closeness:
-        vectors.save(texts, at)
-        cosines = vectors.cosines(vector, texts)
-        found: dict[tuple[str, int], dict[str, float]] = {}
-        for record in everything:
-            if record.text in cosines:
-                found.setdefault((opened.name, record.turn), {})[record.text] = cosines[record.text]
-        return found
-
-    return (yield from wait(by_turn))
 
 
 def _with_vectors(opened: OpenThread, found: Sequence[Record]) -> Steps[list[Record]]:

@@ -11,6 +11,8 @@ from ..languages.punctuation import QUOTED
 from .claims import Claim, find_claims
 from .frames import find_topic
 from .recognition import Recognition
+from .secrets import copies_in, covered, secret_spans
+from .sentences import Span, sentence_spans, stripped
 from .values import Value, find_values
 
 if TYPE_CHECKING:
@@ -55,6 +57,24 @@ class Wording:
     def joined(self) -> str:
         """The tokens with a space between them, in which `Lexicon.pattern` finds phrases."""
         return " ".join(self.tokens)
+
+    @lazy
+    def sentences(self) -> list[tuple[Span, "Wording"]]:
+        """Each sentence with its place, less the white space around it."""
+        text = self.text
+        spans = [stripped(text, *span) for span in sentence_spans(fold(text))]
+        if len(spans) == 1:
+            return [(spans[0], self)]
+        return [(span, self.lexicon.read(text[slice(*span)])) for span in spans]
+
+    @lazy
+    def secrets(self) -> list[Span]:
+        return secret_spans(self.text)
+
+    def masked(self, start: int = 0, end: int | None = None, *others: "Wording") -> str:
+        """A slice without its secrets, nor those of some other texts that it may repeat."""
+        known = [each.text[slice(*span)] for each in others for span in each.secrets]
+        return covered(self.text, [*self.secrets, *copies_in(self.text, known)], start, end)
 
     @lazy
     def recognition(self) -> Recognition:

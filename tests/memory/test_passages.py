@@ -1,6 +1,6 @@
 import pytest
-
 from nrr_phi_chain.memory.recall.gate import may_open
+
 from nrr_phi_chain.memory.recall.ranking import Totals, weigh_terms
 from tests.memory.recall_cases import RECALLED, UNRELATED
 from tests.memory.recall_index import Index, cost, read

@@ -29,6 +29,7 @@ _NAMES: dict[FieldKind, str] = {
     "supported": r"support(?:ed|s)(?:[ _](?:readings?|ids?))?",
     "contradicted": r"contradict(?:ed|s)(?:[ _](?:readings?|statements?|ids?))?",
     "replaced": r"replace[ds](?:[ _](?:statements?|ids?))?",
+    "forget": r"forg(?:et|otten)(?:[ _](?:statements?|ids?))?",
     "decided": r"decide[ds](?:[ _](?:sides?|ids?))?",
     "unclear": r"(?:is[ _]?)?unclear|ＵＮＣＬＥＡＲ",
 }
@@ -49,7 +50,7 @@ _LINE = re.compile(
 _INLINE = re.compile(
     r"(?<![A-Za-z\\])(interp(?:retation)?|context|confidence|supported|contradicted"
     # In lower case these are ordinary wording: "she has decided: she stays".
-    r"|(?-i:REPLACED|Replaced|DECIDED|Decided|UNCLEAR|Unclear))"
+    r"|(?-i:REPLACED|Replaced|FORGET|DECIDED|Decided|UNCLEAR|Unclear))"
     r"(?: ?\d{1,3})?\*{0,2}[:：]\*{0,2}",
     re.I,
 )

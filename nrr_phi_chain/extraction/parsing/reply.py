@@ -8,7 +8,9 @@ from ...core.checks import check_text
 from ...core.errors import ParseError
 from ..types import Extraction, Request
 from .echo import Echoes
+from .kept import take_kept
 from .parser import no_readings, parse_reply
+from .reasoning import answer_lines
 from .verdicts import read_verdicts
 
 _FRACTION = re.compile(r"0?[.,]\d*[1-9]")
@@ -22,15 +24,18 @@ def read_reply(reply: str, request: Request, *, truncated: bool = False) -> Extr
     check_text("reply", reply)
     echoes = Echoes(request)
     text = echoes.flatten(_without_cut_word(reply) if truncated else reply)
-    parsed = parse_reply(text, echoes.has_reading)
+    others, kept = take_kept(answer_lines(text), request.text)
+    parsed = parse_reply(text if kept is None else "\n".join(others), echoes.has_reading)
+    # A reply that was cut off may have had more to keep.
+    kept = None if truncated else kept
     verdicts = read_verdicts(parsed.verdicts, request, echoes)
     cut = ("The reply was cut off.",) if truncated else ()
     problems = (*cut, *parsed.problems, *verdicts.problems)
     # UNCLEAR alone is not enough: it speaks of readings, and there are none.
-    if parsed.readings or any(getattr(verdicts, line) is not None for line in request.offered):
-        return replace(
-            verdicts, readings=parsed.readings, problems=problems, reply=reply, truncated=truncated
-        )
+    answers = [kept, *(getattr(verdicts, line) for line in request.offered)]
+    if parsed.readings or any(answer is not None for answer in answers):
+        read = replace(verdicts, readings=parsed.readings, kept=kept)
+        return replace(read, problems=problems, reply=reply, truncated=truncated)
     error = no_readings(reply, parsed.problems)
     if truncated:
         message = "The reply was truncated before its first reading. Check the output limit."

@@ -44,6 +44,7 @@ def read_verdicts(fields: Sequence[Field], request: Request, echoes: Echoes) -> 
         # A correction always contradicts what it corrects, so REPLACED says more.
         contradicted=_without(ids.get("contradicted"), both.union(ids.get("replaced", ()))),
         replaced=ids.get("replaced"),
+        forget=ids.get("forget"),
         decided=ids.get("decided"),
         unclear=own.pop() if len(own) == 1 else None,
         problems=tuple(dict.fromkeys(problems)),

@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Mapping, Sequence
 from typing import TypeVar
 
-from .events import Changes, DamagedLog, GroupMembers
+from .events import ERASED, Changes, DamagedLog, GroupMembers
 from .records import RecordState
 
 T = TypeVar("T")
@@ -60,3 +60,14 @@ def still_replacing(successors: Sequence[T], replaced: Container[T]) -> list[T]:
     """The successors that a restored record keeps: those that changed some other value of it."""
     kept = [each for each in successors if each not in replaced]
     return kept if len(kept) < len(successors) else kept[:-1]
+
+
+def moved(span: Sequence[int], cuts: Sequence[Sequence[int]]) -> list[int] | None:
+    """Where a span of a text lies after some erasures, or None if they took any of it."""
+    start, end = span
+    for first, last in cuts:
+        if first < end and start < last:
+            return None
+        shift = len(ERASED) - (last - first) if last <= start else 0
+        start, end = start + shift, end + shift
+    return [start, end]

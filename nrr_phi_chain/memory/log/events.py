@@ -18,6 +18,7 @@ from ...core.record import Category, Kind, Source, Weight
 
 Pair = Annotated[list[int], Field(min_length=2, max_length=2)]
 RevisionKind = Literal["replaces", "restores", "contradicts"]
+ERASED = "[erased]"
 
 
 class DamagedLog(Exception):
@@ -100,11 +101,26 @@ class RecordRevision(TypedDict):
     weight: NotRequired[Weight]
     origin: NotRequired[Origin]
     """Where the earlier record is, if it is not in this thread."""
+    span: NotRequired[Pair]
+    """The words of the earlier message that it is about, if those are only part of the record."""
 
 
 class BorrowedWords(Origin):
     field: Literal["text", "speaker"]
     span: Pair
+    cuts: NotRequired[int]
+    """How many cuts the event had at the time. Later ones have moved the words."""
+
+
+class QuotedWords(BorrowedWords):
+    why: str
+
+
+class StoredFact(TypedDict):
+    span: Pair
+    words: str
+    keys: NotRequired[str]
+    always: NotRequired[bool]
 
 
 class BorrowedLine(TypedDict):
@@ -146,6 +162,10 @@ class Outcome(TypedDict, total=False):
 
     extraction: CallCost
     error: str
+    facts: list[StoredFact]
+    """Absent where no extractor said which words to keep."""
+    forgets: list[BorrowedWords]
+    """The words that the message asks to have forgotten."""
 
 
 class Header(TypedDict):
@@ -161,6 +181,7 @@ class NoteFields(TypedDict, total=False):
     borrowed: list[BorrowedLine]
     all_borrowed: bool
     """Whether the note says nothing without those lines."""
+    quotes: list[QuotedWords]
 
 
 class MessageFields(TypedDict, total=False):
@@ -168,13 +189,22 @@ class MessageFields(TypedDict, total=False):
     analysed: int
     user: str
     speaker: str
+    utc_offset: Annotated[int, Field(gt=-86_400, lt=86_400)]
+    """Seconds by which the user's clock was ahead of UTC."""
     opening: str
     """What the assistant said before the first turn."""
     message: dict[str, Any]
     """What a chat model needs to recognise the message and to send it again."""
 
 
-class TurnEvent(Header, MessageFields, Changes, Outcome, NoteFields):
+class ErasureFields(TypedDict, total=False):
+    cuts: list[Pair]
+    """The spans that were erased from the text, in order. Each now reads `ERASED`."""
+    was: list[str]
+    """Short digests of the message as it used to be, by which a copy of it is recognised."""
+
+
+class TurnEvent(Header, MessageFields, ErasureFields, Changes, Outcome, NoteFields):
     type: Literal["turn"]
     text: str
     weights: list[Weight]
@@ -204,15 +234,22 @@ class ReplyFields(TypedDict, total=False):
     window: dict[str, int]
 
 
-class ReplyEvent(Header, ReplyFields):
+class ReplyEvent(Header, ReplyFields, ErasureFields):
     type: Literal["reply"]
+
+
+class RetractEvent(Header, Changes):
+    """The user has asked that some words of a turn be forgotten."""
+
+    type: Literal["retract"]
+    span: Pair
 
 
 class WithdrawEvent(Header):
     type: Literal["withdraw"]
 
 
-ChangeEvent = TurnEvent | ReadingsEvent | ChoiceEvent
+ChangeEvent = TurnEvent | ReadingsEvent | ChoiceEvent | RetractEvent
 LiveEvent = ChangeEvent | ReplyEvent
 LogEvent = LiveEvent | WithdrawEvent
 
@@ -222,6 +259,7 @@ _TYPES: dict[str, Any] = {
     "settle": ChoiceEvent,
     "reopen": ChoiceEvent,
     "reply": ReplyEvent,
+    "retract": RetractEvent,
     "withdraw": WithdrawEvent,
 }
 
@@ -229,6 +267,15 @@ _TYPES: dict[str, Any] = {
 def header(turn: int, at: float | None = None) -> Header:
     """The fields that every new event begins with."""
     return {"id": os.urandom(8).hex(), "at": time.time() if at is None else at, "turn": turn}
+
+
+def is_erased(turn: TurnEvent) -> bool:
+    return "cuts" in turn and turn["text"] == ERASED
+
+
+def lasting_id(event: Header) -> str:
+    """An erasure gives every event of its thread a new id. This part of it stays the same."""
+    return event["id"].partition("~")[0]
 
 
 def new_reply(turn: int, fields: ReplyFields, at: float | None = None) -> ReplyEvent:

@@ -30,8 +30,13 @@ class Journal:
     A callback of `read` or `write` may be run more than once, and must not keep the thread.
     """
 
-    def __init__(self, store: Store, name: str, caches: CachingStore | None = None) -> None:
+    def __init__(
+        self, store: Store, name: str, caches: CachingStore | None = None, private: bool = False
+    ) -> None:
         self.store, self.name, self.caches = store, name, caches
+        self.private = private
+        """Whether what is written stays in this object, and never reaches the store."""
+        self._forked = False
         self.cursor = START
         self._lock = threading.Lock()
         self._checkpoint = Checkpoint(caches, CacheId("thread", name, _CHECKPOINT))
@@ -61,7 +66,10 @@ class Journal:
                 events, result = self._with_thread(build)
                 if not events:
                     return result
-                if self.store.append(self.name, cast("list[Event]", events), self.cursor):
+                self._forked = self.private
+                if self.private or self.store.append(
+                    self.name, cast("list[Event]", events), self.cursor
+                ):
                     # They are stored, so a failure to fold them is left to the next call.
                     with suppress(StaleCheckpoint, StoreError):
                         self._take(events)
@@ -108,7 +116,8 @@ class Journal:
         if self._checkpoint.stale:
             self._checkpoint.load()
             self._start()
-        while True:
+            self._forked = False
+        while not self._forked:
             events = self._read(self.cursor)
             if events is None:
                 self._checkpoint.outlived(self.cursor)
@@ -117,7 +126,8 @@ class Journal:
             if self._checkpoint.store and self._thread.ledger.latest >= self._next_save:
                 self._save()
             if not self.caches or len(events) < EVENTS_AT_ONCE:
-                return self._thread
+                break
+        return self._thread
 
     def _start(self) -> None:
         self.cursor, self._tail = self._checkpoint.cursor, []
@@ -144,7 +154,8 @@ class Journal:
             if withdrawn and min(withdrawn) <= self._saved_turns:
                 self._checkpoint.drop()
                 self._start()
-                events = self._checked(self.store.read(self.name)) or []
+                unstored = events if self._forked else ()
+                events = [*(self._checked(self.store.read(self.name)) or ()), *unstored]
             self._tail += events
             if withdrawn:
                 self._thread = Thread(self._checkpoint)

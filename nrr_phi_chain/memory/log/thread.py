@@ -6,7 +6,7 @@ from typing import Any, overload
 
 from .changes import check_order, named_in
 from .checkpoint import Checkpoint, Table, tuple_decoder
-from .events import LiveEvent, LogEvent, ReadingsEvent, ReplyEvent, TurnEvent
+from .events import LiveEvent, LogEvent, ReadingsEvent, ReplyEvent, TurnEvent, lasting_id
 from .ledger import Ledger
 from .records import GroupState, RecordState
 
@@ -59,6 +59,8 @@ class Thread:
         self.replies: Table[int, ReplyEvent | None] = by_turn("replies")
         """The answer to each turn, with all of its messages."""
         self.late_readings: Table[int, ReadingsEvent] = by_turn("readings")
+        self.retracted: Table[int, list[list[int]]] = by_turn("retracted")
+        """The spans of each turn that the user has asked to have forgotten."""
         self._turns: Table[int, TurnEvent] = by_turn("turns")
         self._message_ids: Table[str, int] = Table(checkpoint, "message ids")
 
@@ -84,7 +86,18 @@ class Thread:
 
     def has(self, turn: TurnEvent) -> bool:
         """Whether a turn is still here, and has been neither withdrawn nor forgotten."""
-        return turn["turn"] <= self.ledger.latest and self._turns[turn["turn"]]["id"] == turn["id"]
+        number = turn["turn"]
+        return number <= self.ledger.latest and lasting_id(self._turns[number]) == lasting_id(turn)
+
+    def outcome(self, turn: int) -> TurnEvent | ReadingsEvent:
+        """The event that holds what the extractor said of a turn."""
+        return self.late_readings.get(turn) or self._turns[turn]
+
+    def is_partly_forgotten(self, turn: int) -> bool:
+        """Whether any of a turn's words have been withdrawn or erased, or it asks for that."""
+        return (
+            turn in self.retracted or "cuts" in self._turns[turn] or "forgets" in self.outcome(turn)
+        )
 
     def turn_with_id(self, message_id: str) -> int | None:
         return self._message_ids.get(message_id)
@@ -142,6 +155,8 @@ class Thread:
             self._apply_reply(event)
         elif event["type"] == "turn":
             self._apply_turn(event)
+        elif event["type"] == "retract":
+            self.retracted[turn] = [*(self.retracted.get(turn) or ()), event["span"]]
         else:
             self.ledger.apply(event, self._turns[turn]["text"])
             if event["type"] == "readings":

@@ -1,1 +1,1 @@
-"""Indexes of earlier messages, and search in them."""
+"""What comes back from earlier messages: wishes, facts and looking back, and their indexes."""

@@ -12,11 +12,19 @@ from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 from ...core.record import stable_id
-from ...text.corrections import changed_kinds
 from ...text.wording import Wording
 from ..log.checkpoint import Checkpoint, StaleCheckpoint, Table, tuple_decoder
-from ..log.events import LogEvent, NewRecord, Origin, ReadingsEvent, RevisionKind, TurnEvent
+from ..log.events import (
+    LogEvent,
+    NewRecord,
+    Origin,
+    ReadingsEvent,
+    RevisionKind,
+    TurnEvent,
+    lasting_id,
+)
 from ..log.store import START, CacheId, CachingStore, Cursor
+from .pieces import Piece, analysed_text, facts_in
 from .postings import Postings
 from .ranking import Totals, query_terms
 from .reader import Reader
@@ -27,8 +35,13 @@ RecordKey = tuple[str, str]
 Feed = Callable[[Cursor], tuple[Sequence[tuple[str, LogEvent]], Cursor] | None]
 """Some events after a cursor, each with its thread, and where they end. None after a `forget`."""
 
+WISHES = "the wishes"
+LATEST = "the latest"
+"""Terms that no text has, under which wishes and all of the user's messages are listed."""
+
 SAVE_EVERY = 64
 _SLOT_BITS = 24
+_FACT = "fact "
 _LONGEST_REPLY = 20_000
 ROWS_KEPT = 8192
 # Bounds that keep the look for related messages equally cheap in any history.
@@ -46,6 +59,7 @@ class Document(NamedTuple):
     content: float
     """The summed specificity of its terms."""
     may_deny: bool
+    at: float
 
 
 class Link(NamedTuple):
@@ -73,13 +87,16 @@ class Index:
         owner: str,
         reader: Reader,
     ) -> None:
-        name = f"index 3 {reader.lexicon.fingerprint}" if caches else ""
+        name = f"index 4 {reader.lexicon.fingerprint}" if caches else ""
         self._checkpoint = Checkpoint(caches, CacheId(kind, owner, name))
         self._specificity, self._read = reader.lexicon.specificity, reader.read
+        self._reader = reader
         self.user = owner if kind == "user" else None
         self._cursor = START
         self.resets = 0
         """Grows whenever what was read from the index before may since have been erased."""
+        self.retractions = 0
+        """Grows whenever the user has withdrawn some words."""
         self._start()
 
     def catch_up(self, feed: Feed) -> None:
@@ -107,6 +124,22 @@ class Index:
         self._postings.fetch(terms)
         known = self._postings.keys()
         return {term: self._postings[term] for term in terms if term in known}
+
+    def fact_postings(self, terms: Sequence[str]) -> dict[str, Postings]:
+        """Where terms occur in the words or the keys of facts, which `facts` gives by number."""
+        found = self.postings([_FACT + term for term in terms])
+        return {term.removeprefix(_FACT): postings for term, postings in found.items()}
+
+    def facts(self, numbers: Sequence[int]) -> list[Piece]:
+        self._facts.fetch(numbers)
+        return [self._facts[number] for number in numbers]
+
+    def possible_facts(self) -> list[Piece]:
+        return self.facts(range(self.fact_totals.documents))
+
+    @property
+    def cursor(self) -> Cursor:
+        return self._cursor
 
     def documents(self, places: Sequence[int]) -> dict[int, Document]:
         self._documents.fetch(places)
@@ -173,8 +206,10 @@ class Index:
 
     def _start(self) -> None:
         checkpoint = self._checkpoint
-        documents, terms, threads = checkpoint.head or (0, 0, 0)
-        self.totals = Totals(documents, terms)
+        documents, terms, facts, fact_terms, threads, offset = checkpoint.head or (0, 0, 0, 0, 0, 0)
+        self.totals, self.fact_totals = Totals(documents, terms), Totals(facts, fact_terms)
+        self.utc_offset: int = offset
+        """That of the latest message which had one."""
         self._thread_count: int = threads
         self._cursor = checkpoint.cursor
         self._next_save: int = documents + SAVE_EVERY
@@ -182,6 +217,7 @@ class Index:
             checkpoint, "postings", Postings.from_bytes, Postings.to_bytes
         )
         self._documents = Table[int, Document](checkpoint, "documents", tuple_decoder(Document))
+        self._facts = Table[int, Piece](checkpoint, "facts", tuple_decoder(Piece))
         self._places = Table[tuple[str, int], list[int]](checkpoint, "places")
         self._statements = Table[tuple[str, str], str](checkpoint, "statements")
         self._threads = Table[str, tuple[str, int]](checkpoint, "threads")
@@ -194,7 +230,8 @@ class Index:
     def _save(self) -> None:
         tables = [table for table in vars(self).values() if isinstance(table, Table)]
         wait = SAVE_EVERY
-        if self._checkpoint.save(self._cursor, [*self.totals, self._thread_count], tables):
+        head = [*self.totals, *self.fact_totals, self._thread_count, self.utc_offset]
+        if self._checkpoint.save(self._cursor, head, tables):
             for table in tables:
                 table.saved_in(self._checkpoint, ROWS_KEPT)
         elif self._checkpoint.stale:
@@ -213,6 +250,8 @@ class Index:
         place = entry[1]
         if event["type"] == "turn":
             self._places[thread, event["turn"]] = []
+            self.utc_offset = event.get("utc_offset", self.utc_offset)
+        self.retractions += event["type"] == "retract"
         role, texts = _texts_of(event)
         wordings = list(map(self._read, texts))
         if terms := list(dict.fromkeys([term for each in wordings for term in each.terms])):
@@ -224,15 +263,18 @@ class Index:
                 role,
                 content,
                 role == "user" and wordings[0].may_deny,
+                event["at"],
             )
             turn = thread, event["turn"]
             self._places[turn] = [*(self._places.get(turn) or ()), place]
-            kinds = changed_kinds(wordings[0]) if role == "user" else ()
-            self._post([*terms, *map(change_marker, kinds)], place, len(terms))
+            markers = [LATEST, day_marker(event["at"])] if role == "user" else []
+            self._post([*terms, *markers], place, len(terms))
+            self.totals = Totals(self.totals.documents + 1, self.totals.terms + len(terms))
             place += 1
         self._threads[key] = thread, place
         if event["type"] == "turn" or event["type"] == "readings":
             self._add_statements(thread, event.get("records", ()))
+            self._add_facts(thread, event)
             if self.user is not None and "revisions" in event:
                 for record, link in _links_of(key, event):
                     self._links[record] = [*(self._links.get(record) or ()), link]
@@ -244,7 +286,15 @@ class Index:
                 known[term] = self._postings[term] = Postings()
             known[term].add(place, length)
         self._postings.changed.update(terms)
-        self.totals = Totals(self.totals.documents + 1, self.totals.terms + length)
+
+    def _add_facts(self, thread: str, event: LogEvent) -> None:
+        for piece, words, keys in facts_in(thread, event, self._reader):
+            number, length = self.fact_totals
+            texts = () if piece.kind == "possible" else (words, keys)
+            terms = {_FACT + term for text in texts for term in self._read(text).terms}
+            self._facts[number] = piece
+            self._post([*terms, *([WISHES] if piece.kind == "wish" else [])], number, len(terms))
+            self.fact_totals = Totals(number + 1, length + len(terms))
 
     def _add_statements(self, thread: str, records: Iterable[NewRecord]) -> None:
         for record in records:
@@ -256,9 +306,9 @@ class Index:
                 self._statements[thread, identity] = record["id"]
 
 
-def change_marker(kind: str) -> str:
-    """The term under which messages that may change a kind of value are listed. No word has it."""
-    return f"changes {kind}"
+def day_marker(at: float) -> str:
+    """The term under which the user's messages of one day in UTC are listed."""
+    return f"day {at // 86_400:.0f}"
 
 
 def thread_key(thread: str) -> str:
@@ -286,12 +336,12 @@ def _texts_of(event: LogEvent) -> tuple[DocumentKind, list[str]]:
     if event["type"] == "readings":
         return "readings", readings
     is_filler = not records and "reinforced" not in event
-    return "user", [] if is_filler else [event["text"][: event.get("analysed")], *readings]
+    return "user", [] if is_filler else [analysed_text(event), *readings]
 
 
 def _links_of(key: str, event: TurnEvent | ReadingsEvent) -> Iterator[tuple[RecordKey, Link]]:
     """Replacements within a thread are among them, since another thread may undo those."""
-    later: Origin = {"thread": key, "turn": event["turn"], "event": event["id"]}
+    later: Origin = {"thread": key, "turn": event["turn"], "event": lasting_id(event)}
     revised = [
         ((each.get("origin", later)["thread"], each["id"]), each) for each in event["revisions"]
     ]

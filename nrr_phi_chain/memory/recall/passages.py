@@ -1,191 +1,137 @@
-"""Which earlier words go into the note, within its budget."""
+"""Earlier words that may be quoted: where they are, and whether they still stand."""
 
-import math
-from collections.abc import Callable, Collection
-from itertools import islice
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
 
-from ...text.lexicon import FRAME
-from ...text.sentences import stripped
+from ...text.sentences import Span, stripped
 from ...text.wording import Wording
-from .excerpts import Excerpt, excerpts
-from .gate import Bearing, bearing
-from .personal import LONGEST_FACT, about_the_user
-from .ranking import Hit, Ranking, seems_to_ask
+from ..log.events import ERASED, BorrowedWords, ReplyEvent, TurnEvent
+from .pieces import Piece
+from .scope import Scope, Statement, origin_of
 
-SHORTLIST = 24
-"""The `limit` to rank with for the default budget. A larger budget can use more in proportion."""
+Reason = Literal["wish", "fact", "words", "meaning", "date", "context", "later"]
+"""Why a passage was chosen. `context` and `later` ones come with another."""
 
-# A message of up to this many tokens is quoted whole.
-_WHOLE = 110
-# The hits that can open the gate, and the share of the best score that any passage needs.
-_LEADING = 3
-_LEAST_SHARE = 0.4
-# Reading stops when so many quotes have found no room.
-_MISFITS = 3
-# How far an embedder's cosine moves a hit, against 1 for the best score by words.
-_MEANING = 0.5
-# All that is quoted of words that bear on a message only slightly.
-_FEW_QUOTES = 2
+
+_LONGEST_READ = 20_000
 
 
 class Passage(NamedTuple):
-    place: int
+    thread: str
+    event: TurnEvent | ReplyEvent
     start: int
     end: int
+    why: Reason = "words"
+    kept: bool = False
+    """Whether an extractor or the application vouches that the user said it of themselves."""
+
+    @property
+    def whole_text(self) -> str:
+        return self.event.get("text") or ""
+
+    @property
+    def text(self) -> str:
+        return self.whole_text[self.start : self.end]
+
+    @property
+    def reference(self) -> BorrowedWords:
+        origin = origin_of(self.thread, self.event)
+        words = BorrowedWords(**origin, field="text", span=[self.start, self.end])
+        return {**words, "cuts": len(self.event["cuts"])} if "cuts" in self.event else words
+
+    def message(self, scope: Scope) -> Wording:
+        """The message that it is part of, as far as that is searched."""
+        return scope.read(self.whole_text[:_LONGEST_READ])
+
+    def overlaps(self, span: Span | list[int]) -> bool:
+        return self.start < span[1] and span[0] < self.end
+
+    def spanning(self, span: Span) -> "Passage":
+        return self._replace(start=span[0], end=span[1])
 
 
-def choose(
-    query: Wording,
-    ranking: Ranking,
-    text_at: Callable[[int], str | None],
-    shown: Callable[[int, int, int], bool],
-    budget: int,
-    cost: Callable[[str], int],
-    gate: bool = True,
-    closeness: Callable[[int], float | None] | None = None,
-) -> list[Passage]:
-    """The slices of earlier messages to quote, best first, which together cost at most `budget`.
-
-    `text_at` gives None where there is no message, and is not called unless the index alone
-    suggests that something bears on the query. `shown` says that the request holds a slice already.
-    """
-    if budget <= 0 or not ranking.hits or (gate and query.filler):
-        return []
-    shortlist = _Shortlist(query, ranking, text_at, cost, budget)
-    found, hits = shortlist.relevant() if gate else (Bearing.FULL, ranking.hits)
-    if closeness and hits:
-        hits = _by_meaning(hits, closeness)
-    if gate and ranking.requests:
-        hits = shortlist.personal_first(hits, found)
-    worthwhile = (hit for hit in hits if not gate or shortlist.adds_something(hit))
-    quotes = ((hit.place, excerpt) for hit in worthwhile for excerpt in shortlist.excerpts(hit))
-
-    chosen: list[Passage] = []
-    misfits = 0
-    for place, excerpt in islice(quotes, None if found is Bearing.FULL else _FEW_QUOTES):
-        text = shortlist.text_at(place) or ""
-        passages = [Passage(place, *span) for span in excerpt.spans]
-        new = [each for each in passages if each not in chosen and not shown(*each)]
-        price = sum(cost(text[each.start : each.end]) for each in new)
-        if price <= budget:
-            chosen += new
-            budget -= price
-        elif (misfits := misfits + 1) == _MISFITS:
-            break
-    return chosen
+def passage_of(scope: Scope, piece: Piece) -> Passage | None:
+    """None if its turn is gone, or if it was a guess that the extractor has since overruled."""
+    if not scope.event(piece.thread, piece.turn, piece.event):
+        return None
+    thread = scope.thread(piece.thread)
+    if piece.kind in ("likely", "possible") and "facts" in thread.outcome(piece.turn):
+        return None
+    why: Reason = "wish" if piece.kind == "wish" else "meaning" if piece.kind == "said" else "fact"
+    kept = piece.kind in ("kept", "wish")
+    return Passage(piece.thread, thread.turns[piece.turn - 1], piece.start, piece.end, why, kept)
 
 
-def _by_meaning(hits: list[Hit], closeness: Callable[[int], float | None]) -> list[Hit]:
-    """The hits in a new order. One without a vector counts as averagely close."""
-    cosines = {hit.place: c for hit in hits if (c := closeness(hit.place)) is not None}
-    usual = sum(cosines.values()) / max(1, len(cosines))
-    top = hits[0].score
-    return sorted(hits, key=lambda h: -(h.score / top + _MEANING * cosines.get(h.place, usual)))
+def messages_at(scope: Scope, places: Sequence[int]) -> dict[int, Passage]:
+    """The whole messages at those of some places in the index that hold one which still stands."""
+    found = {}
+    for place, document in scope.index.documents(places).items():
+        if event := scope.event(document.thread, document.turn, document.event):
+            if event["type"] == "readings":
+                event = scope.thread(document.thread).turns[document.turn - 1]
+            found[place] = whole_message(document.thread, event)
+    return found
 
 
-def _requests(message: Wording, shared: Collection[str]) -> bool:
-    """Whether it asks, or opens with a word of the query, as "Suggest a novel" does."""
-    opening = message.vocabulary.terms_of(message.tokens[0]) if message.tokens else ()
-    return seems_to_ask(message) or (len(opening) == 1 and opening[0] in shared)
+def whole_message(thread: str, event: TurnEvent | ReplyEvent) -> Passage:
+    text = (event.get("text") or "")[:_LONGEST_READ]
+    return Passage(thread, event, *stripped(text, 0, len(text)))
 
 
-class _Shortlist:
-    """The hits of one query, each read at most once and only when needed."""
+def message_at(scope: Scope, thread: str, turn: int, reply: bool = False) -> Passage | None:
+    """A turn's whole message or its reply, if there is one and this call may see it."""
+    found = scope.thread(thread)
+    if not 0 < turn <= len(found.turns) or not scope.event(
+        thread, turn, found.turns[turn - 1]["id"]
+    ):
+        return None
+    event = found.replies.get(turn) if reply else found.turns[turn - 1]
+    return whole_message(thread, event) if event and (event.get("text") or "").strip() else None
 
-    def __init__(
-        self,
-        query: Wording,
-        ranking: Ranking,
-        text_at: Callable[[int], str | None],
-        cost: Callable[[str], int],
-        budget: int,
-    ) -> None:
-        self._query, self._ranking, self._cost, self._budget = query, ranking, cost, budget
-        self._hits = {hit.place: hit for hit in ranking.hits}
-        self._texts: dict[int, str | None] = {}
-        self._excerpts: dict[int, list[Excerpt]] = {}
-        self._read = text_at
 
-    def text_at(self, place: int) -> str | None:
-        if place not in self._texts:
-            self._texts[place] = self._read(place)
-        return self._texts[place]
-
-    def excerpts(self, hit: Hit) -> list[Excerpt]:
-        if hit.place not in self._excerpts:
-            self._excerpts[hit.place] = self._cut(self.text_at(hit.place) or "", hit)
-        return self._excerpts[hit.place]
-
-    def relevant(self) -> tuple[Bearing, list[Hit]]:
-        """How strongly the first few hits bear on the query, and all that score nearly as well."""
-        query, ranking = self._query, self._ranking
-        found, least = Bearing.NONE, math.inf
-        for hit in ranking.hits[:_LEADING]:
-            if found is Bearing.FULL:
-                break
-            if bearing(query, ranking, hit.own, hit.near) <= found or not self.excerpts(hit):
-                continue
-            # A long message has many words by chance, so what counts in the end is the part quoted.
-            text = self.text_at(hit.place) or ""
-            cut = self._cost(text) > _WHOLE or len(query.lexicon.read(text).terms) > LONGEST_FACT
-            quoted = bearing(query, ranking, self._quoted(hit), self._near(hit), cut)
-            if quoted > found:
-                found, least = quoted, min(least, hit.score * _LEAST_SHARE)
-        return found, [hit for hit in ranking.hits if hit.score >= least]
-
-    def personal_first(self, hits: list[Hit], found: Bearing) -> list[Hit]:
-        """What the user has said of themselves goes first, whatever it scores."""
-        candidates = list(dict.fromkeys([*hits, *self._ranking.hits]))
-        personal = about_the_user(self._query, self._ranking, candidates, self.text_at)
-        if personal and found is not Bearing.FULL:
-            # Beside "I work at Siemens", another use of a common word is only padding.
-            hits = [hit for hit in hits if 1 in map(self._query.lexicon.specificity, hit.near)]
-        return list(dict.fromkeys([*personal, *hits]))
-
-    def adds_something(self, hit: Hit) -> bool:
-        """A message needs a word of the query, to answer one that has, or to take that up."""
-        specificity = self._query.lexicon.specificity
-        if any(specificity(term) > FRAME for term in hit.own):
+def is_withdrawn(scope: Scope, passage: Passage) -> bool:
+    """Whether the user has asked that it be forgotten, or it is that request or a reply to either."""
+    thread, turn = scope.thread(passage.thread), passage.event["turn"]
+    spans, outcome = thread.retracted.get(turn) or (), thread.outcome(turn)
+    if passage.event["type"] == "reply":
+        return thread.is_partly_forgotten(turn)
+    if "forgets" in outcome:
+        facts = (fact["span"] for fact in outcome.get("facts", ()))
+        if not any(start <= passage.start and passage.end <= end for start, end in facts):
             return True
-        return self._answers(hit) or self._takes_up_an_answer(hit)
+    return passage.text == ERASED or any(map(passage.overlaps, spans))
 
-    def _takes_up_an_answer(self, hit: Hit) -> bool:
-        """As "Going with goose" does, after a reply that suggested it."""
-        answer = self._hits.get(hit.place - 1)
-        if not (answer and self._ranking.questions and (answer.own or self._answers(answer))):
-            return False
-        lexicon = self._query.lexicon
-        said, then = (lexicon.read(self.text_at(each.place) or "") for each in (answer, hit))
-        return any(lexicon.specificity(term) == 1 for term in set(said.terms) & set(then.terms))
 
-    def _answers(self, hit: Hit) -> bool:
-        before = self._hits.get(hit.place - 1)
-        if not (before and before.own and self._ranking.questions):
-            return False
-        asked, reply = self.text_at(before.place), self.text_at(hit.place)
-        read = self._query.lexicon.read
-        if not (asked and reply and read(reply).terms):
-            return False
-        return _requests(read(asked), before.own)
+def statements_in(scope: Scope, passage: Passage) -> Iterator[Statement]:
+    """The records of a passage. One that says more than the passage does is narrowed to it."""
+    if passage.event["type"] != "turn":
+        return
+    for statement in scope.statements(passage.thread, passage.event["turn"]):
+        start, end = passage.start, passage.end
+        if statement.said is not passage.event:
+            # A statement that was said again lies in the message that first had it.
+            start = statement.said["text"].find(passage.text)
+            start, end = statement.span if start < 0 else (start, start + len(passage.text))
+        first, last = statement.span
+        if first < end and start < last:
+            is_part = first < start or end + 1 < last
+            yield statement._replace(part=(max(first, start), min(last, end)) if is_part else None)
 
-    def _quoted(self, hit: Hit) -> frozenset[str]:
-        found = self.excerpts(hit)
-        return found[0].terms if found else frozenset()
 
-    def _near(self, hit: Hit) -> set[str]:
-        wanted = set(hit.near).difference(hit.own)
-        around = (self._hits.get(hit.place + step) for step in (-2, -1, 1, 2))
-        return {
-            term
-            for other in around
-            if other and not wanted.isdisjoint(other.own)
-            for term in self._quoted(other)
-        }
+def successors_of(scope: Scope, passage: Passage) -> list[Statement]:
+    """Everything that has replaced a passage, in the order said."""
+    said = (each for each in statements_in(scope, passage) if each.record.as_said)
+    return list({later.key: later for each in said for later in scope.present(each)}.values())
 
-    def _cut(self, text: str, hit: Hit) -> list[Excerpt]:
-        if not text.strip():
-            return []
-        if self._cost(text) <= min(_WHOLE, self._budget):
-            return [Excerpt([stripped(text, 0, len(text))], frozenset(hit.own))]
-        return excerpts(text, self._query.lexicon, self._ranking.rarity, self._cost, self._budget)
+
+def passage_for(statement: Statement) -> Passage:
+    return Passage(statement.thread, statement.said, *statement.span)
+
+
+def without_repeats(scope: Scope, passages: Iterable[Passage]) -> Iterator[Passage]:
+    seen = set()
+    for passage in passages:
+        speaker = passage.event.get("speaker")
+        if (key := (scope.read(passage.text).key, passage.event["type"], speaker)) not in seen:
+            seen.add(key)
+            yield passage

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...core.record import Record
-from ..log.changes import still_replacing
-from ..log.events import Origin, ReadingsEvent, ReplyEvent, TurnEvent
+from ...text.secrets import masked
+from ..log.changes import moved, still_replacing
+from ..log.events import BorrowedWords, Origin, ReadingsEvent, ReplyEvent, TurnEvent, lasting_id
 from ..log.records import RecordState
 from ..log.thread import Thread
 from .index import Document, Index, Link, RecordKey, thread_key
@@ -22,11 +23,14 @@ class Statement(NamedTuple):
     thread: str
     said: TurnEvent
     record: RecordState
+    part: tuple[int, int] | None = None
+    """The one sentence or fact that is meant, where the record says more."""
 
     @property
     def span(self) -> tuple[int, int]:
         """Where the user's own words for it are in their message."""
-        start, end = self.record.stored["metadata"].get("span") or (0, len(self.said["text"]))
+        whole = self.record.stored["metadata"].get("span") or (0, len(self.said["text"]))
+        start, end = self.part or whole
         return start, end
 
     @property
@@ -70,10 +74,10 @@ class Scope:
         said = found.turns[turn - 1]
         if not self._may_see(thread, said):
             return None
-        if said["id"] == id_:
+        if id_ in (said["id"], lasting_id(said)):
             return said
         events = found.replies.get(turn), found.late_readings.get(turn)
-        return next((event for event in events if event and event["id"] == id_), None)
+        return next((e for e in events if e and id_ in (e["id"], lasting_id(e))), None)
 
     def event_at(self, origin: Origin) -> TurnEvent | ReplyEvent | ReadingsEvent | None:
         name = self.index.thread_named(origin["thread"])
@@ -82,6 +86,27 @@ class Scope:
     def thread_at(self, origin: Origin) -> str | None:
         """The id of the thread that holds an event, unless that is gone or not for this call."""
         return self.index.thread_named(origin["thread"]) if self.event_at(origin) else None
+
+    def words_at(self, words: BorrowedWords) -> str | None:
+        """What a reference names, masked. None if any of it has been erased or withdrawn."""
+        name, event = self.index.thread_named(words["thread"]), self.event_at(words)
+        if name is None or event is None or event["type"] == "readings":
+            return None
+        if words["field"] == "speaker":
+            return masked(str(event.get("speaker", ""))[slice(*words["span"])])
+        span = moved(words["span"], event.get("cuts", [])[words.get("cuts", 0) :])
+        retracted = self.thread(name).retracted.get(event["turn"]) or ()
+        if span is None or any(
+            event["type"] == "reply" or (start < span[1] and span[0] < end)
+            for start, end in retracted
+        ):
+            return None
+        return self.masked(name, event, *span)
+
+    def masked(self, thread: str, event: TurnEvent | ReplyEvent, start: int, end: int) -> str:
+        """A slice of a message without its secrets. A reply may repeat those of its question."""
+        asked = self.thread(thread).turns[event["turn"] - 1]
+        return self.read(event.get("text") or "").masked(start, end, self.read(asked["text"]))
 
     def stands(self, document: Document) -> bool:
         return self.event(document.thread, document.turn, document.event) is not None
@@ -100,6 +125,22 @@ class Scope:
 
     def successors(self, statement: Statement) -> list[Statement]:
         """The statements that directly replace one."""
+        return [
+            each for each in self._record_successors(statement) if self._reaches(each, statement)
+        ]
+
+    def _reaches(self, later: Statement, earlier: Statement) -> bool:
+        """Whether a revision of a record is about the part of it that is meant."""
+        if earlier.part is None:
+            return True
+        events = later.said, self.thread(later.thread).outcome(later.said["turn"])
+        revisions = [
+            r for e in events for r in e.get("revisions", ()) if r["id"] == earlier.record.id
+        ]
+        spans = [revision.get("span", earlier.span) for revision in revisions]
+        return not spans or any(s[0] < earlier.span[1] and earlier.span[0] < s[1] for s in spans)
+
+    def _record_successors(self, statement: Statement) -> list[Statement]:
         if not (self.spans_threads or statement.record.replaced_by):
             return []
         links = [pair for pair in self._linked(statement) if pair[0].kind != "contradicts"]
@@ -128,7 +169,7 @@ class Scope:
         """The statements that one is in conflict with."""
         elsewhere = [other for link, other in self._linked(statement) if link.kind == "contradicts"]
         here = self.statements_with_ids(statement.thread, statement.record.conflicts_with)
-        return here + elsewhere
+        return [each for each in here + elsewhere if self._reaches(each, statement)]
 
     def public(self, thread: str, records: Sequence[RecordState]) -> list[Record]:
         """Records at their present weights, with what other threads have done to them."""
@@ -173,7 +214,7 @@ class Scope:
 
 
 def origin_of(thread: str, event: TurnEvent | ReplyEvent) -> Origin:
-    return {"thread": thread_key(thread), "turn": event["turn"], "event": event["id"]}
+    return {"thread": thread_key(thread), "turn": event["turn"], "event": lasting_id(event)}
 
 
 def qualified_id(seen_from: str | None, thread: str, id_: str) -> str:

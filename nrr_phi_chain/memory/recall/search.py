@@ -1,83 +1,143 @@
-"""The records that answer a query, for `PhiMemory.recall`."""
+"""The three ways by which earlier words come back: wishes, facts and looking back."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from heapq import merge
+from itertools import chain, islice, takewhile
 
-from ...text.wording import Wording
+from ...text.asking import intent_of, names_a_subject
 from ..log.records import RecordState
-from .ranking import REACH, Hit, query_terms, rank
+from .by_date import recapped
+from .facts import bearing_facts, wishes
+from .looking_back import looked_back
+from .passages import Passage, is_withdrawn, passage_for, successors_of, without_repeats
+from .query import Query
+from .ranking import Terms
 from .scope import Scope, Statement
 
-# What a turn's further records keep of its score, so that k results span several turns.
-_FURTHER_RECORD = 0.5
-# Vectors find what shares no word, and otherwise give way to words, which rank better.
-_MEANING = 0.2
-_LEAST_COSINE = 0.2
-# Messages ranked for each result, since the assistant's have no records.
+# What a fact gains over other words that match as well.
+_FACT_BONUS = 0.1
+# Where the past holds an answer that scores this much, matches under this share of it are padding.
+_CLEAR_ANSWER = 1.5
+_PADDING = 0.4
+_LONGEST_QUESTION = 1000
+# A reply that has this share of its terms from the question and the note adds nothing to them.
+_ECHO = 0.6
+# Messages ranked for each record that is wanted, since the assistant's have none.
 _SHORTLIST = 3
 
-Closeness = Mapping[tuple[str, int], Mapping[str, float]]
-"""By thread and turn, the cosine of the query with the text of each record."""
+
+def earlier_words(
+    scope: Scope, query: Query, in_view: Collection[int] = (), limit: int = 0
+) -> Iterator[Passage]:
+    """Facts and messages that bear on a query, the best first. `in_view` are turns of its thread."""
+    intent = query.intent
+    if query.wording.filler:
+        return iter(())
+    places = _Places(scope, in_view)
+    facts = (m._replace(score=m.score + _FACT_BONUS) for m in bearing_facts(scope, query))
+    is_recap = intent.recap and not names_a_subject(query.wording)
+    if is_recap:
+        found: Iterable[Passage] = recapped(scope, query, places)
+    else:
+        others = [] if intent.about_me else looked_back(scope, query, places, limit)
+        ranked = merge(facts, others, key=lambda match: -match.score)
+        best = others[0].score if others and intent.looks_back and not query.searches else 0.0
+        least = _PADDING * best if best >= _CLEAR_ANSWER else -math.inf
+        found = (match.passage for match in takewhile(lambda m: m.score >= least, ranked))
+        found = chain(found, recapped(scope, query, places) if intent.recap and query.days else ())
+    unseen = (p for p in found if p.thread != scope.name or p.event["turn"] not in in_view)
+    return without_repeats(scope, (p for p in unseen if _is_a_source(scope, query, p)))
 
 
-def search(scope: Scope, query: Wording, k: int, closeness: Closeness) -> list[Statement]:
+def search(scope: Scope, query: Query, k: int) -> list[Statement]:
     """The k best records. One that is replaced or contradicted comes with its counterpart."""
-    index = scope.index
-    ranking = rank(query, index.postings(query_terms(query)), index.totals, _SHORTLIST * k)
-    scores = _turn_scores(scope, ranking.hits)
-    for turn, cosines in closeness.items():
-        # The turn may have been withdrawn or forgotten while the embedder was at work.
-        stands = turn[1] <= len(scope.thread(turn[0]).turns)
-        if stands and (nearness := max(cosines.values()) - _LEAST_COSINE) > 0:
-            scores[turn] = scores.get(turn, 0.0) + _MEANING * nearness
-
-    ranked: dict[tuple[str, str], tuple[float, Statement]] = {}
-    for turn in sorted(scores, key=scores.__getitem__, reverse=True)[:k]:
-        records = _best_first(scope, *turn, ranking.rarity, closeness.get(turn, {}))
-        for place, record in enumerate(records):
-            score = scores[turn] * (_FURTHER_RECORD if place else 1.0)
-            ranked.setdefault((turn[0], record.id), (score, scope.statement(turn[0], record)))
-    best = sorted(ranked.values(), key=lambda pair: -pair[0])
-    return _with_counterparts(scope, [statement for _, statement in best], k)
+    terms = Terms(query.wording, scope.index.postings, scope.index.totals)
+    passages = earlier_words(scope, query, limit=_SHORTLIST * k)
+    said = islice((each for each in passages if each.event["type"] == "turn"), _SHORTLIST * k)
+    ranked = [_records_of(scope, each, terms) for each in (*said, *wishes(scope))]
+    # Each passage gives its best record before any gives another, so that k span several turns.
+    best = chain((each[0] for each in ranked if each), *(each[1:] for each in ranked))
+    return _with_counterparts(scope, best, k)
 
 
-def _turn_scores(scope: Scope, hits: Sequence[Hit]) -> dict[tuple[str, int], float]:
-    documents = scope.index.documents([hit.place for hit in hits])
-    withdrawn = {place for place, document in documents.items() if not scope.stands(document)}
-    sources = {hit.place for hit in hits if hit.own}
-    scores: dict[tuple[str, int], float] = {}
-    for hit in hits:
-        document = documents.get(hit.place)
-        if not document or document.role == "assistant" or hit.place in withdrawn:
-            continue
-        near = sources.intersection(range(hit.place - REACH, hit.place + REACH + 1))
-        if not (near and near <= withdrawn):
-            scores.setdefault((document.thread, document.turn), hit.score / hits[0].score)
-    return scores
+class _Places:
+    """The places of some turns in the index, which are read only if a search comes to need them."""
+
+    def __init__(self, scope: Scope, turns: Collection[int]) -> None:
+        self._scope, self._turns = scope, turns
+        self._places: set[int] | None = None
+
+    def __contains__(self, place: object) -> bool:
+        if self._places is None:
+            self._places = self._scope.index.places(self._scope.name or "", self._turns)
+        return place in self._places
 
 
-def _best_first(
-    scope: Scope, name: str, turn: int, rarity: Mapping[str, float], cosines: Mapping[str, float]
-) -> list[RecordState]:
-    thread = scope.thread(name)
+def _is_a_source(scope: Scope, query: Query, passage: Passage) -> bool:
+    """Whether a passage may be quoted, and tells something of its own."""
+    if is_withdrawn(scope, passage):
+        return False
+    if not query.intent.looks_back and any(
+        map(passage.overlaps, scope.read(passage.whole_text).secrets)
+    ):
+        return False
+    if any(map(_is_an_edit, successors_of(scope, passage))):
+        return False
+    if passage.why in ("fact", "wish", "date"):
+        return True
+    turn = scope.thread(passage.thread).turns[passage.event["turn"] - 1]
+    # A question to the memory tells nothing, and its answer is second-hand.
+    question = scope.read(
+        passage.text if passage.event is turn else turn["text"][:_LONGEST_QUESTION]
+    )
+    intent = intent_of(question)
+    if passage.event is turn:
+        return not (intent.probes and question.key == scope.read(turn["text"]).key)
+    if intent.probes:
+        return False
+    notes = [scope.words_at(words) for words in turn.get("quotes", ())]
+    if None in notes:
+        return False  # It may repeat words that have since been forgotten.
+    known = {term for text in filter(None, notes) for term in scope.read(text).terms}
+    terms = [term for term in scope.read(passage.text).terms if term not in question.terms]
+    return not known or sum(term in known for term in terms) < _ECHO * len(terms)
+
+
+def _is_an_edit(successor: Statement) -> bool:
+    return any(each["source"] == "application" for each in successor.said.get("revisions", ()))
+
+
+def _records_of(scope: Scope, passage: Passage, terms: Terms) -> list[Statement]:
+    """The records of a passage's message, the likeliest to be meant first."""
+    thread, turn = scope.thread(passage.thread), passage.event["turn"]
     records = thread.records_of(range(turn, turn + 1)) or thread.statements_of(turn)
 
-    def fit(record: RecordState) -> tuple[float, float, float]:
-        shared = sum([rarity.get(term, 0.0) for term in scope.read(record.text).terms])
-        return shared, cosines.get(record.text, 0.0), record.weight_at(thread.ledger.clock)
+    def fit(record: RecordState) -> tuple[float, bool, float]:
+        span = record.stored["metadata"].get("span")
+        shared = terms.share(terms.among(scope.read(record.text)))
+        return shared, bool(span and passage.overlaps(span)), record.weight_at(thread.ledger.clock)
 
-    return sorted(records, key=fit, reverse=True) if len(records) > 1 else records
+    found = [
+        scope.statement(passage.thread, each) for each in sorted(records, key=fit, reverse=True)
+    ]
+    return [each for each in found if not is_withdrawn(scope, passage_for(each))]
 
 
-def _with_counterparts(scope: Scope, statements: Sequence[Statement], k: int) -> list[Statement]:
+def _with_counterparts(scope: Scope, statements: Iterable[Statement], k: int) -> list[Statement]:
     found: dict[tuple[str, str], Statement] = {}
     for statement in statements:
         if (room := k - len(found)) <= 0:
             break
-        successors = scope.present(statement)
-        company = [statement, *successors, *scope.opponents(statement)[-1:]]
+        successors = _not_withdrawn(scope, scope.present(statement))
+        company = [statement, *successors, *_not_withdrawn(scope, scope.opponents(statement))[-1:]]
         if sum(each.key not in found for each in company) > room:
             # With too little room, what holds now comes before what it replaced.
             company = successors[-room:] if successors else company[:room]
         for each in company:
             found.setdefault(each.key, each)
     return list(found.values())
+
+
+def _not_withdrawn(scope: Scope, statements: Sequence[Statement]) -> list[Statement]:
+    return [each for each in statements if not is_withdrawn(scope, passage_for(each))]

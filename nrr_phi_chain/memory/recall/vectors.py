@@ -2,18 +2,21 @@
 
 import logging
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from ...core.errors import StoreError
 from ...core.record import stable_id
 from ...core.steps import Steps, wait
 from ...mapping.embeddings import Embedder, Vector, embed
+from ...mapping.minilm import GRID
 from ..log.checkpoint import hashed, new_version, seal, unseal
 from ..log.store import START, CacheId, CachingStore, Cursor
 
 if TYPE_CHECKING:
     from numpy import float32
     from numpy.typing import NDArray
+
+    Matrix: TypeAlias = NDArray[float32]
 
 logger = logging.getLogger("nrr_phi_chain")
 
@@ -28,15 +31,21 @@ _IDENTIFYING = (
 class Vectors:
     def __init__(self, embedder: Embedder, caches: CachingStore | None, thread: str) -> None:
         self._embedder, self._caches = embedder, caches
-        self._id = CacheId("thread", thread, f"vectors 1 {embedder_key(embedder)}")
+        self._id = CacheId("thread", thread, f"vectors 2 {embedder_key(embedder)}")
         self._by_text: dict[str, NDArray[float32]] = {}
         self._unsaved: set[str] = set()
 
-    def fetch(self, texts: Iterable[str], query: str = "") -> Steps[Vector]:
-        """In one call, embed the texts that lack a vector, and a query to return but not keep."""
+    def fetch(
+        self, texts: Iterable[str], query: str = "", rough: Iterable[str] = ()
+    ) -> Steps[Vector]:
+        """In one call, embed the texts that lack a vector, and a query to return but not keep.
+
+        `rough` texts are only searched, so one byte is kept of each of their numbers.
+        """
         import numpy as np
 
-        wanted = list(dict.fromkeys(texts))
+        exact = dict.fromkeys(texts)
+        wanted = list(exact | dict.fromkeys(rough))
         if self._caches and len(self._by_text) > _MOST_KEPT + len(wanted):
             self._by_text = {text: self._by_text[text] for text in self._by_text.keys() & wanted}
             self._unsaved.intersection_update(wanted)
@@ -47,15 +56,14 @@ class Vectors:
         passing = [query] if query and query not in self._by_text and query not in missing else []
         vectors = yield from embed(self._embedder, missing + passing)
         for text, vector in zip(missing, vectors, strict=False):
-            self._by_text[text] = np.array(vector, dtype=np.float32)
+            row = np.array(vector, dtype=np.float32)
+            self._by_text[text] = row if text in exact else _coarse(row)
             if self._caches:
                 self._unsaved.add(text)
         return vectors[-1] if passing else self.get(query)
 
     def load(self, texts: Iterable[str]) -> None:
         """Read from the store whichever of some vectors it has."""
-        import numpy as np
-
         missing = self._missing(texts)
         version = self._caches.cache_version(self._id) if self._caches and missing else None
         if not self._caches or version is None:
@@ -65,7 +73,7 @@ class Vectors:
             by_key = {hashed(version, "", text): text for text in some}
             for key, row in (self._caches.cache_get(self._id, version, list(by_key)) or {}).items():
                 if data := unseal(key, row):
-                    self._by_text[by_key[key]] = np.frombuffer(data, dtype="<f4")
+                    self._by_text[by_key[key]] = _decoded(data)
 
     def save(self, texts: Iterable[str], at: Cursor) -> None:
         """Store the new vectors of texts that the log has at a place, if it still has the place.
@@ -83,6 +91,9 @@ class Vectors:
             self._caches.cache_put(self._id, old, version, _rows(version, unsaved), at)
         except StoreError as error:
             logger.warning("Vectors were not saved, so a restart embeds them again. %s", error)
+
+    def has_unsaved(self, texts: Iterable[str]) -> bool:
+        return not self._unsaved.isdisjoint(texts)
 
     def get(self, text: str) -> Vector:
         vector = self._by_text.get(text)
@@ -114,5 +125,29 @@ def embedder_key(embedder: object) -> str:
 
 
 def _rows(version: str, vectors: Mapping[str, "NDArray[float32]"]) -> dict[bytes, bytes]:
-    rows = {hashed(version, "", text): row.astype("<f4").tobytes() for text, row in vectors.items()}
+    rows = {hashed(version, "", text): _encoded(row) for text, row in vectors.items()}
     return {key: seal(key, data) for key, data in rows.items()}
+
+
+def _coarse(row: "Matrix") -> "Matrix":
+    """The unit vector, in numbers that fit a byte."""
+    coarse: Matrix = (row * (GRID / max(float(row @ row) ** 0.5, 1e-12))).round().clip(-127, 127)
+    return coarse / GRID
+
+
+def _encoded(row: "Matrix") -> bytes:
+    """A byte for each number where that loses nothing, and four otherwise."""
+    small = (row.clip(-1, 1) * GRID).clip(-127, 127).astype("int8")
+    return (
+        b"1" + small.tobytes()
+        if (small / GRID == row).all()
+        else b"4" + row.astype("<f4").tobytes()
+    )
+
+
+def _decoded(data: bytes) -> "Matrix":
+    import numpy as np
+
+    if data[:1] == b"4":
+        return np.frombuffer(data[1:], dtype="<f4")
+    return np.frombuffer(data[1:], dtype=np.int8).astype(np.float32) / np.float32(GRID)

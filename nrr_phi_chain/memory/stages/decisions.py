@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from ...text.decisions import decision
+from ..inputs import Findings, Message
 from ..log.events import SideDecision
 from ..log.records import GroupState
 from ..recall.scope import Scope
-from .inputs import Findings, Message
 
 _OPTIONS = ["coord-A", "coord-B"]
 

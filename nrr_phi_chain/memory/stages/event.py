@@ -1,8 +1,10 @@
 """The stages' decisions as an event, with the groups that they wake and those that fade."""
 
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from typing import NamedTuple, cast
 
+from ..inputs import Findings, FoundRevision, Message
 from ..log.events import (
     Changes,
     Evidence,
@@ -15,7 +17,6 @@ from ..log.events import (
 from ..recall.scope import Scope
 from ..settings import MemorySettings
 from .activity import fading, mentioned, revived
-from .inputs import Findings, FoundRevision, Message
 from .placement import Placement
 from .revisions import stored_revisions
 
@@ -69,7 +70,7 @@ def turn_event(
         "lam": settings.lam,
         "gamma": settings.gamma,
         "epsilon": settings.epsilon,
-        **_context(message),
+        **_context(message, findings.query.now),
         **findings.outcome,
         **changes,
         **NoteFields(),
@@ -101,7 +102,7 @@ def _own_focus(scope: Scope, placed: Placement) -> list[int]:
     return [placed.turn] if may_matter and placed.turn else []
 
 
-def _context(message: Message) -> MessageFields:
+def _context(message: Message, now: datetime) -> MessageFields:
     fields = MessageFields()
     if markers := message.analysis.markers:
         fields["markers"] = [[marker.category, marker.start, marker.end] for marker in markers]
@@ -111,6 +112,8 @@ def _context(message: Message) -> MessageFields:
         fields["user"] = message.user
     if message.speaker is not None:
         fields["speaker"] = message.speaker
+    if message.zone is not None:
+        fields["utc_offset"] = int((now.utcoffset() or timedelta()).total_seconds())
     if message.form is not None:
         fields["message"] = message.form
     return fields

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from ...text.answers import answer, may_refuse
 from ...text.overlap import Verdict
 from ...text.wording import Wording
+from ..inputs import Findings, Message
 from ..log.events import Evidence
 from ..log.records import GroupState
 from ..log.thread import Thread
 from ..recall.scope import Scope
-from .inputs import Findings, Message
 from .shifts import SETTLE_STEP, shifted, short_of_settling, step_size
 
 _MOST_BY_WORDS = 3

@@ -7,9 +7,9 @@ from ...languages.folding import fold
 from ...text.lexicon import COMMON, FRAME
 from ...text.sentences import sentence_spans
 from ...text.wording import Wording
+from ..inputs import Findings, Message
 from ..log.records import GroupState
 from ..recall.scope import Scope
-from .inputs import Findings, Message
 
 # A message without a subject of its own stays with what was mentioned this many turns ago or less.
 ANSWERABLE_TURNS = 3

@@ -3,18 +3,18 @@
 from typing import NamedTuple, cast
 
 from ...text.wording import Wording
+from ..inputs import Findings, Message
 from ..log.changes import clock_after
 from ..log.events import NoteFields, ReadingsEvent, TurnEvent, header
 from ..log.ledger import Ledger
 from ..log.records import GroupState
+from ..note.writing import write_note
 from ..recall.scope import Scope
 from ..settings import MemorySettings
 from .decisions import decide_by_model, decide_by_rule
 from .event import Effects, changes_of, turn_event
 from .evidence import weigh_evidence, weigh_late_evidence
 from .focus import earlier_focus
-from .inputs import Findings, Message
-from .note import write_note
 from .placement import Placement, place, place_readings
 from .revisions import revise, revise_late
 from .topics import Topics, find_topics, groups_in_reach
@@ -56,7 +56,7 @@ def plan_turn(scope: Scope, message: Message, findings: Findings, settings: Memo
     before = thread.ledger.excerpt([event])
     after = before.copy()
     after.apply(event, message.text)
-    note = write_note(scope, message, findings, revisions, after, placed.turn, settings)
+    note = write_note(scope, message, findings.query, revisions, after, placed.turn, settings)
     return Plan({**event, **note.stored}, note.text, before) if note else Plan(event, None, before)
 
 

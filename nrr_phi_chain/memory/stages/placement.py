@@ -8,6 +8,7 @@ from ...core.groups import Ambiguity
 from ...core.weights import dampened
 from ...mapping.ambiguity import ambiguity_of
 from ...mapping.drafts import Draft, categories_of
+from ..inputs import Findings, Message
 from ..log.changes import own_group
 from ..log.events import GroupMembers, NewRecord, RecordMetadata, Reinforcement
 from ..log.records import GroupState, RecordState
@@ -15,7 +16,6 @@ from ..log.thread import Thread
 from ..recall.index import statement_identity
 from ..recall.scope import Scope, Statement
 from ..settings import MemorySettings
-from .inputs import Findings, Message
 
 # Repeating a statement raises it to at most this many times the weight of saying it once.
 _REINFORCEMENT_CAP = 2.0

@@ -4,16 +4,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, zip_longest
 
 from ...extraction.types import Request
+from ..inputs import ExtractorOffer, Message
 from ..log.records import GroupState
 from ..log.thread import Thread
+from ..recall.facts import ranked_facts
+from ..recall.passages import is_withdrawn, passage_for, passage_of, statements_in, without_repeats
+from ..recall.query import Query
 from ..recall.scope import Scope, Statement
 from .focus import ANSWERABLE_TURNS
-from .inputs import ExtractorOffer, Message
 from .topics import Topics, find_topics, groups_in_reach, statements_near, under_discussion
 
 RECENT_MESSAGES = 4
 _MOST_READINGS = 8
-_MOST_STATEMENTS = 6
+_MOST_STATEMENTS = 9
 _RECENT_TURNS = 12
 _MOST_TORN = 2
 # Bounds that keep a turn equally cheap in any history.
@@ -21,12 +24,9 @@ _TURNS_FOR_VALUES = 128
 
 
 def question_about(
-    scope: Scope, message: Message, nearest: Sequence[int] = ()
+    scope: Scope, message: Message, query: Query
 ) -> tuple[Request, ExtractorOffer] | None:
-    """The request for a message, or None where it is not worth a call.
-
-    `nearest` are the turns that an embedder finds closest to it in meaning.
-    """
+    """The request for a message, or None where it is not worth a call."""
     thread, wording = scope.own, message.wording
     if wording.filler and not (wording.filler == "answer" and _awaits_answer(thread)):
         return None
@@ -34,24 +34,31 @@ def question_about(
     groups = groups_in_reach(scope, topics, message.speaker)[::-1]
     torn = islice((group for group in groups if group.undecided), _MOST_TORN)
     sides = {id_: thread.records[id_].text for group in torn for id_ in group.torn}
-    statements = [] if wording.filler else _statements(scope, message, topics, nearest)
+    statements = [] if wording.filler else _statements(scope, message, topics, query)
     offer = ExtractorOffer(
         readings=_readings(thread, groups),
         statements={
-            each.record.id if each.thread == scope.name else f"e{number}": each
+            each.record.id if each.thread == scope.name and not each.part else f"e{number}": each
             for number, each in enumerate(statements, 1)
             if each.thread != scope.name or each.record.id not in sides
         },
         sides=sides,
     )
+    lines = (message.recent or _recent(thread, message.reply_to))[-RECENT_MESSAGES:]
+    recent = list(map(scope.read, lines))
     request = Request(
         wording.text,
         has_markers=bool(message.analysis.markers),
-        recent=tuple((message.recent or _recent(thread, message.reply_to))[-RECENT_MESSAGES:]),
-        open_readings=tuple(offer.readings.items()),
+        recent=tuple(line.masked(0, None, *recent) for line in recent),
+        open_readings=tuple(
+            (id_, scope.read(text).masked(0, None, *recent)) for id_, text in offer.readings.items()
+        ),
         in_conversation=True,
-        statements=tuple((id_, each.record.text) for id_, each in offer.statements.items()),
-        sides=tuple(sides.items()),
+        statements=tuple((id_, _shown(scope, each)) for id_, each in offer.statements.items()),
+        sides=tuple(
+            (id_, scope.read(text).masked(0, None, *recent)) for id_, text in sides.items()
+        ),
+        asks_for_facts=not wording.filler,
     )
     return request, offer
 
@@ -64,6 +71,13 @@ def context_lines(exchanges: Iterable[tuple[str, str | None]]) -> list[str]:
         for role, text in zip(("user", "assistant"), exchange, strict=True)
         if text
     ]
+
+
+def _shown(scope: Scope, statement: Statement) -> str:
+    message = scope.read(statement.said["text"])
+    if statement.part:
+        return message.masked(*statement.part)
+    return scope.read(statement.record.text).masked(0, None, message)
 
 
 def _awaits_answer(thread: Thread) -> bool:
@@ -84,9 +98,7 @@ def _readings(thread: Thread, groups: Sequence[GroupState]) -> dict[str, str]:
     return offered
 
 
-def _statements(
-    scope: Scope, message: Message, topics: Topics, nearest: Sequence[int]
-) -> list[Statement]:
+def _statements(scope: Scope, message: Message, topics: Topics, query: Query) -> list[Statement]:
     """The statements that a message is likeliest to revise, the oldest first."""
     assert scope.name is not None
     older = statements_near(scope, (), _RECENT_TURNS, message.speaker)
@@ -95,22 +107,28 @@ def _statements(
     same_words = statements_near(scope, topics.related, 0, message.speaker)
     reply = message.reply_to or (scope.own.reply_text(len(scope.own.turns)) if newest else None)
     resumed = statements_near(scope, under_discussion(scope, reply), 0, message.speaker)
-    same_meaning = [
-        statement
-        for turn in nearest
-        if turn <= len(scope.own.turns)
-        for statement in scope.statements(scope.name, turn)
-        if statement.record.speaker == message.speaker and statement.record.as_said
-    ]
+    facts = _nearest_facts(scope, query, message.speaker)
+
     # The best of each list, then the second best of each, and so on. Few are read to the end.
-    ranks = zip_longest(same_kind, same_words, same_meaning, resumed, chain(newest, older))
-    standing: dict[tuple[str, str], Statement] = {}
+    ranks = zip_longest(facts, facts, same_kind, same_words, resumed, chain(newest, older))
+    standing: dict[tuple[str, int, tuple[int, int]], Statement] = {}
     for statement in filter(None, chain.from_iterable(ranks)):
-        if statement.key not in standing and not scope.successors(statement):
-            standing[statement.key] = statement
+        place = statement.thread, statement.record.turn, statement.span
+        if not (scope.successors(statement) or is_withdrawn(scope, passage_for(statement))):
+            standing.setdefault(place, statement)
             if len(standing) == _MOST_STATEMENTS:
                 break
     return sorted(standing.values(), key=lambda each: each.said["at"])
+
+
+def _nearest_facts(scope: Scope, query: Query, speaker: str | None) -> Iterator[Statement]:
+    """The facts nearest to a message, from any thread in scope, whatever the message is for."""
+    ranked = ranked_facts(scope, query._replace(searches=False))
+    passages = filter(None, (passage_of(scope, piece) for _, piece in ranked))
+    for passage in without_repeats(scope, passages):
+        for statement in statements_in(scope, passage):
+            if statement.record.as_said and statement.record.speaker == speaker:
+                yield statement
 
 
 def _same_kind(scope: Scope, message: Message) -> Iterator[Statement]:
@@ -127,7 +145,7 @@ def _same_kind(scope: Scope, message: Message) -> Iterator[Statement]:
 
 
 def _recent(thread: Thread, reply_to: str | None) -> list[str]:
-    turns = thread.turns[-RECENT_MESSAGES:]
+    turns = [t for t in thread.turns[-RECENT_MESSAGES:] if t["turn"] not in thread.retracted]
     exchanges = [(turn["text"], thread.reply_text(turn["turn"])) for turn in turns] or [("", None)]
     exchanges[-1] = exchanges[-1][0], reply_to or exchanges[-1][1]
     return context_lines(exchanges)

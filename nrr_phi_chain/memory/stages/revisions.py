@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from ...text.conflicts import contradicts
 from ...text.wording import Wording
+from ..inputs import Findings, FoundRevision, Message
 from ..log.events import RecordRevision, RevisionKind
 from ..recall.scope import REPLACED_WEIGHT, Scope, origin_of
-from .inputs import Findings, FoundRevision, Message
 from .placement import Placement
 from .topics import Topics, statements_near
 from .values import changed_values, said_again
@@ -28,6 +28,10 @@ def revise(
 ) -> list[FoundRevision]:
     if not placed.statements:
         return []
+    if findings.by_application:
+        by, words = placed.statements[0][0], message.wording.words_for(())
+        others = (each for each in findings.replaces if not placed.says_again(scope, each))
+        return [FoundRevision("replaces", each, by, words, "application") for each in others]
     by_rule = changed_values(scope, message, reply_to, topics, placed)
     by_rule = by_rule or said_again(scope, message, topics, placed)
     changed = {revision.earlier.key for revision in by_rule}
@@ -57,7 +61,7 @@ def _by_model(
     found = []
     for id_, offered in findings.offer.statements.items():
         replaces = id_ in (said.replaced or ())
-        if not (replaces or id_ in (said.contradicted or ())):
+        if not (replaces or id_ in (said.contradicted or ())) or id_ in (said.forget or ()):
             continue
         if not scope.event(offered.thread, offered.said["turn"], offered.said["id"]):
             continue
@@ -96,6 +100,8 @@ def stored_revisions(scope: Scope, revisions: Sequence[FoundRevision]) -> list[R
             words=revision.words,
             source=revision.source,
         )
+        if span := _span_revised(revision):
+            stored["span"] = list(span)
         if earlier.thread != scope.name:
             stored["origin"] = origin_of(earlier.thread, earlier.said)
         # A rival's weight says what was meant, which no later change of mind alters.
@@ -109,6 +115,13 @@ def stored_revisions(scope: Scope, revisions: Sequence[FoundRevision]) -> list[R
             )
         found.append(stored)
     return found
+
+
+def _span_revised(revision: FoundRevision) -> tuple[int, int] | None:
+    """The fact or the value that is revised, so that the rest of a long statement stands."""
+    start = revision.earlier.said["text"].find(revision.old, *revision.earlier.span)
+    found = revision.old and start >= 0
+    return (start, start + len(revision.old)) if found else revision.earlier.part
 
 
 def _conflicts(

@@ -6,9 +6,9 @@ from ...text.changes import Earlier, changes, may_change
 from ...text.frames import returns_to
 from ...text.values import differing
 from ...text.wording import Wording
+from ..inputs import FoundRevision, Message
 from ..log.events import RevisionKind
 from ..recall.scope import Scope, Statement
-from .inputs import FoundRevision, Message
 from .placement import Placement
 from .topics import Topics, statements_near, under_discussion
 

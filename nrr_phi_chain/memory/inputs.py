@@ -2,16 +2,26 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from typing import Any, NamedTuple
 
-from ...core.extraction import Extraction
-from ...core.record import Reading
-from ...mapping.drafts import Analysis, Draft
-from ...mapping.embeddings import Vector
-from ...text.wording import Wording
-from ..log.events import Outcome, RevisionKind
-from ..recall.scope import Statement
-from ..recall.vectors import Vectors
+from ..core.extraction import Extraction
+from ..core.record import Reading
+from ..mapping.drafts import Analysis, Draft
+from ..mapping.embeddings import Vector
+from ..text.wording import Wording
+from .log.events import Outcome, RevisionKind
+from .log.store import Cursor
+from .recall.query import Query
+from .recall.scope import Statement
+from .recall.vectors import Vectors
+
+
+class Bookmark(NamedTuple):
+    """Places in a thread's log and in its user's, which an erasure would remove."""
+
+    thread: Cursor
+    user: Cursor
 
 
 class View(NamedTuple):
@@ -41,12 +51,20 @@ class Message:
     """Whether another owner is no error. A config's `user_id` binds only with `scope="user"`."""
     speaker: str | None = None
     at: float | None = None
+    zone: tzinfo | None = None
+    """None stands for the last one that the user was known to be in, or else UTC."""
     view: View | None = None
     """None stands for the memory's `window`."""
     recent: Sequence[str] = ()
     """The extractor's context, in place of the log's."""
     form: dict[str, Any] | None = None
     """The event's `message`."""
+    query: Query | None = None
+    """Set once the embedder has said what is near it."""
+    failure: Outcome = field(default_factory=Outcome)
+    """Why the embedder said nothing."""
+    seen: Bookmark | None = None
+    """How far the logs had been read when the waiting for models began."""
 
     @property
     def wording(self) -> Wording:
@@ -66,11 +84,16 @@ class Findings:
     """The message's drafts, and what the extractor and the embedder said of it."""
 
     drafts: Sequence[Draft]
+    query: Query
     extraction: Extraction | None = None
     offer: ExtractorOffer = field(default_factory=ExtractorOffer)
     vector: Vector = ()
     vectors: Vectors | None = None
     outcome: Outcome = field(default_factory=Outcome)
+    replaces: Sequence[Statement] = ()
+    """What the application says that the message replaces."""
+    by_application: bool = False
+    """Whether it is a fact that the application added, in which no rule is to look for changes."""
 
     @property
     def texts(self) -> list[str]:

@@ -1,13 +1,16 @@
 """The lines of a note about this message: what is unclear, what pulls both ways, what changed."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 
+from ...text.secrets import masked
+from ..inputs import FoundRevision, Message, View
 from ..log.ledger import Ledger
 from ..log.records import GroupState
-from ..note import Line, Quote, bracketed
+from ..recall.passages import Passage, is_withdrawn, passage_for
 from ..recall.scope import Scope, Statement
-from .inputs import FoundRevision, Message, View
-from .quotes import date_of, quote_of, slice_of, speaker_of
+from .frame import Line, Quote, bracketed
+from .quotes import best_part, date_of, quote, quote_of, speaker_of
 
 # A matter that has been left for more turns than this is told again when it returns.
 _RECENTLY = 5
@@ -30,28 +33,30 @@ Forms = list[Line]
 
 
 def revision_lines(
-    scope: Scope, message: Message, revisions: Sequence[FoundRevision], view: View
+    scope: Scope, message: Message, revisions: Sequence[FoundRevision], view: View, now: datetime
 ) -> list[Forms]:
     who = speaker_of(message.speaker)
     forms = []
     by_statement: dict[tuple[str, str], list[FoundRevision]] = {}
     for revision in revisions:
         is_needless = not revision.notable and _is_sent(scope, revision.earlier, view)
-        if revision.kind != "restores" and not is_needless:
+        is_hidden = is_withdrawn(scope, passage_for(revision.earlier))
+        if revision.kind != "restores" and not (is_needless or is_hidden):
             by_statement.setdefault(revision.earlier.key, []).append(revision)
     for first, *others in list(by_statement.values())[:_MOST_REVISIONS]:
         earlier = first.earlier
-        when = "earlier" if earlier.thread == scope.name else f"on {date_of(earlier.said)}"
+        day = date_of(scope, earlier.thread, earlier.said, now)
+        when = "earlier" if earlier.thread == scope.name else f"on {day}"
         how = "tentatively " if earlier.record.hedged else ""
-        quote = quote_of(scope, earlier, first.old or message.wording.text)
-        start: Line = [*who, f" {how}said {when}: ", quote, "; this message "]
+        words = quote_of(scope, earlier, first.old or message.wording.text)
+        start: Line = [*who, f" {how}said {when}: ", *words, "; this message "]
         if first.kind == "contradicts":
             advice = "conflicts with that. If your answer depends on it, ask which holds."
             forms.append([[*start, advice]])
         elif first.old:
             values: Line = []
             for each in (first, *others):
-                values += [" and ", _old_value(scope, each), " to ", Quote(each.words)]
+                values += [" and ", _old_value(scope, each), " to ", _new_value(message, each)]
             if _is_sent(scope, earlier, view) and not earlier.record.hedged:
                 start = ["This message "]
             forms.append([[*start, "changes ", *values[1:], "."]])
@@ -65,8 +70,14 @@ def _old_value(scope: Scope, revision: FoundRevision) -> Quote:
     earlier = revision.earlier
     start = earlier.said["text"].find(revision.old)
     if start < 0:
-        return quote_of(scope, earlier, revision.old)
-    return slice_of(scope, earlier.thread, earlier.said, start, start + len(revision.old))
+        return quote(scope, best_part(scope, earlier, revision.old))
+    return quote(scope, Passage(earlier.thread, earlier.said, start, start + len(revision.old)))
+
+
+def _new_value(message: Message, revision: FoundRevision) -> Quote:
+    start = message.text.find(revision.words)
+    end = start + len(revision.words)
+    return Quote(masked(revision.words) if start < 0 else masked(message.text, start, end))
 
 
 def _is_sent(scope: Scope, statement: Statement, view: View) -> bool:
@@ -97,6 +108,8 @@ def group_lines(
         return reopened or told not in view.turns or after.latest - told > _RECENTLY
 
     for group in reversed(after.active_groups()):
+        if group.turn != after.latest and scope.own.is_partly_forgotten(group.turn):
+            continue
         due = group.turn in after.focus and is_new(group)
         if group.turn not in view.turns and _just_settled(before, after, group):
             meant = max(map(after.records.__getitem__, group.rivals), key=lambda each: each.weight)
@@ -128,7 +141,7 @@ def _confirmed(scope: Scope, group: GroupState, chosen: str) -> Line:
             f" means {bracketed(record.text)}.",
         ]
     side = quote_of(scope, scope.statement(scope.name, record), "")
-    return ["The application has recorded a decision for ", side, "."]
+    return ["The application has recorded a decision for ", *side, "."]
 
 
 def _rivals(scope: Scope, message: Message, after: Ledger, group: GroupState, own: bool) -> Forms:
@@ -150,9 +163,9 @@ def _sides(
 ) -> Line:
     assert scope.name is not None
     words = [
-        message.text[slice(*record.stored["metadata"]["span"])]
+        masked(message.text, *record.stored["metadata"]["span"])
         if record.turn == after.latest
-        else quote_of(scope, scope.statement(scope.name, record), "").text
+        else quote(scope, best_part(scope, scope.statement(scope.name, record), "")).text
         for record in map(after.records.__getitem__, ids)
     ]
     quotes: Line = []
@@ -170,4 +183,4 @@ def _sides(
 def _named(group: GroupState) -> Line:
     if len(group.text) > _SHORT:
         return ["an earlier message"]
-    return ["the earlier message ", Quote(group.text)]
+    return ["the earlier message ", Quote(masked(group.text))]

@@ -1,0 +1,5 @@
+"""How a note is worded: its frame, its lines, and its quotes with their marks."""
+
+from .frame import OPENING, bracketed, estimate_tokens, quoted, without_notes
+
+__all__ = ["OPENING", "bracketed", "estimate_tokens", "quoted", "without_notes"]

@@ -1,0 +1,248 @@
+"""The lines that quote earlier words: one for each message, as many as fit a budget."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from ...text.asking import is_plain_question
+from ...text.sentences import Span, stripped
+from ..log.events import QuotedWords
+from ..log.ledger import Ledger
+from ..recall.company import completed, is_in_list, later_words, lead_in
+from ..recall.facts import wishes
+from ..recall.passages import Passage, is_withdrawn
+from ..recall.query import Query
+from ..recall.scope import Scope
+from ..recall.search import earlier_words
+from .frame import CUT, Line, Quote, estimate_tokens, quoted, text_of
+from .marks import marks_of
+from .quotes import date_of, quote, speaker_in
+
+# A message of so many characters is quoted whole, and for the best few matches, a longer one too.
+_TINY_MESSAGE = 250
+_SHORT_MESSAGE = 400
+_LEADING = 2
+# How much is quoted of the way that a message or a chat began, in estimated tokens.
+_OPENING = 20
+# Reading stops when so many passages have found no room.
+_MISFITS = 4
+_TOKENS_PER_MATCH = 16
+
+
+class Recollection(NamedTuple):
+    lines: list[Line]
+    quotes: list[QuotedWords]
+
+
+def recollect(
+    scope: Scope,
+    query: Query,
+    budget: int,
+    after: Ledger | None = None,
+    in_view: Collection[int] = (),
+    request: Callable[[], str] = str,
+) -> Recollection:
+    """`request` gives the text that the model is sent anyway, and `in_view` its earlier turns."""
+    page = _Page(scope, query, after, in_view, request)
+    for wish in () if query.searches else wishes(scope):
+        page.add([wish, *lead_in(scope, wish)], budget // 2)
+    misfits = 0
+    chosen: list[Passage] = []
+    for found in earlier_words(scope, query, in_view, budget // _TOKENS_PER_MATCH):
+        if page.holds(found):
+            continue
+        leading = len(chosen) < _LEADING
+        # Words that may be out of date are left out sooner than quoted alone.
+        company = [*lead_in(scope, found), *later_words(scope, found)]
+        forms = _forms(scope, found, leading and found.why != "fact")
+        if any(page.add([form, *company], budget) for form in forms):
+            chosen.append(found)
+        elif (misfits := misfits + 1) == _MISFITS:
+            break
+    # Room that is left goes to the rest of the messages that were asked about.
+    for found in chosen if query.intent.looks_back else ():
+        if found.why != "fact" and (query.searches or found in chosen[:_LEADING]):
+            page.add([_whole(found)], budget)
+    for wish in wishes(scope) if query.searches else ():
+        page.add([wish], budget)
+    return page.finished()
+
+
+def _forms(scope: Scope, found: Passage, generous: bool) -> Iterator[Passage]:
+    """The ways to quote a match, the fullest first."""
+    is_short = len(found.whole_text) <= _SHORT_MESSAGE
+    is_tiny = not found.kept and len(found.whole_text) <= _TINY_MESSAGE
+    if is_tiny or (generous and (is_short or is_in_list(found))):
+        yield _whole(found)
+    if generous and found.event["type"] == "reply":
+        following = (s for s, _ in scope.read(found.whole_text).sentences if s[1] >= found.end)
+        ends = [end for _, end in following if end - found.start <= _SHORT_MESSAGE]
+        yield found.spanning((found.start, max(ends, default=found.end)))
+    yield completed(scope, found)
+    if found.kept and is_withdrawn(scope, completed(scope, found)):
+        yield found
+
+
+def _whole(passage: Passage) -> Passage:
+    span = stripped(passage.whole_text, 0, len(passage.whole_text))
+    return passage.spanning(span)._replace(kept=passage.kept and span == passage[2:4])
+
+
+class _Entry(NamedTuple):
+    """The line of one message."""
+
+    passages: Sequence[Passage]
+    label: Line
+    """When it was said, and by whom."""
+    line: Line
+    text: str
+    setting: Line
+    """How its chat began, which is said once for each chat."""
+
+
+class _Page:
+    """The lines chosen so far."""
+
+    def __init__(
+        self,
+        scope: Scope,
+        query: Query,
+        after: Ledger | None,
+        in_view: Collection[int],
+        request: Callable[[], str],
+    ) -> None:
+        self._scope, self._now, self._after = scope, query.now, after
+        self._in_view, self._request = in_view, request
+        self._entries: dict[str, _Entry] = {}
+
+    def holds(self, passage: Passage) -> bool:
+        """Whether the model gets these words already, on a line here or in the request."""
+        if passage.thread == self._scope.name and passage.event["turn"] in self._in_view:
+            return True
+        words = quote(self._scope, passage).text
+        escaped, request = quoted(words)[1:-1], self._request()
+        on_page = any(escaped in entry.text for entry in self._entries.values())
+        return on_page or words in request or escaped in request
+
+    def add(self, passages: Sequence[Passage], budget: int) -> bool:
+        """Take the first passage with those of the others that may be quoted, if they all fit."""
+        if is_withdrawn(self._scope, passages[0]):
+            return False
+        before = self._entries
+        for passage in passages:
+            if not (is_withdrawn(self._scope, passage) or self.holds(passage)):
+                self._entries = self._with(passage)
+        if sum(estimate_tokens(text_of(line)) + 1 for line in self._lines()) > budget:
+            self._entries = before
+            return False
+        return True
+
+    def finished(self) -> Recollection:
+        passages = chain.from_iterable(entry.passages for entry in self._entries.values())
+        return Recollection(
+            self._lines(), [{**each.reference, "why": each.why} for each in passages]
+        )
+
+    def _with(self, passage: Passage) -> dict[str, _Entry]:
+        # A wish has a line of its own, which says that it is one.
+        key = f"{passage.event['id']} {passage.why == 'wish'}"
+        earlier = self._entries[key].passages if key in self._entries else ()
+        entry = self._entry([*earlier, passage])
+        # Words that are now in the mark of this line need no line of their own.
+        others = {k: e for k, e in self._entries.items() if not _is_marked_in(e, entry)}
+        return {**others, key: entry}
+
+    def _lines(self) -> list[Line]:
+        def order(entry: _Entry) -> tuple[bool, float, int, bool]:
+            first = entry.passages[0]
+            said = self._scope.thread(first.thread).turns[first.event["turn"] - 1]
+            return first.why != "wish", said["at"], said["turn"], first.event is not said
+
+        lines: list[Line] = []
+        previous, set_in = None, None
+        for entry in sorted(self._entries.values(), key=order):
+            first = entry.passages[0]
+            same_chat: Line = [" (same chat)"] if entry.setting else []
+            setting = same_chat if first.thread == set_in else entry.setting
+            if previous == (first.thread, entry.label) and not setting:
+                lines[-1] += [";", *entry.line]
+            else:
+                lines.append([*entry.label, *entry.line, *setting])
+            opens_chat = first.event["turn"] == 1 and _needs_setting(entry.passages)
+            set_in = first.thread if entry.setting or opens_chat or first.thread == set_in else None
+            previous = None if setting else (first.thread, entry.label)
+        return lines
+
+    def _entry(self, passages: Sequence[Passage]) -> _Entry:
+        scope, first = self._scope, passages[0]
+        event, text = first.event, first.whole_text
+        day = date_of(scope, first.thread, event, self._now)
+        label: Line = [f"{day} you" if event["type"] == "reply" else f"{day} user"]
+        if event["type"] == "turn" and "speaker" in event:
+            label += [" ", speaker_in(scope, first.thread, event)]
+        label.append(", on how to answer from then on:" if first.why == "wish" else ":")
+
+        spans = [(each.start, each.end) for each in passages]
+        opening = self._opening(first) if _needs_setting(passages) else None
+        line: Line = []
+        # A kept fact is whole in itself, unless it is one item of a list.
+        position, marks_cuts = 0, not all(p.kept and not is_in_list(p) for p in passages)
+        for span in _joined(text, [*spans, opening[2:4]] if opening else spans):
+            line += [f" {CUT} " if marks_cuts and text[position : span[0]].strip() else " "]
+            line.append(quote(scope, first.spanning(span)))
+            position = span[1]
+        line += [f" {CUT}"] if marks_cuts and text[position:].strip() else []
+
+        marks = [m for each in passages for m in marks_of(scope, each, self._after, self._now)]
+        for place, mark in enumerate(marks):
+            line += [] if mark in marks[:place] else [" (", *mark, ")"]
+        return _Entry(passages, label, line, text_of(line), self._setting(passages))
+
+    def _setting(self, passages: Sequence[Passage]) -> Line:
+        first = passages[0]
+        seen = first.thread == self._scope.name and 1 in self._in_view
+        if first.event["turn"] == 1 or seen or not _needs_setting(passages):
+            return []
+        began = self._scope.thread(first.thread).turns[0]
+        if is_plain_question(self._scope.read(began["text"])):
+            return []
+        opening = self._opening(first._replace(event=began))
+        if not (opening and self._scope.event(first.thread, 1, began["id"])):
+            return []
+        rest = f" {CUT}" if began["text"][opening.end :].strip() else ""
+        return [" (chat began ", quote(self._scope, opening), f"{rest})"]
+
+    def _opening(self, passage: Passage) -> Passage | None:
+        """The first words of a passage's message, up to the end of a sentence or of a word."""
+        text = passage.whole_text
+        start, end = stripped(text, 0, len(text))
+        limit = start + (_OPENING * 7 // 2 if text[: 4 * _OPENING].isascii() else 2 * _OPENING)
+        if end > limit:
+            stops = [stop for (_, stop), _ in self._scope.read(text).sentences if stop <= limit]
+            space = text.rfind(" ", start + _OPENING, limit + 1)
+            end = stops[-1] if stops and stops[-1] > start + _OPENING else max(space, 0) or limit
+        opening = passage.spanning(stripped(text, start, end))
+        return None if not opening.text or is_withdrawn(self._scope, opening) else opening
+
+
+def _needs_setting(passages: Iterable[Passage]) -> bool:
+    """Words that nobody vouched for may be from a role-play, or from somebody else's letter."""
+    return any(not each.kept and each.event["type"] == "turn" for each in passages)
+
+
+def _is_marked_in(entry: _Entry, other: _Entry) -> bool:
+    own = [part for part in entry.line if isinstance(part, Quote)]
+    return entry.passages[0].event is not other.passages[0].event and all(
+        part in other.line for part in own
+    )
+
+
+def _joined(text: str, spans: Sequence[Span]) -> list[Span]:
+    """Spans in order, with those that overlap or adjoin made one."""
+    joined: list[Span] = []
+    for start, end in sorted(spans):
+        if joined and not text[joined[-1][1] : start].strip():
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        else:
+            joined.append((start, end))
+    return joined

@@ -1,0 +1,163 @@
+"""What must be quoted with a passage, since the passage could mislead alone."""
+
+import re
+
+from ...text.asking import cues_of, is_request, is_short, speaks_of_self
+from ...text.sentences import Span, stripped
+from ...text.values import differing
+from ...text.wording import Wording
+from .passages import Passage, message_at, whole_message
+from .postings import KEPT
+from .scope import Scope
+
+_LONGEST_SENTENCE = 300
+# A word leads to later messages if no more than so many have it.
+_MOST_USES = 8
+# The most wording in a bare correction, where a specific word is 1.
+_BRIEF = 4
+_NAME = re.compile(r"(?<=[a-z,] )[A-Z]\w+")
+_ENDS_CLAUSE = re.compile(r"(?:^|[,;.!?、。—–]|\s-)\s*$")
+_LIST_ITEM = re.compile(r"\s*(?:[-*+•]\s|・|\d+[.)]\s)")
+
+
+def completed(scope: Scope, passage: Passage) -> Passage:
+    """A passage grown to whole sentences, and by the next one if that qualifies it."""
+    sentences = passage.message(scope).sentences
+    touched = [i for i, (span, _) in enumerate(sentences) if passage.overlaps(span)]
+    if not touched:
+        return passage
+    start, end = sentences[touched[0]][0][0], sentences[touched[-1]][0][1]
+    # A fact that is a whole clause needs no more, unless the rest could deny it or doubt it.
+    text = passage.whole_text
+    rest = scope.read(text[start : passage.start])
+    is_clause = _ENDS_CLAUSE.search(rest.text) and not (rest.may_deny or rest.has("hedging"))
+    if (passage.kept and is_clause) or end - start > max(_LONGEST_SENTENCE, len(passage.text)):
+        start, end = passage.start, passage.end
+    for span, following in sentences[touched[-1] + 1 :][:1]:
+        if cues_of(following).qualifies.opens(following.joined) and not following.asks:
+            end = span[1]
+    return passage.spanning((start, max(end, passage.end)))
+
+
+def lead_in(scope: Scope, passage: Passage) -> list[Passage]:
+    """The earlier words that a passage leans on: a list's heading, or who "she" is."""
+    text, words = passage.whole_text, scope.read(passage.text)
+    if heading := _heading(text, passage.start):
+        return [passage.spanning(heading)._replace(why="context")]
+    cues, event = cues_of(words), passage.event
+    if event["type"] != "turn" or not cues.leans_back.opens(words.joined):
+        return []
+    previous = message_at(scope, passage.thread, event["turn"] - 1)
+    own = [pair for pair in _sentences(scope, passage) if pair[0].end <= passage.start]
+    before = [*(_sentences(scope, previous) if previous else ()), *own]
+    # A person is usually brought in as "my sister", and otherwise in the sentence before.
+    introducing = [each for each, said in before if cues.possessive.found_in(said.joined)]
+    found = introducing[-1:] or [each for each, _ in before[-1:]]
+    reply = None if own else message_at(scope, passage.thread, event["turn"] - 1, reply=True)
+    found += [each for each, said in _sentences(scope, reply)[-1:] if said.asks] if reply else []
+    return [each._replace(why="context", kept=passage.kept) for each in found]
+
+
+def later_words(scope: Scope, passage: Passage) -> list[Passage]:
+    """Later messages that may have changed it. Nothing links them, so the model is to judge."""
+    found = _objection(scope, passage)
+    if passage.event["type"] == "turn":
+        found += _same_subject(scope, passage)
+    return [each._replace(why="later") for each in found]
+
+
+def is_in_list(passage: Passage) -> bool:
+    """Whether it is an item of a list, or the line before one."""
+    text = passage.whole_text
+    starts = text.rfind("\n", 0, passage.start) + 1, text.find("\n", passage.end - 1) + 1
+    return any(_LIST_ITEM.match(text, start) for start in starts)
+
+
+def _objection(scope: Scope, passage: Passage) -> list[Passage]:
+    """The user's next message if it corrects this one, and the assistant's answer to that."""
+    turn = passage.event["turn"] + 1
+    said = message_at(scope, passage.thread, turn)
+    if said is None:
+        return []
+    message = said.message(scope)
+    if passage.event["type"] == "turn":
+        alters = message.may_deny or differing(message.values, scope.read(passage.text).values)
+        return [said] if len(message.terms) <= _BRIEF and _objects(message) and alters else []
+    reply = message_at(scope, passage.thread, turn, reply=True)
+    answer = _beginning(scope, reply) if reply else None
+    admits = answer and _takes_back(scope.read(answer.text))
+    if admits or (is_short(message) and _objects(message)):
+        return [_beginning(scope, said), *filter(None, [answer])]
+    return []
+
+
+def _beginning(scope: Scope, message: Passage) -> Passage:
+    """A message's first sentence, and as many more as a long sentence would take."""
+    ends = [end for (_, end), _ in message.message(scope).sentences]
+    return message.spanning(
+        (message.start, max(e for e in ends if e <= max(ends[0], _LONGEST_SENTENCE)))
+    )
+
+
+def _takes_back(text: Wording) -> bool:
+    return cues_of(text).takes_back.found_in(text.joined)
+
+
+def _objects(message: Wording) -> bool:
+    return message.corrects or _takes_back(message)
+
+
+def _same_subject(scope: Scope, passage: Passage) -> list[Passage]:
+    """The latest sentence in which the user tells more of something that the passage names."""
+    index, words, event = scope.index, scope.read(passage.text), passage.event
+    rare = {t: p for t, p in index.postings(words.terms).items() if 1 < p.count <= _MOST_USES}
+    places = {place for each in rare.values() for place in each.latest(KEPT)}
+    found = []
+    for document in index.documents(sorted(places)).values():
+        is_earlier = document.thread == passage.thread and document.turn <= event["turn"]
+        if document.role != "user" or is_earlier or document.at < event["at"]:
+            continue
+        later = scope.event(document.thread, document.turn, document.event)
+        if not later or later["type"] != "turn" or later.get("speaker") != event.get("speaker"):
+            continue
+        message = whole_message(document.thread, later).message(scope)
+        # An extractor that read the later message was asked what it replaces.
+        tells = "facts" not in scope.thread(document.thread).outcome(document.turn)
+        for span, sentence in message.sentences if is_short(message) else ():
+            if _returns_to(words, sentence, rare.keys() & sentence.terms, tells):
+                found.append(Passage(document.thread, later, *span))
+    return sorted(found, key=lambda each: (each.event["at"], each.event["turn"]))[-1:]
+
+
+def _returns_to(words: Wording, later: Wording, shared: set[str], tells: bool) -> bool:
+    """Whether a sentence corrects the words, or is mostly about something that they name."""
+    if not shared or later.key == words.key:
+        return False
+    specificity = words.lexicon.specificity
+    content = sum(map(specificity, later.terms))
+    if later.corrects and content <= _BRIEF:
+        return True
+    if is_request(later) or not (speaks_of_self(later) or cues_of(later).drops_subject):
+        return False
+    specific = {term for term in shared if specificity(term) == 1}
+    is_mostly = content <= _BRIEF and 2 * len(specific) >= max(1, content - 1)
+    names = {t for word in _NAME.findall(words.text) for t in words.lexicon.read(word).terms}
+    return tells and bool(specific) and (is_mostly or not names.isdisjoint(specific))
+
+
+def _sentences(scope: Scope, passage: Passage) -> list[tuple[Passage, Wording]]:
+    return [(passage.spanning(span), words) for span, words in passage.message(scope).sentences]
+
+
+def _heading(text: str, position: int) -> Span | None:
+    """The line that introduces the list at a position. "Never take these:" governs each item."""
+    start = text.rfind("\n", 0, position) + 1
+    if not _LIST_ITEM.match(text, start):
+        return None
+    while start:
+        end = start - 1
+        start = text.rfind("\n", 0, end) + 1
+        line = text[start:end]
+        if line.strip() and not (line[0].isspace() or _LIST_ITEM.match(line)):
+            return stripped(text, start, end)
+    return None

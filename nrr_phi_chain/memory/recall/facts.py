@@ -1,0 +1,86 @@
+"""What users have told of themselves: their wishes, and the facts that bear on a message."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from ...text.asking import names_own
+from .index import WISHES
+from .passages import Passage, is_withdrawn, passage_of, successors_of, without_repeats
+from .pieces import Piece
+from .postings import KEPT
+from .query import Match, Query
+from .ranking import Terms
+from .scope import Scope
+
+# Floors of nearness in meaning: for a personal message, if no extractor kept the fact, and for
+# an impersonal message.
+_NEAR = 0.5
+_NEAR_IF_GUESSED = 2.0
+_VERY_NEAR = 6.5
+_SHORTLIST = 64
+_PER_CHARACTER = 1e-5
+NEARNESS_WORTH = 0.14
+"""What a step of nearness adds to a score, where having all of the query's words adds 1."""
+# A request for advice shares words with facts mostly by chance.
+_WORDS_FOR_ADVICE = 0.4
+
+
+def wishes(scope: Scope) -> Iterator[Passage]:
+    """How the user wants to be answered, the latest first."""
+    listed = scope.index.postings([WISHES]).get(WISHES)
+    return present(scope, scope.index.facts(listed.latest(KEPT)) if listed else ())
+
+
+def present(scope: Scope, pieces: Iterable[Piece]) -> Iterator[Passage]:
+    """Those of some facts that have been neither replaced nor withdrawn, the latest first."""
+    found = list(filter(None, (passage_of(scope, piece) for piece in pieces)))
+    found.sort(key=lambda each: (each.event["at"], each.event["turn"], each.start), reverse=True)
+    standing = (p for p in found if not (is_withdrawn(scope, p) or successors_of(scope, p)))
+    return without_repeats(scope, standing)
+
+
+def ranked_facts(scope: Scope, query: Query) -> list[tuple[float, Piece]]:
+    """The facts that may bear on a query, the best first. No message is read for it."""
+    index, intent = scope.index, query.intent
+    if not index.fact_totals.documents and not query.facts:
+        return []
+    terms = Terms(query.wording, index.fact_postings, index.fact_totals)
+    hits = terms.hits(_SHORTLIST, shares={0: 1.0})
+    worth = 1.0 if intent.looks_back or query.facts is None else _WORDS_FOR_ADVICE
+    pieces = index.facts([hit.place for hit in hits])
+    scores = {p: worth * terms.share(hit.own) for p, hit in zip(pieces, hits, strict=True)}
+    if query.facts is None:
+        # Words cannot tell what bears on a request, so all that was kept follows, the shortest first.
+        count = index.fact_totals.documents
+        for piece in index.facts(range(count - 1, max(-1, count - 1 - _SHORTLIST), -1)):
+            wanted = piece.kind != "possible" if intent.about_me else piece.kind == "kept"
+            if wanted and (intent.about_me or not query.searches):
+                scores.setdefault(piece, -_PER_CHARACTER * (piece.end - piece.start))
+    else:
+        near = {piece for piece, nearness in query.facts if nearness >= _NEAR_IF_GUESSED}
+        scores = {p: s for p, s in scores.items() if p.kind == "kept" or p in near}
+        for piece, nearness in query.facts:
+            least = _NEAR if piece.kind == "kept" else _NEAR_IF_GUESSED
+            if nearness >= least or intent.about_me or piece in scores:
+                scores[piece] = scores.get(piece, 0.0) + NEARNESS_WORTH * nearness
+    return sorted(((score, piece) for piece, score in scores.items()), key=lambda pair: -pair[0])
+
+
+def bearing_facts(scope: Scope, query: Query) -> Iterator[Match]:
+    """A personal message gets the nearest facts, and any other only a very near one."""
+    ranked: Sequence[tuple[float, Piece]]
+    if query.intent.personal:
+        ranked = ranked_facts(scope, query)
+    else:
+        ranked = [(NEARNESS_WORTH * n, piece) for piece, n in query.facts or () if n >= _VERY_NEAR]
+    for score, piece in ranked:
+        passage = passage_of(scope, piece)
+        if passage and (query.intent.personal or not _shares_one_word(scope, query, passage)):
+            yield Match(score, passage)
+
+
+def _shares_one_word(scope: Scope, query: Query, fact: Passage) -> bool:
+    """One word brings "the Great Depression" near to "my depression", in meaning too."""
+    said, asked = scope.read(fact.text), query.wording
+    shared = {term for term in asked.terms if term in said.terms}
+    specific = [term for term in shared if asked.lexicon.specificity(term) == 1]
+    return len(specific) == 1 and not (query.intent.own or names_own(said, specific[0]))

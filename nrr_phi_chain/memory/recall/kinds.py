@@ -1,0 +1,98 @@
+"""What kind of text a vector stands for, judged by the example sentences that it is nearest.
+
+Cosines differ from one embedder to the next, so every measure here is relative to the examples.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ...core.steps import Steps
+from ...languages import examples
+from ...mapping.embeddings import Embedder, Vector, embed
+from ...text.asking import Intent
+
+if TYPE_CHECKING:
+    from .vectors import Matrix
+
+# A leaning runs from -1, at the examples of one kind, to 1 at those of the other.
+_PERSONAL = 0.25
+_PERSONAL_IF_OWN = 0.0
+_PERSONAL_BY_WORDS = -0.2
+_LASTING = 0.1
+_LASTING_IF_LIKELY = -0.2
+_SAME_QUESTION = 0.6
+
+_GROUPS = (
+    examples.PERSONAL_REQUESTS,
+    examples.IMPERSONAL_REQUESTS,
+    examples.ABOUT_THE_USER,
+    examples.ABOUT_THE_LAST_TALK,
+    examples.LASTING_FACTS,
+    examples.TASK_TALK,
+    examples.PROFILE,
+)
+
+
+class Kinds:
+    """The examples as one embedder sees them."""
+
+    def __init__(self, groups: Sequence["Matrix"]) -> None:
+        personal, impersonal, about, last_talk, lasting, task_talk, self.profile = groups
+        self._personal = _Axis(impersonal, personal)
+        self._about = _Axis(personal, about)
+        self._last_talk = _Axis(personal, last_talk)
+        self._lasting = _Axis(task_talk, lasting)
+        unrelated = impersonal @ lasting.T
+        self._usual, self._spread = float(unrelated.mean()), float(unrelated.std())
+
+    @classmethod
+    def of(cls, embedder: Embedder) -> Steps["Kinds"]:
+        vectors = iter((yield from embed(embedder, [text for each in _GROUPS for text in each])))
+        return cls([unit([next(vectors) for _ in group]) for group in _GROUPS])
+
+    @property
+    def tells_apart(self) -> bool:
+        """False for an embedder that gives all texts much the same vector."""
+        return self._spread > 1e-4
+
+    def nearness(self, cosines: "Matrix") -> "Matrix":
+        """How far cosines lie above those of unrelated texts, in standard deviations of those."""
+        return (cosines - self._usual) / self._spread
+
+    def is_lasting(self, sentence: "Matrix", likely: bool) -> bool:
+        return self._lasting(sentence) > (_LASTING_IF_LIKELY if likely else _LASTING)
+
+    def refined(self, intent: Intent, message: "Matrix") -> Intent:
+        """What the words of a short message showed, completed by its meaning."""
+        leaning = self._personal(message)
+        about, recap = self._about(message), self._last_talk(message)
+        about_me = intent.about_me or about > max(_SAME_QUESTION, recap)
+        leaves_off = intent.recap or recap > max(_SAME_QUESTION, about)
+        least = _PERSONAL_BY_WORDS if intent.personal else _PERSONAL_IF_OWN
+        personal = leaning > (least if intent.own else _PERSONAL)
+        return intent._replace(
+            personal=personal or intent.looks_back or about_me,
+            looks_back=intent.looks_back or leaves_off,
+            about_me=about_me,
+            recap=leaves_off,
+        )
+
+
+class _Axis:
+    """The line from the middle of one group of examples to that of another."""
+
+    def __init__(self, start: "Matrix", end: "Matrix") -> None:
+        self._middle = (start.mean(axis=0) + end.mean(axis=0)) / 2
+        half = end.mean(axis=0) - self._middle
+        self._direction = half / max(float(half @ half), 1e-12)
+
+    def __call__(self, vector: "Matrix") -> float:
+        return float((vector - self._middle) @ self._direction)
+
+
+def unit(vectors: Sequence[Vector]) -> "Matrix":
+    import numpy as np
+
+    rows = np.array(vectors, dtype=np.float32)
+    lengths: Matrix = np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-12)
+    return rows / lengths

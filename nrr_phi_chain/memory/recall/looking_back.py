@@ -1,0 +1,168 @@
+"""The earlier messages that answer a question about the past, by their words and meaning."""
+
+from collections.abc import Collection, Container, Iterable, Sequence
+
+from ...text.asking import is_request, is_short, names_own
+from ...text.wording import Wording
+from .by_date import is_within
+from .facts import NEARNESS_WORTH
+from .passages import Passage, messages_at, passage_of
+from .query import Match, Query
+from .ranking import Hit, Terms
+from .scope import Scope
+
+_SHORTLIST = 24
+
+# A sentence's score is mostly its message's, and for this share, its own words.
+_OWN_WORDS = 0.2
+_IN_THE_DAYS = 0.3
+# A question tells less than a statement with the same words.
+_AS_A_QUESTION = 0.65
+
+# A sentence needs this score by words or this nearness in meaning, and this share of the best score.
+_ENOUGH_WORDS = 0.25
+_NEAR = 5.0
+_SHARE_OF_BEST = 0.4
+
+# A message that does not ask about the past must name one of the first few hits. It needs several
+# of its words, where a specific word is 1, and they must be a large share of its own.
+_LEADING = 3
+_SEVERAL_WORDS = 1.5
+_SHARE_OF_A_QUESTION = 0.4
+_MOST_OF_IT = 0.65
+# What a word counts for there when only a neighbouring message has it.
+_NEARBY = 0.6
+_FEW_QUOTES = 2
+
+
+def looked_back(scope: Scope, query: Query, in_view: Container[int], limit: int) -> list[Match]:
+    """Sentences of any message, the best first. `in_view` are places that need no quote."""
+    index, intent = scope.index, query.intent
+    terms = Terms(query.wording, index.postings, index.totals)
+    if not (intent.looks_back or _may_name_something(query, terms)):
+        return []
+    hits = terms.hits(max(limit, _SHORTLIST), in_view)
+    search = _Search(scope, query, terms)
+    if not (intent.looks_back or any(map(search.names, hits[:_LEADING]))):
+        return []
+    found = search.by_words(hits) + search.by_meaning()
+    found.sort(key=lambda match: -match.score)
+    least = 0 if query.searches or not found else found[0].score * _SHARE_OF_BEST
+    found = [match for match in found if match.score >= least]
+    return found if intent.looks_back or intent.asks else found[:_FEW_QUOTES]
+
+
+class _Search:
+    def __init__(self, scope: Scope, query: Query, terms: Terms) -> None:
+        self._scope, self._query, self._terms = scope, query, terms
+        self._nearness = {(p.thread, p.turn, p.start): n for p, n in query.sentences}
+        self._days = query.days
+        self._farthest = min(self._nearness.values(), default=0.0)
+
+    def names(self, hit: Hit) -> bool:
+        """Whether the query names a hit: by several words, or by what the user calls one of theirs."""
+        if not self._covers(hit.own, hit.near) and self._terms.rare.isdisjoint(hit.own):
+            return False
+        said = messages_at(self._scope, [hit.place]).get(hit.place)
+        if said is None:
+            return False
+        message = self._scope.read(said.text)
+        if not is_short(message):
+            return any(self._stands_out(sentence) for _, sentence in message.sentences)
+        own = self._terms.among(message)
+        by_name = self._query.intent.asks and any(names_own(message, term) for term in own)
+        return by_name or self._covers(own, hit.near)
+
+    def by_words(self, hits: Sequence[Hit]) -> list[Match]:
+        messages = messages_at(self._scope, [hit.place for hit in hits])
+        users = [set(h.own) for h in hits if (m := messages.get(h.place)) and not _is_reply(m)]
+        found = []
+        for hit in hits:
+            said = messages.get(hit.place)
+            if said and (self._wants_reply(hit, users) if _is_reply(said) else self._wants(said)):
+                found += self._best_sentences(said, hit)
+        return found
+
+    def by_meaning(self) -> list[Match]:
+        found = []
+        for piece, nearness in self._query.sentences[:_SHORTLIST]:
+            said = passage_of(self._scope, piece) if nearness >= _NEAR else None
+            if said and self._wants(said):
+                sentence = self._scope.read(said.text)
+                words = self._terms.share(self._terms.among(sentence))
+                found.append(self._scored(said, sentence, words))
+        return found
+
+    def _wants(self, said: Passage) -> bool:
+        """False where the question is one for the facts, and the extractor has said which they are."""
+        outcome = self._scope.thread(said.thread).outcome(said.event["turn"])
+        return self._query.searches or not (self._query.intent.of_traits and "facts" in outcome)
+
+    def _wants_reply(self, hit: Hit, users: Sequence[set[str]]) -> bool:
+        """To a personal question, the assistant's words come only if no user's words will do."""
+        intent = self._query.intent
+        if intent.to_assistant or self._query.searches or not intent.personal:
+            return True
+        return self._covers(hit.own, hit.near) and not any(own.issuperset(hit.own) for own in users)
+
+    def _best_sentences(self, said: Passage, hit: Hit) -> list[Match]:
+        query, message = self._query, said.message(self._scope)
+        any_will_do = query.searches or (query.intent.to_assistant and _is_reply(said))
+        found = []
+        for span, sentence in message.sentences:
+            if sentence.filler or not sentence.terms:
+                continue
+            own = self._terms.among(sentence)
+            words = _OWN_WORDS * self._terms.share(own) + (1 - _OWN_WORDS) * hit.score
+            is_sure = any_will_do or is_short(message) or self._stands_out(sentence)
+            if is_sure and (query.searches or words >= _ENOUGH_WORDS):
+                found.append((self._scored(said.spanning(span), sentence, words), own))
+        found.sort(key=lambda pair: -pair[0].score)
+        # One sentence stands for a message that was found by its neighbours or its readings.
+        return [match for rank, (match, own) in enumerate(found[:_LEADING]) if own or not rank]
+
+    def _scored(self, said: Passage, sentence: Wording, words: float) -> Match:
+        turn = said.thread, said.event["turn"]
+        nearness = self._farthest
+        if not _is_reply(said):
+            nearness = self._nearness.get((*turn, said.start), nearness)
+        elif self._query.intent.to_assistant:
+            # Replies have no vectors, so one is as near as the message that it answered.
+            nearness = max(
+                (n for at, n in self._nearness.items() if at[:2] == turn), default=nearness
+            )
+        in_the_days = is_within(self._days, said, self._query.now)
+        score = words + NEARNESS_WORTH * nearness + _IN_THE_DAYS * in_the_days
+        return Match(score * (_AS_A_QUESTION if is_request(sentence) else 1.0), said)
+
+    def _covers(self, own: Collection[str], near: Collection[str]) -> bool:
+        wording = self._query.wording
+        shared = _amount(wording, own)
+        beside = _NEARBY * _amount(wording, set(near).difference(own))
+        share = _SHARE_OF_A_QUESTION if wording.asks else _MOST_OF_IT
+        needed = max(_SEVERAL_WORDS, share * _amount(wording, wording.terms))
+        return shared > 1 and shared + beside >= needed
+
+    def _stands_out(self, sentence: Wording) -> bool:
+        """A long message has many words by chance, so most of the query's must lie together."""
+        wording = self._query.wording
+        shared = _amount(wording, self._terms.among(sentence))
+        least = 0 if self._query.intent.looks_back else _SEVERAL_WORDS
+        return shared >= max(least, _MOST_OF_IT * _amount(wording, wording.terms))
+
+
+def _may_name_something(query: Query, terms: Terms) -> bool:
+    """False for most statements, at the cost of no search: they return only by rare words."""
+    wording = query.wording
+    if query.intent.asks:
+        return any(wording.lexicon.specificity(term) == 1 for term in terms.weights)
+    needed = max(_SEVERAL_WORDS, _MOST_OF_IT * _amount(wording, wording.terms))
+    return _amount(wording, terms.rare) >= needed
+
+
+def _amount(wording: Wording, terms: Iterable[str]) -> float:
+    return sum(map(wording.lexicon.specificity, terms))
+
+
+def _is_reply(said: Passage) -> bool:
+    return said.event["type"] == "reply"

@@ -1,0 +1,86 @@
+"""The sentences of an event that are listed for search: its facts, and the rest of its words."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from ...text.asking import cues_of, is_request, is_short, own_words_end, speaks_of_self
+from ...text.wording import Wording
+from ..log.events import ERASED, LogEvent, TurnEvent
+from .reader import Reader
+
+PieceKind = Literal["kept", "wish", "likely", "possible", "said"]
+"""An extractor or the application has `kept` a fact or a `wish`. Without either, words alone
+make a fact `likely`, and an embedder must judge one that is only `possible`."""
+
+# A long message usually says what it is at its ends. Its middle is still found by its words.
+_SENTENCES_AT_EACH_END = 5
+
+
+class Piece(NamedTuple):
+    """A span of a turn's message."""
+
+    thread: str
+    turn: int
+    event: str
+    """The id of the event that listed it, which is the turn or its late readings."""
+    start: int
+    end: int
+    kind: PieceKind
+
+
+class PieceText(NamedTuple):
+    piece: Piece
+    words: str
+    keys: str = ""
+
+
+def facts_in(thread: str, event: LogEvent, reader: Reader) -> Iterator[PieceText]:
+    """The facts that were kept, or where no extractor said, the sentences that may be facts."""
+    if event["type"] != "turn" and event["type"] != "readings":
+        return
+    place = thread, event["turn"], event["id"]
+    for fact in event.get("facts", ()):
+        start, end = fact["span"]
+        piece = Piece(*place, start, end, "wish" if fact.get("always") else "kept")
+        yield PieceText(piece, fact["words"], fact.get("keys", ""))
+    if event["type"] == "readings" or "facts" in event or "forgets" in event:
+        return
+    message = reader.read(analysed_text(event))
+    if not is_short(message) or not _may_tell_of_self(message) or message.filler:
+        return
+    own_end, secrets = own_words_end(message.text), message.secrets
+    for (start, end), sentence in message.sentences:
+        usable = end <= own_end and not any(start < b and a < end for a, b in secrets)
+        if usable and (kind := _guess(sentence)):
+            yield PieceText(Piece(*place, start, end, kind), message.text[start:end])
+
+
+def sentences_in(thread: str, event: LogEvent, reader: Reader) -> Iterator[PieceText]:
+    """The sentences of a user's message. One with a secret is never sent to an embedder again."""
+    if event["type"] != "turn" or (message := reader.read(analysed_text(event))).filler:
+        return
+    sentences, secrets = list(message.sentences), message.secrets
+    del sentences[_SENTENCES_AT_EACH_END:-_SENTENCES_AT_EACH_END]
+    for (start, end), sentence in sentences:
+        if _has_subject(sentence) and not any(start < b and a < end for a, b in secrets):
+            piece = Piece(thread, event["turn"], event["id"], start, end, "said")
+            yield PieceText(piece, message.text[start:end])
+
+
+def analysed_text(event: TurnEvent) -> str:
+    return event["text"][: event.get("analysed")]
+
+
+def _may_tell_of_self(text: Wording) -> bool:
+    return cues_of(text).drops_subject or speaks_of_self(text)
+
+
+def _has_subject(sentence: Wording) -> bool:
+    return bool(sentence.terms) and not sentence.filler and ERASED not in sentence.text
+
+
+def _guess(sentence: Wording) -> PieceKind | None:
+    if is_request(sentence) or not (_may_tell_of_self(sentence) and _has_subject(sentence)):
+        return None
+    likely = speaks_of_self(sentence) and not cues_of(sentence).task_talk.found_in(sentence.joined)
+    return "likely" if likely else "possible"

@@ -1,0 +1,151 @@
+"""What a message wants of the past, as far as its words show."""
+
+import re
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from ..languages.folding import fold
+from ..languages.recall_cues import RECALL_CUES, RecallCues
+from .wording import Wording
+
+LONGEST_PERSONAL = 600
+"""A longer message is a piece of work or pasted text."""
+# A question about oneself is shorter still. Beyond this, "I" is likelier to set up a task.
+_LONGEST_ABOUT_SELF = 200
+# "What do you know about me?" has little else to it, unlike "Write a song about me and my cat".
+_ABOUT_ME = 2.5
+_NO_CUES = RecallCues()
+_WORD = re.compile(r"\w+")
+_NAME_WITHIN = 4
+_HANDS_OVER = re.compile(r"[:：](?:\s|[\"“「])|\n\s*\n")
+
+
+class Intent(NamedTuple):
+    personal: bool = False
+    """It asks for advice, a choice or a plan, or about the user. Facts bear on it."""
+    looks_back: bool = False
+    """It asks what was said or done. Any of the user's words may answer it."""
+    to_assistant: bool = False
+    """It asks what the assistant said."""
+    about_me: bool = False
+    """It asks for all that is known of the user."""
+    recap: bool = False
+    """It asks what a conversation was about."""
+    asks: bool = False
+    """It holds a question or an order."""
+    own: bool = False
+    """It speaks of its writer's own life."""
+    of_traits: bool = False
+    """It asks how the user is in general, which words from a role-play would answer wrongly."""
+    probes: bool = False
+    """It is nothing but a question to the memory, and so tells nothing itself."""
+
+
+def intent_of(message: Wording) -> Intent:
+    cues, short = cues_of(message), is_short(message)
+    if not short:
+        return Intent(looks_back=message.recalls and len(message.text) <= LONGEST_PERSONAL)
+    joined = message.joined
+    sentences = message.sentences
+    requests = [each for _, each in sentences if is_request(each)]
+    own = speaks_of_self(message)
+    # Without the language's words, nothing tells a personal request from another.
+    unknown = not (message.language and (cues is not _NO_CUES or _lists_first_person(message)))
+    advice = cues.advice.found_in(joined) and (bool(requests) or not message.language or not own)
+    own_requests = [each.joined for each in requests if speaks_of_self(each)]
+    of_self = own and bool(requests) and len(message.text) <= _LONGEST_ABOUT_SELF
+    about_self = of_self and not (advice or all(map(cues.looks_ahead.found_in, own_requests)))
+    recap, to_assistant = cues.talk.found_in(joined), cues.assistants_words.found_in(joined)
+    to_assistant &= bool(requests) or message.recalls
+    looks_back = message.recalls or recap or to_assistant or about_self
+    about_me = cues.about_me.found_in(joined) and message.lexicon.content(message.terms) < _ABOUT_ME
+    return Intent(
+        personal=about_me or unknown or advice or of_self or message.recalls,
+        looks_back=looks_back,
+        to_assistant=to_assistant,
+        about_me=about_me,
+        recap=recap,
+        asks=bool(requests),
+        own=own,
+        of_traits=about_self and not message.recalls and cues.trait.opens(joined),
+        probes=looks_back and not advice and len(requests) == len(sentences) and message.asks,
+    )
+
+
+def cues_of(text: Wording) -> RecallCues:
+    return RECALL_CUES.get(text.language.name, _NO_CUES) if text.language else _NO_CUES
+
+
+def is_short(message: Wording) -> bool:
+    return len(message.text) <= LONGEST_PERSONAL and "```" not in message.text
+
+
+def is_request(sentence: Wording) -> bool:
+    """Whether it is a question, even one typed without its mark, or an order."""
+    words, opening = sentence.lexicon.words, sentence.tokens[:1]
+    if sentence.asks or cues_of(sentence).question.opens(sentence.joined):
+        return True
+    return any(word in words("question_words") or word in words("commands") for word in opening)
+
+
+def is_plain_question(message: Wording) -> bool:
+    """Whether it is one question about the world, which can neither set a scene nor give a role."""
+    is_brief = len(message.text) <= _LONGEST_ABOUT_SELF and len(message.sentences) == 1
+    if not is_brief or message.lexicon.words("question_words").isdisjoint(message.tokens[:1]):
+        return False
+    return not (speaks_of_self(message) or cues_of(message).task_talk.found_in(message.joined))
+
+
+def speaks_of_self(text: Wording) -> bool:
+    cues = cues_of(text)
+    return text.has("first_person") if cues is _NO_CUES else cues.own.found_in(text.joined)
+
+
+def names_a_subject(question: Wording) -> bool:
+    """Whether a question about a conversation says what that was about, beside when it was."""
+    cues, rest = cues_of(question), question.joined
+    for pattern in (cues.talk, *cues.weekdays, *(period[0] for period in cues.periods)):
+        rest = re.sub(rf"(?:{pattern.regex.pattern})[a-z]*", " ", rest)
+    return any(
+        question.lexicon.specificity(term) == 1 for term in question.lexicon.read(rest).terms
+    )
+
+
+def names_own(statement: Wording, term: str) -> bool:
+    """Whether a term is the name of one of the writer's own, as in "my daughter Mia"."""
+    for found in cues_of(statement).possessive.regex.finditer(fold(statement.text)):
+        following = _WORD.findall(statement.text, found.end())[1:_NAME_WITHIN]
+        if any(w.istitle() and term in statement.lexicon.read(w).terms for w in following):
+            return True
+    return False
+
+
+def own_words_end(text: str) -> int:
+    """Where pasted or quoted text seems to begin: after a colon, or with a new paragraph."""
+    found = _HANDS_OVER.search(text)
+    return found.start() if found else len(text)
+
+
+def _lists_first_person(text: Wording) -> bool:
+    return bool(text.language and text.language.phrases("first_person"))
+
+
+def days_named(question: Wording, today: date) -> tuple[date, date] | None:
+    """The first and the last day of the past that a question names, as "last week" does."""
+    joined, cues = question.joined, cues_of(question)
+    for pattern, most, least in cues.periods:
+        if found := pattern.regex.search(joined):
+            word = found.groupdict().get("count") or "1"
+            count = int(word) if word.isdecimal() and len(word) < 4 else 1
+            count = cues.numbers.index(word) + 1 if word in cues.numbers else count
+            further = (count - 1) * (most + least) // 2
+            return _ago(today, most + further), _ago(today, least + further)
+    for weekday, pattern in enumerate(cues.weekdays):
+        if pattern.found_in(joined):
+            day = _ago(today, (today.weekday() - weekday - 1) % 7 + 1)
+            return day, day
+    return None
+
+
+def _ago(today: date, days: int) -> date:
+    return today - timedelta(min(days, today.toordinal() - 1))

@@ -1,0 +1,105 @@
+"""Keys, tokens, passwords and card numbers, so that no quote repeats one."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+from ..languages import recall_cues as words
+from ..languages.folding import fold
+from .sentences import Span
+
+MASK = "[secret]"
+
+# Most texts are spared the search, and the cost of compiling its patterns.
+_MAY_HOLD_ONE = re.compile(
+    rf"{words.PASSWORD_WORDS}|{words.KEY_WORDS}|[\w-]{{20}}|://|\d{{4}}[ -]?\d{{4}}"
+)
+_SHORTEST_KEY = 8
+# A random key changes between capitals, small letters and digits far more often than a name does.
+_CHANGES_PER_CHARACTER = 0.35
+_RUN = re.compile(r"[A-Z]?[a-z]+|[A-Z]+|\d+")
+
+
+def masked(text: str, start: int = 0, end: int | None = None) -> str:
+    """A slice of a text without its secrets.
+
+    The whole text is searched, since the word "password" may lie outside the slice.
+    """
+    return covered(text, secret_spans(text), start, end)
+
+
+def copies_in(text: str, secrets: Iterable[str]) -> list[Span]:
+    """Where a text repeats the secrets of another, with no word to show what they are."""
+    return [found.span() for each in secrets for found in re.finditer(re.escape(each), text)]
+
+
+def covered(text: str, spans: Iterable[Span], start: int = 0, end: int | None = None) -> str:
+    end = len(text) if end is None else end
+    parts = []
+    for first, last in sorted(spans):
+        if first < end and last > start:
+            parts += [text[start:first], MASK] if first >= start or not parts else []
+            start = last
+    return "".join([*parts, text[start:end]])
+
+
+def secret_spans(text: str) -> list[Span]:
+    folded = fold(text)
+    return list(_find(text, folded)) if _MAY_HOLD_ONE.search(folded) else []
+
+
+def _find(text: str, folded: str) -> Iterator[Span]:
+    shapes, tokens, cards, passwords, keys = _patterns()
+    yield from (match.span(match.lastindex or 0) for match in shapes.finditer(text))
+    yield from (match.span() for match in tokens.finditer(text) if _looks_random(match[0]))
+    yield from (match.span() for match in cards.finditer(folded) if _is_card(match[0]))
+    yield from (match.span(match.lastindex or 0) for match in passwords.finditer(folded))
+    for match in keys.finditer(folded):
+        value = text[slice(*match.span(1))]
+        if len(value) >= _SHORTEST_KEY and (re.search(r"\d", value) or _looks_random(value)):
+            yield match.span(1)
+
+
+@cache
+def _patterns() -> tuple[re.Pattern[str], ...]:
+    shapes = (
+        r"-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----(?s:.*?)(?:-----END [A-Z ]{0,31}-----|\Z)"
+        r"|(?<![\w-])(?a:[spr]k[-_](?:live|test|proj|ant)[-_]|sk-(?=[\w-]*\d)|gh[pousr]_|github_pat_"
+        r"|glpat-|xox[a-z]-|whsec_|AIza|A[KS]IA|eyJ)(?a:[\w-]{8,}+(?:\.[\w-]++)*+)"
+        r"|://[^\s/:@]*+:([^\s/]+)@"
+    )
+    purpose = rf"(?: (?:{words.BEFORE_A_PURPOSE})(?: [^\s:=.,]++){{1,5}}?)?"
+    link = (
+        rf"[\"'*]*+(?:\s*+[:=]|\s*+(?:{words.COPULAS})(?![a-z]):?)"
+        rf"\s*+(?:{words.NOT_A_PASSWORD} )?"
+    )
+    password = rf"(?<![a-z])(?:{words.PASSWORD_WORDS})(?![a-z])"
+    # A password may be several words, so it runs to the end of its clause.
+    clause = r"[^\s?。、](?:(?![.,;] |[.,;]$| (?:and|but|so) |です)[^\n。、]){0,80}"
+    made_up = r"(?=[!-~]{0,40}\d)[!-~]{3,80}[^\s.,;?]"
+    passwords = (
+        rf"{password}{purpose}(?! to ){link}(\"[^\"\n]+\"|'[^'\n]+'|{clause})"
+        rf"|{password}(?: to| -|,)? ({made_up})"
+        rf"|(?<!\S)({made_up}) (?:is|as) (?:\w++ ){{1,3}}{password}"
+    )
+    keys = (
+        rf"(?<![a-z])(?:{words.KEY_WORDS})(?![a-z])(?:{purpose}{link}| )"
+        r"[\"'`]?([a-z0-9][a-z0-9_+/=.!@#$%-]*[a-z0-9=!])(?![\w(\[])"
+    )
+    tokens = r"(?<![A-Za-z0-9_/.+-])[A-Za-z0-9_+-][A-Za-z0-9_+/-]{23,}+={0,2}"
+    cards = r"(?<![\d.-])[2-6]\d{3}(?:[ -]?\d{4}){3}(?!\d)|(?<![\d.-])3\d{3}[ -]?\d{6}[ -]?\d{4,5}(?!\d)"
+    return tuple(map(re.compile, (shapes, tokens, cards, passwords, keys)))
+
+
+def _looks_random(token: str) -> bool:
+    """Commit hashes and UUIDs are in one case, and are no secrets unless they are called so."""
+    mixed = not (token.islower() or token.isupper())
+    return mixed and len(_RUN.findall(token)) >= _CHANGES_PER_CHARACTER * len(token)
+
+
+def _is_card(number: str) -> bool:
+    """Written in groups, it is a card. Written as one number, it must pass Luhn's check."""
+    if not number.isdigit():
+        return True
+    digits = [int(digit) for digit in reversed(number)]
+    return (sum(digits[::2]) + sum(sum(divmod(2 * digit, 10)) for digit in digits[1::2])) % 10 == 0
