@@ -8,6 +8,8 @@ from langchain_core.messages import AIMessage, BaseMessage
 
 from ..core.errors import PhiError
 from ..core.steps import Steps, wait
+from ..extraction.faults import classify
+from ..memory.log.events import ReplyFields
 from .exchange import Exchange
 from .messages import METADATA_KEY, has_thinking, is_refusal
 from .recovery import Rejection, cuts_to_try, rejection_of
@@ -19,13 +21,21 @@ logger = logging.getLogger("nrr_phi_chain")
 AnyReply = TypeVar("AnyReply", bound=BaseMessage)
 Send = Callable[[list[BaseMessage]], Any]
 
+_TURNS_KEPT = 10
+
 
 class Attempts:
-    """The requests of one call. `messages` is the one to send now."""
+    """The requests of one call. `messages` is the one to send now.
+
+    A cut may help by luck, so it is stored on trial, and kept only if the next call fails without
+    it too. A kept cut is tested in the same way from time to time, so none holds for good.
+    """
 
     def __init__(self, exchange: Exchange, outline: RequestOutline) -> None:
         self._exchange, self._outline = exchange, outline
-        self._cut = self._kept = Cut.kept_in(exchange.last_reply)
+        kept, trial = (Cut.read(exchange.last_reply.get(name, {})) for name in ("cut", "trial"))
+        self._cut = self._kept = outline.in_force(kept)
+        self._in_doubt = [cut for cut in (kept, trial) if cut.stored and cut != self._kept]
         self._request = outline.build(self._cut)
         self._cuts: Iterator[Cut] | None = None
         self._rejections: list[Rejection] = []
@@ -47,15 +57,15 @@ class Attempts:
                     return answer
 
     def retry(self, outcome: object) -> bool:
-        """Whether to try again after an error or a reply. If so, `messages` now holds less."""
+        """Whether to try again after an error or a reply. If so, `messages` is what to send."""
         rejection = self._rejection_of(outcome)
         if rejection is None:
             return False
-        self._cuts = self._cuts or cuts_to_try(self._outline, self._kept, rejection)
+        self._cuts = self._cuts or self._next_cuts(rejection)
         cut = next(self._cuts, None)
         if cut is None:
             return False
-        logger.info("The request failed (%s), and is sent again with less history.", rejection)
+        logger.info("The request failed (%s), and is sent again.", rejection)
         self._rejections.append(rejection)
         self._cut, self._request = cut, self._outline.build(cut)
         return True
@@ -73,16 +83,16 @@ class Attempts:
         return reply.model_copy(update={"response_metadata": metadata})
 
     def record(self, reply: BaseMessage | None = None) -> Steps[None]:
-        cut = self._kept if reply and is_refusal(reply) else self._cut
+        cuts = None if reply and is_refusal(reply) else self._cuts_to_store()
         prefix = self._request.prefix() if reply and has_thinking(reply) else None
-        return self._exchange.record(reply, note_as=self._request.note_as, cut=cut, prefix=prefix)
+        return self._exchange.record(reply, note_as=self._request.note_as, cuts=cuts, prefix=prefix)
 
     def record_part(self, text: str) -> Steps[None]:
         """Keep the question of a call that was stopped, and what the user got of the answer."""
-        reply, cut = (AIMessage(text), self._cut) if text.strip() else (None, self._kept)
+        reply, cuts = (AIMessage(text), self._cuts_to_store()) if text.strip() else (None, None)
         try:
             yield from self._exchange.record(
-                reply, note_as=self._request.note_as, cut=cut, partial=True
+                reply, note_as=self._request.note_as, cuts=cuts, partial=True
             )
         except PhiError as error:
             # The caller is owed the exception that stopped the call, and not this one.
@@ -90,20 +100,40 @@ class Attempts:
 
     def _rejection_of(self, outcome: object) -> Rejection | None:
         if isinstance(outcome, Exception):
-            return rejection_of(outcome)
+            # The history has grown since a kept cut was made, and may exceed a rate limit alone.
+            retesting = not self._rejections and any(cut.until for cut in self._in_doubt)
+            if retesting and classify(outcome, ()).status == 429:
+                return "too_long"
+            return rejection_of(outcome, self.messages)
         # One refusal is about its message. A second in a row may be about the history.
-        again = self._exchange.last_reply.get("refused")
+        again = self._exchange.last_reply.get("refused") or self._in_doubt
         blocked = isinstance(outcome, AIMessage) and is_refusal(outcome) and not outcome.text
         return "refused" if again and blocked else None
 
+    def _next_cuts(self, rejection: Rejection) -> Iterator[Cut]:
+        """The same request, in case the fault passes. Then what helped before, and then less."""
+        outline = self._outline
+        if rejection in ("rejected", "attachment") and outline.window.turns:
+            yield self._kept
+        for cut in self._in_doubt:
+            until = outline.turn + _TURNS_KEPT
+            self._kept = cut._replace(cause=rejection, until=until, prompt=outline.prompt_tokens)
+            yield self._kept
+        yield from cuts_to_try(outline, self._kept._replace(until=0), rejection)
+
+    def _cuts_to_store(self) -> ReplyFields:
+        trial = {} if self._cut == self._kept else self._cut.stored
+        return {"cut": self._kept.stored, "trial": trial}
+
     def _report(self) -> dict[str, Any] | None:
-        if not self._rejections:
+        is_cut = self._cut.stored and self.messages != self._outline.build(Cut()).messages
+        if not (self._rejections or is_cut):
             return None
         turns = self._outline.window.turns
         sent = [turn.number for turn in self._cut.apply(turns)]
         return {
-            "cause": self._rejections[0],
+            "cause": self._rejections[0] if self._rejections else self._cut.cause,
             "retries": len(self._rejections),
             "dropped": [turn.number for turn in turns if turn.number not in sent],
-            "plain": [number for number in sent if self._kept.plain < number <= self._cut.plain],
+            "plain": [number for number in sent if number <= self._cut.plain],
         }

@@ -97,7 +97,7 @@ class Exchange:
         reply: BaseMessage | None = None,
         *,
         note_as: str = "text",
-        cut: Cut | None = None,
+        cuts: ReplyFields | None = None,
         prefix: str | None = None,
         partial: bool = False,
     ) -> Steps[None]:
@@ -105,10 +105,10 @@ class Exchange:
         turn, window = self._turn, self._window
         if not (turn and self.durable):
             return
-        cut = Cut.kept_in(self.last_reply) if cut is None else cut
         fields = ReplyFields(note_as=note_as)
-        if cut.stored:
-            fields["cut"] = cut.stored
+        for name in ("cut", "trial"):
+            if cut := (self.last_reply if cuts is None else cuts).get(name):
+                fields[name] = cut
         if window and window.moved:
             fields["window"] = window.moved
         if partial:
@@ -162,7 +162,8 @@ class Exchange:
 
         def guess(turns: Sequence[TurnEvent | None]) -> Steps[None]:
             assert self.start_early is not None
-            request = yield from wait(lambda: outline_of(turns).build(Cut.kept_in(self.last_reply)))
+            outline = yield from wait(lambda: outline_of(turns))
+            request = outline.build(outline.in_force(Cut.kept_in(self.last_reply)))
             yield from self.start_early(request.messages)
 
         keep = yield from wait(lambda: self.journal.write(withdraw_edited))
@@ -186,7 +187,7 @@ class Exchange:
         self, thread: Thread, messages: Sequence[BaseMessage], known: Sequence[TurnEvent]
     ) -> View:
         """What the request holds before any new message is observed."""
-        past = self._window.turns if self._window else ()
+        past = list(Cut.kept_in(self.last_reply).apply(self._window.turns)) if self._window else ()
         texts = [*map(text_of, messages), *filter(None, self.opened.notes(thread, known))]
         texts += [text for turn in past for text in turn.texts]
         turns = {turn["turn"] for turn in known} | {turn.number for turn in past if turn.whole}

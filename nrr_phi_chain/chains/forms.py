@@ -78,6 +78,11 @@ def without_cache_marks(value: Any) -> Any:
     return value
 
 
+def values_in(value: object) -> list[object]:
+    """The strings, numbers and bytes of a block, however deep they lie."""
+    return [leaf for _, leaf in _leaves(value, [])]
+
+
 def _leaves(value: object, path: Path) -> Iterator[tuple[Path, object]]:
     if isinstance(value, dict):
         for key, inner in value.items():

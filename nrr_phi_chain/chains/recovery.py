@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from traceback import walk_tb
 from typing import Literal
 
+from langchain_core.messages import BaseMessage
+
 from ..extraction.faults import classify
+from ..extraction.reported import causes_of
 from .history import PastTurn
-from .messages import has_thinking
+from .messages import attachments_of, has_thinking
 from .request import RequestOutline
 from .window import Cut
 
@@ -14,13 +18,13 @@ Rejection = Literal["too_long", "thinking", "attachment", "rejected", "refused"]
 
 _REJECTING = (400, 413, 422)
 _NOT_THE_REQUEST = ("key", "quota", "model", "rate_limit")
-_REJECTS_IN_STREAM = re.compile(r"invalid_request|context.length|'code': '?4(?:00|13|22)\b")
+_NAMES_MESSAGE = re.compile(r"\b(?:messages|input|contents)[.\[]\d")
 _NAMES_THINKING = re.compile("thinking|signature", re.I)
 _NAMES_ATTACHMENT = re.compile(r"\b(?:file|image|container|previous.response)", re.I)
 
 
-def rejection_of(error: Exception) -> Rejection | None:
-    """How the request's content may be at fault. None for keys, rate limits and server faults."""
+def rejection_of(error: Exception, sent: Sequence[BaseMessage]) -> Rejection | None:
+    """How the messages may be at fault. None for a fault of the settings, server or response."""
     # Some clients fetch an image themselves. No call of a model is a GET.
     if getattr(getattr(error, "request", None), "method", None) == "GET":
         return "attachment"
@@ -29,23 +33,24 @@ def rejection_of(error: Exception) -> Rejection | None:
         return None
     if fault.cause == "too_long":
         return "too_long"
-    in_stream = fault.status is None and _REJECTS_IN_STREAM.search(words)
-    if fault.status in _REJECTING or fault.cause == "safety" or in_stream:
+    if fault.status is None:
+        return "attachment" if _failed_on_a_block(error, sent) else None
+    if fault.cause == "parameter" and not _NAMES_MESSAGE.search(words):
+        return None
+    if fault.status in _REJECTING or fault.cause == "safety":
         return "thinking" if _NAMES_THINKING.search(words) else "rejected"
     gone = fault.status in (403, 404, 410) and _NAMES_ATTACHMENT.search(words)
-    # A client raises these when it cannot convert a block.
-    unsent = isinstance(error, ValueError | TypeError | LookupError | NotImplementedError)
-    return "attachment" if gone or (unsent and fault.status is None) else None
+    return "attachment" if gone else None
 
 
 def cuts_to_try(outline: RequestOutline, kept: Cut, rejection: Rejection) -> Iterator[Cut]:
-    """At most six ways to send less, the least harmful first."""
+    """At most six ways to send less than `kept` does, the least harmful first."""
     if rejection == "thinking" and any(has_thinking(part.message) for part in outline.own):
         kept = kept._replace(thinking=outline.turn)
         yield kept
-    if outline.window.turns:
-        yield from _smaller_windows(outline.window.turns, kept, rejection)
-        kept = kept._replace(first=outline.window.turns[-1].number + 1, skip=())
+    if turns := list(kept.apply(outline.window.turns)):
+        yield from _smaller_windows(turns, kept, rejection)
+        kept = kept._replace(first=turns[-1].number + 1)
         if rejection != "attachment":
             yield kept
     # The caller's messages may fit where they and our notes do not.
@@ -53,9 +58,23 @@ def cuts_to_try(outline: RequestOutline, kept: Cut, rejection: Rejection) -> Ite
         yield kept._replace(notes=outline.turn, thinking=outline.turn)
 
 
+def _failed_on_a_block(error: Exception, sent: Sequence[BaseMessage]) -> bool:
+    """Whether the client raised this while it was converting a block for the request.
+
+    It raises the same types for a response that it cannot read, and its words may name nothing.
+    So we look for one of the blocks in the frames that failed.
+    """
+    if isinstance(error, TypeError) and "bytes is not JSON serializable" in str(error):
+        return True
+    blocks = [block for message in sent for block in attachments_of(message)]
+    frames = (frame for link in causes_of(error) for frame, _ in walk_tb(link.__traceback__))
+    values = (value for frame in frames for value in list(frame.f_locals.values()))
+    return any(type(value) is dict and value in blocks for value in values)
+
+
 def _smaller_windows(turns: Sequence[PastTurn], kept: Cut, rejection: Rejection) -> Iterator[Cut]:
     latest = turns[-1].number
-    plain = kept._replace(plain=latest, skip=[n for n in kept.skip if n > turns[0].number])
+    plain = kept._replace(plain=latest)
     roles = [part.message.type for turn in turns for part in turn.parts if part.message.content]
     alternates = roles == ["human", "ai"] * len(turns)
     rich = not all(turn.is_plain for turn in turns)

@@ -9,7 +9,7 @@ from langchain_core.messages import BaseMessage
 from .forms import count_cache_marks, digest, without_cache_marks
 from .history import Part
 from .messages import has_thinking, is_thinking, with_content, with_note
-from .window import Cut, Window
+from .window import Cut, Window, tokens_of
 
 # Anthropic allows four, and a model's own `cache_control` setting takes one.
 _MOST_CACHE_MARKS = 3
@@ -52,6 +52,16 @@ class RequestOutline:
     def turn(self) -> int:
         """The turn that is being answered, or 0."""
         return max((part.turn for part in self.own), default=0)
+
+    @property
+    def prompt_tokens(self) -> int:
+        """The size of the system prompt and the tools."""
+        messages = (*self.opening, *(part.message for part in self.own))
+        return tokens_of((message for message in messages if message.type == "system"), self.tools)
+
+    def in_force(self, kept: Cut) -> Cut:
+        """The cut to begin with. There is none if the uncut request is due another try."""
+        return kept if self.turn < kept.until and self.prompt_tokens >= kept.prompt else Cut()
 
     def build(self, cut: Cut) -> ChatRequest:
         parts = [*map(Part, self.opening), *self._history(cut), *self.own]

@@ -1,6 +1,7 @@
 """Which earlier turns are sent, for a caller who sends only the new message."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from langchain_core.messages import BaseMessage
@@ -9,12 +10,15 @@ from ..memory.log.events import ReplyFields
 from ..memory.log.thread import Thread
 from ..memory.note import estimate_tokens
 from ..memory.threads import OpenThread
+from .forms import values_in
 from .history import PastTurn, past_turns
 from .messages import attachments_of, text_of
 
 _TOKENS_PER_MESSAGE = 4
 _TOKENS_PER_ATTACHMENT = 1600
 _MEDIA = ("image", "audio", "video", "file", "document", "media")
+# A source type, a file format or a media type, alone or at the start of a data URL.
+_NAMES_TEXT = re.compile(r"(?:text|txt|md|csv|html)$|(?:data:)?(?:text/|application/(?:json|xml))")
 
 
 class Limits(NamedTuple):
@@ -44,10 +48,19 @@ class Cut(NamedTuple):
     """Turns up to this one are sent without their thinking, whoever supplies them."""
     notes: int = 0
     """Turns up to this one are sent without their notes."""
+    cause: str = ""
+    until: int = 0
+    """At this turn, the uncut request is tried again."""
+    prompt: int = 0
+    """So it is when the system prompt and the tools have fewer tokens than this."""
+
+    @classmethod
+    def read(cls, stored: Mapping[str, Any]) -> "Cut":
+        return cls(**{name: value for name, value in stored.items() if name in cls._fields})
 
     @classmethod
     def kept_in(cls, reply: ReplyFields) -> "Cut":
-        return cls(**{k: v for k, v in reply.get("cut", {}).items() if k in cls._fields})
+        return cls.read(reply.get("cut", {}))
 
     @property
     def stored(self) -> dict[str, Any]:
@@ -70,16 +83,11 @@ def choose_window(
 ) -> Window:
     """The turns to send ahead of turn `before`. `last` is the thread's latest reply.
 
-    The window moves by half its size at a time, because each move defeats prompt caching.
+    The window moves by half its size at a time, because each move defeats prompt caching. It
+    moves back when there is room again, so one large request costs later ones nothing.
     """
-    cut, room, most = Cut.kept_in(last), limits.room(taken), limits.room(0)
-    moved = last.get("window")
-    if moved and (most is None or most > moved["tokens"]):
-        moved = None
-    first = max(
-        _first_by_count(before - 1, limits.turns), cut.first, moved["first"] if moved else 0
-    )
-    candidates = cut.apply(past_turns(opened, thread, first, before - 1))
+    room, most = limits.room(taken), limits.room(0)
+    candidates = past_turns(opened, thread, _first_by_count(before - 1, limits.turns), before - 1)
     if room is None or most is None:
         return Window(list(candidates)[::-1])
     turns: list[PastTurn] = []
@@ -92,12 +100,14 @@ def choose_window(
             size = _tokens_of_turn(turn)
         total += size
         if total > room:
-            del turns[max(1, within_half) :]
-            moved = {"first": turns[-1].number if turns else before, "tokens": most}
-            break
+            began = last.get("window", {}).get("first", 0)
+            still_fit = sum(each.number >= began for each in turns) if began > turn.number else 0
+            del turns[max(1, within_half, still_fit) :]
+            first = turns[-1].number if turns else before
+            return Window(turns[::-1], {"first": first, "tokens": most})
         turns.append(turn)
         within_half += total <= room // 2
-    return Window(turns[::-1], moved)
+    return Window(turns[::-1])
 
 
 def tokens_of(messages: Iterable[BaseMessage], tools: object = None) -> int:
@@ -113,11 +123,20 @@ def tokens_of(messages: Iterable[BaseMessage], tools: object = None) -> int:
 def _tokens_of_block(block: dict[str, Any]) -> int:
     kind = str(block.get("type") or list(block))
     if any(word in kind for word in _MEDIA):
-        return _TOKENS_PER_ATTACHMENT
+        return max(_TOKENS_PER_ATTACHMENT, _tokens_of_document(block))
     if kind in ("tool_use", "tool_call", "function_call"):
         return 0  # It is counted among the message's tool calls.
     unread = ("signature", "encrypted_content", "extras")
     return estimate_tokens(str([value for key, value in block.items() if key not in unread]))
+
+
+def _tokens_of_document(block: dict[str, Any]) -> int:
+    """Text counts by its length, in base64 too. The size of other files says little."""
+    values = values_in(block)
+    if not any(isinstance(value, str) and _NAMES_TEXT.match(value) for value in values):
+        return 0
+    texts = (v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values)
+    return sum(map(estimate_tokens, texts))
 
 
 def _tokens_of_turn(turn: PastTurn) -> int:

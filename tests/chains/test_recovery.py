@@ -36,16 +36,16 @@ def talked(server, provider=providers.openai, turns=6):
 
 @pytest.mark.parametrize("provider", providers.ALL[:3])
 @pytest.mark.parametrize("streamed", [False, True])
-def test_an_expired_image_costs_one_retry_and_no_words(server, strict, provider, streamed):
+def test_an_expired_image_costs_no_words(server, strict, provider, streamed):
     chat = PhiChatModel(llm=provider(server))
     assert cut_of(ask(chat, picture(server), streamed)) is None
     strict.rejects.add("cat.png")
     cut = cut_of(ask(chat, "Its name?", streamed))
-    assert cut == {"cause": "rejected", "retries": 1, "dropped": [], "plain": [1]}
+    assert cut == {"cause": "rejected", "retries": 2, "dropped": [], "plain": [1]}
     restarted = PhiChatModel(llm=chat.llm, memory=PhiMemory(chat.memory.store))
     ask(restarted, picture(server, "dog"), streamed)
-    assert cut_of(ask(restarted, "And this one?", streamed)) is None
-    assert len(strict.faults) == 1
+    assert cut_of(ask(restarted, "And this one?", streamed)) == cut | {"retries": 0}
+    assert len(strict.faults) == 4
     assert server.requests[-1].messages[0] == ("user", "My cat\n[An attachment is left out.]")
     assert "dog.png" in str(server.requests[-1].body)
 
@@ -54,7 +54,7 @@ def test_an_image_that_the_client_fetches_itself_and_cannot_get(server, strict, 
     first = PhiChatModel(llm=model)
     ask(first, picture(server))
     reply = ask(PhiChatModel(llm=providers.gemini(server), memory=first.memory), "Its name?")
-    assert cut_of(reply) == {"cause": "attachment", "retries": 1, "dropped": [], "plain": [1]}
+    assert cut_of(reply) == {"cause": "attachment", "retries": 2, "dropped": [], "plain": [1]}
 
 
 def test_a_block_that_the_next_models_client_cannot_convert(server, strict, model):
@@ -71,7 +71,7 @@ async def test_a_context_of_unknown_size_is_found_by_trying(server, strict, prov
     chat, cuts = PhiChatModel(llm=provider(server)), []
     for i in range(18):
         cuts.append(cut_of(await chat.ainvoke(f"Question {i}", on("u"))))
-    assert 1 <= len(list(filter(None, cuts))) <= 2
+    assert sum(cut["retries"] > 0 for cut in filter(None, cuts)) == 2
     assert len(server.requests[-1].messages) > 10
     assert len(said(chat.memory)) == 18
 
@@ -80,7 +80,7 @@ def test_a_bad_latest_turn_is_dropped_alone(server, strict):
     chat = talked(server)
     strict.rejects.add("Question 5")
     assert cut_of(ask(chat, "Next"))["dropped"] == [6]
-    assert cut_of(ask(chat, "And next")) is None
+    assert cut_of(ask(chat, "And next"))["dropped"] == [6]
     assert server.requests[-1].messages[0] == ("user", "Question 0")
 
 
@@ -90,7 +90,7 @@ def test_a_cut_that_did_not_help_is_not_kept(server, strict, streamed):
     strict.rejects.add("Bad")
     with pytest.raises(Exception, match="could not be processed"):
         ask(chat, "Bad", streamed)
-    assert len(server.requests) == 5
+    assert len(server.requests) == 6
     assert cut_of(ask(chat, "Good")) is None
     assert len(server.requests[-1].messages) == 13
 
@@ -142,23 +142,23 @@ def test_history_that_is_blocked_with_200_is_cut_at_the_second_refusal(server, s
     strict.script = [Reply(f"That is a {BLOCKED}.")]
     chat = PhiChatModel(llm=providers.anthropic(server))
     replies = [ask(chat, text, streamed).text for text in ("One", "Two", "Three", "Four")]
-    assert (replies[1:], len(server.requests)) == (["", "Noted.", "Noted."], 5)
+    assert (replies[1:], len(server.requests)) == (["", "Noted.", "Noted."], 6)
 
 
 @pytest.mark.parametrize("way", ["wrapper", "middleware"])
-def test_thinking_whose_notes_were_lost_is_dropped_once(server, strict, way):
+def test_thinking_whose_notes_were_lost_is_dropped(server, strict, way):
     strict.thinks = True
     llm = providers.anthropic(server)
     messages = [QUIT, ("ai", ask(PhiChatModel(llm=llm), QUIT).content)]
     chat = PhiChatModel(llm=llm)
     agent = create_agent(llm, middleware=[PhiMiddleware(chat.memory)], checkpointer=InMemorySaver())
-    for i, text in enumerate(("Go on", "And then?", "Thanks")):
+    for i, text in enumerate(("Go on", "And then?", "Thanks", "Bye")):
         messages.append(text)
         if way == "wrapper":
             messages.append(ask(chat, messages))
         else:
             agent.invoke({"messages": [text] if i else messages}, on("u"))
-    assert len(strict.faults) == 1
+    assert len(strict.faults) == 2
 
 
 MISHAPS = "plain note paste essay image expire blocked banned thought mark call stop drop busy"
@@ -214,4 +214,4 @@ def test_whatever_happened_a_harmless_message_is_answered(server, mishaps, usual
     for _ in range(2):
         server.requests.clear()
         assert ask(chats[usual], "Hi", streamed).text == "Noted."
-        assert len(server.requests) <= 7
+        assert len(server.requests) <= 9

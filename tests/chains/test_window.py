@@ -1,5 +1,6 @@
 """The history that the memory supplies fits the model's context."""
 
+from base64 import b64encode
 from itertools import pairwise
 
 import pytest
@@ -72,3 +73,42 @@ def test_a_tool_result_that_moves_the_window_leaves_no_stale_thinking(server, st
     chat.invoke("Thanks", on("u"))
     assert strict.faults == []
     assert "Question 0" not in str(server.requests[-2].body)
+
+
+@pytest.mark.parametrize("large", ["prompt", "tools", "paste"])
+def test_one_large_call_leaves_later_calls_their_history(server, strict, large):
+    strict.text = "word " * 100
+    chat = PhiChatModel(llm=providers.openai(server, profile={"max_input_tokens": 8000}))
+    for i in range(10):
+        chat.invoke(f"Question {i}", on("u"))
+    bulk = "rule " * 4600
+    if large == "tools":
+        tool = {"name": "read", "description": bulk, "parameters": {"type": "object"}}
+        chat.bind_tools([tool]).invoke("Large", on("u"))
+    else:
+        chat.invoke([("system", bulk), "Large"] if large == "prompt" else bulk, on("u"))
+    chat.invoke("Small", on("u"))
+    during, after = (len(request.messages) for request in server.requests[-2:])
+    assert (during < 6, after) == (True, 23)
+
+
+BOOK = "word " * 80_000
+ENCODED = b64encode(BOOK.encode()).decode()
+ATTACHMENTS = {
+    "Anthropic's": {"type": "document", "source": {"type": "text", "data": BOOK}},
+    "in blocks": {"type": "document", "source": {"content": [{"type": "text", "text": BOOK}]}},
+    "LangChain's": {"type": "file", "base64": ENCODED, "mime_type": "text/csv"},
+    "LangChain's older": {"type": "file", "source_type": "text", "text": BOOK},
+    "OpenAI's": {"type": "file", "file": {"file_data": f"data:text/plain;base64,{ENCODED}"}},
+    "Bedrock's": {"document": {"format": "md", "source": {"bytes": BOOK.encode()}}},
+    "a picture": {"type": "image", "base64": ENCODED, "mime_type": "image/png"},
+}
+
+
+@pytest.mark.parametrize("kind", ATTACHMENTS)
+def test_a_text_document_counts_by_its_length_and_a_picture_does_not(model, kind):
+    chat = PhiChatModel(llm=model, history_tokens=50_000)
+    chat.invoke([("user", [{"type": "text", "text": "Read it"}, ATTACHMENTS[kind]])], on("u"))
+    chat.invoke("Thanks", on("u"))
+    left_out = model.seen[-1][0].content == "Read it\n[An attachment is left out.]"
+    assert left_out == (kind != "a picture")

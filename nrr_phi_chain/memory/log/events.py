@@ -201,6 +201,7 @@ class ReplyFields(TypedDict, total=False):
     refused: bool
     note_as: str
     cut: dict[str, Any]
+    trial: dict[str, Any]
     window: dict[str, int]
 
 
