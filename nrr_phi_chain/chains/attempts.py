@@ -33,7 +33,8 @@ class Attempts:
 
     def __init__(self, exchange: Exchange, outline: RequestOutline) -> None:
         self._exchange, self._outline = exchange, outline
-        kept, trial = (Cut.read(exchange.last_reply.get(name, {})) for name in ("cut", "trial"))
+        last = exchange.last_reply
+        kept, trial = Cut.kept_in(last), Cut.read(last.get("trial", {}))
         self._cut = self._kept = outline.in_force(kept)
         self._in_doubt = [cut for cut in (kept, trial) if cut.stored and cut != self._kept]
         self._request = outline.build(self._cut)

@@ -105,10 +105,11 @@ class Exchange:
         turn, window = self._turn, self._window
         if not (turn and self.durable):
             return
-        fields = ReplyFields(note_as=note_as)
-        for name in ("cut", "trial"):
-            if cut := (self.last_reply if cuts is None else cuts).get(name):
-                fields[name] = cut
+        fields, cuts = ReplyFields(note_as=note_as), self.last_reply if cuts is None else cuts
+        if cuts.get("cut"):
+            fields["cut"] = cuts["cut"]
+        if cuts.get("trial"):
+            fields["trial"] = cuts["trial"]
         if window and window.moved:
             fields["window"] = window.moved
         if partial:

@@ -163,7 +163,10 @@ def test_an_unknown_field_inside_a_message_is_the_historys_fault(server):
         (providers.openai, {"type": "image", "file_id": "f"}),
         (providers.openai, {"image": {"format": "png", "source": {"bytes": b"\xff"}}}),
         (providers.openai_responses, {"image": {"format": "png", "source": {"bytes": b"\xff"}}}),
-        (providers.anthropic, {"type": "input_audio", "input_audio": {"data": "QQ==", "format": "wav"}}),
+        (
+            providers.anthropic,
+            {"type": "input_audio", "input_audio": {"data": "QQ==", "format": "wav"}},
+        ),
         (providers.anthropic, {"type": "audio", "base64": "QQ==", "mime_type": "audio/wav"}),
         (providers.gemini, {"type": "text-plain", "text": "A list", "mime_type": "text/plain"}),
     ],
