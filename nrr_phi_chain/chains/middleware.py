@@ -1,8 +1,9 @@
 """`PhiMiddleware`: the memory inside a `create_agent` agent."""
 
+import logging
 import threading
 from collections import OrderedDict
-from collections.abc import Awaitable, Callable, Iterable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, NotRequired
 
@@ -12,10 +13,11 @@ from langchain.agents.middleware import (
     ExtendedModelResponse,
     ModelRequest,
     ModelResponse,
+    ToolCallRequest,
 )
 from langchain.agents.middleware.types import PrivateStateAttr
 from langchain.tools import ToolRuntime
-from langchain_core.messages import AIMessage
+from langchain_core.messages import AIMessage, BaseMessage, ToolMessage, convert_to_messages
 from langchain_core.tools import BaseTool, StructuredTool
 from langgraph.config import get_config
 from langgraph.types import Command
@@ -23,7 +25,7 @@ from langgraph.types import Command
 from ..core.checks import check_count
 from ..core.errors import InputError
 from ..core.state import State
-from ..core.steps import Steps, arun, run
+from ..core.steps import Steps, arun, run, wait
 from ..memory import views
 from ..memory.memory import PhiMemory
 from ..memory.observer import Observer
@@ -39,9 +41,13 @@ from .confirmation import (
     with_one_result_each,
 )
 from .exchange import Exchange
-from .log import open_thread
+from .log import check_owner, figures_of, key_of, open_thread
+from .messages import is_assistants, utterances_of
+from .pairing import Pairing
 from .recall_tool import BUDGET, DESCRIPTION, NAME, RecallQuery, recall_tool, result_of
 from .saved_log import LOG, SavedLog
+
+logger = logging.getLogger("nrr_phi_chain")
 
 _CACHED_LOGS = 256
 
@@ -86,6 +92,11 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         self._engine = memory or PhiMemory(None, **settings)
         self._folded: OrderedDict[str, OpenThread] = OrderedDict()
         self._lock = threading.Lock()
+        self._warned_of_rewording = False
+        if self.confirm:
+            # An agent gets a tools node if a middleware's class has the tool hooks, and that
+            # changes how it runs. So only a middleware with tools to hold has them.
+            self.__class__ = type(type(self).__name__, (type(self), _ToolHooks), {})
 
     # The work is done here and not in `before_model`, so that it comes after every middleware's
     # redaction, whatever their order, and so that a failed call leaves nothing in the graph state.
@@ -141,27 +152,93 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
     def _call(
         self, request: ModelRequest[Any], handler: Callable[[ModelRequest[Any]], Any]
     ) -> Steps[AgentResponse]:
-        config = get_config()
         warn_of_unknown(self._unchecked, request.tools)
         self._unchecked = frozenset()
-        if self.memory:
-            thread = thread_id(config)
-            user = None if thread is None else user_id(config)
-            exchange = self._exchange(*open_thread(self.memory, thread), thread is not None, user)
-            return (yield from _respond(exchange, request, handler, self.confirm))
-        saved = None if is_delegated(config) else SavedLog.of(config)
-        log: Any = (saved and (yield from saved.read())) or request.state.get(LOG, [])
-        observer, opened = self._open(log)
-        # With no log so far there may be no checkpointer, so earlier notes are written afresh.
-        exchange = self._exchange(observer, opened, bool(saved or log), None)
-        response = yield from _respond(exchange, request, handler, self.confirm)
-        grown = self._close(opened)
-        if len(grown) == len(log):
+        exchange, saved, log = yield from self._begin(request.state)
+        response = yield from self._respond(exchange, request, handler)
+        if self.memory or len(grown := self._close(exchange.opened)) == len(log):
             return response
         if saved:
             yield from saved.write(grown)
             return response
         return ExtendedModelResponse(response, Command(update={LOG: grown}))
+
+    def _respond(
+        self,
+        exchange: Exchange,
+        request: ModelRequest[Any],
+        handler: Callable[[ModelRequest[Any]], Any],
+    ) -> Steps[ModelResponse[Any]]:
+        """A step that is wholly held is asked again here, so no limit or reviewer counts it."""
+
+        def send(messages: Any) -> Any:
+            return handler(request.override(messages=messages))
+
+        given = with_one_result_each(convert_to_messages(request.messages))
+        result: list[BaseMessage] = []
+        response: ModelResponse[Any]
+        again = True
+        while again:
+            own = [*request.state["messages"], *result]
+            attempts = yield from self._attempts(exchange, Pairing(own, [*given, *result]))
+            confirmation = Confirmation(self.confirm, exchange.summary, own)
+            if question := confirmation.question():
+                response = ModelResponse([question])
+            else:
+                response = yield from attempts.send(send, send)
+            replies = [message for message in response.result if isinstance(message, AIMessage)]
+            yield from attempts.record(replies[-1] if replies and exchange.keeps_replies else None)
+            response, again = confirmation.applied_to(response, request.tools)
+            result += [
+                attempts.annotated(m) if isinstance(m, AIMessage) else m for m in response.result
+            ]
+        return replace(response, result=result)
+
+    def _attempts(self, exchange: Exchange, pairing: Pairing) -> Steps[Attempts]:
+        if pairing.is_reworded and not self._warned_of_rewording:
+            self._warned_of_rewording = True
+            logger.warning(
+                "Another middleware changed the user's words in the request, and PhiMiddleware "
+                "observes them as they were sent. To keep them from it, redact in before_model."
+            )
+        if self.confirm:
+            yield from _catch_up(exchange, pairing.observed)
+        outline = yield from exchange.prepare(pairing.observed)
+        if not exchange.durable:
+            # With no log, the extractor's word on this turn lives only in its earlier replies.
+            exchange.summary |= advice_so_far(pairing.observed)
+        return Attempts(exchange, pairing.request_from(outline))
+
+    def _refusal(self, request: ToolCallRequest) -> Steps[ToolMessage | None]:
+        """The last check of a call, since other middleware can make one that we never saw."""
+        if request.tool_call["name"] not in self.confirm:
+            return None
+        messages = request.state["messages"]
+        exchange, _, _ = yield from self._begin(request.state)
+        yield from check_owner(exchange.observer, exchange.opened, exchange.user)
+        yield from _catch_up(exchange, messages)
+        summary = yield from wait(lambda: exchange.journal.read(figures_of))
+        if not exchange.durable:
+            summary |= advice_so_far(messages)
+        if not self.memory:
+            self._close(exchange.opened)
+        confirmation, call = Confirmation(self.confirm, summary, messages), request.tool_call
+        return confirmation.refusal(call) if confirmation.holds(call) else None
+
+    def _begin(
+        self, state: Mapping[str, Any]
+    ) -> Steps[tuple[Exchange, SavedLog | None, list[Event]]]:
+        """The exchange of a step. Without a memory, also where its log is saved, and that log."""
+        config = get_config()
+        if self.memory:
+            thread = thread_id(config)
+            user = None if thread is None else user_id(config)
+            opened = open_thread(self.memory, thread)
+            return self._exchange(*opened, thread is not None, user), None, []
+        saved = None if is_delegated(config) else SavedLog.of(config)
+        log: Any = (saved and (yield from saved.read())) or state.get(LOG, [])
+        # With no log so far there may be no checkpointer, so earlier notes are written afresh.
+        return self._exchange(*self._open(log), bool(saved or log), None), saved, log
 
     def _exchange(
         self, observer: Observer, opened: OpenThread, durable: bool, user: str | None
@@ -195,28 +272,30 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         return log
 
 
-def _respond(
-    exchange: Exchange,
-    request: ModelRequest[Any],
-    handler: Callable[[ModelRequest[Any]], Any],
-    confirm: frozenset[str],
-) -> Steps[ModelResponse[Any]]:
-    def send(messages: Any) -> Any:
-        return handler(request.override(messages=messages))
+class _ToolHooks(AgentMiddleware[PhiAgentState, Any]):
+    _refusal: Callable[[ToolCallRequest], Steps[ToolMessage | None]]
 
-    messages = with_one_result_each(request.messages)
-    attempts = Attempts(exchange, (yield from exchange.prepare(messages)))
-    if not exchange.durable:
-        # With no log, the extractor's word on this turn lives only in its earlier replies.
-        exchange.summary |= advice_so_far(messages)
-    confirmation = Confirmation(confirm, exchange.summary, messages)
-    response: ModelResponse[Any]
-    if question := confirmation.question():
-        response = ModelResponse([question])
-    else:
-        response = yield from attempts.send(send, send)
-    replies = [message for message in response.result if isinstance(message, AIMessage)]
-    yield from attempts.record(replies[-1] if replies and exchange.keeps_replies else None)
-    result = [attempts.annotated(m) if isinstance(m, AIMessage) else m for m in response.result]
-    refusals = confirmation.refusals(replies[-1]) if replies else []
-    return replace(response, result=[*result, *refusals])
+    def wrap_tool_call(
+        self, request: ToolCallRequest, handler: Callable[[ToolCallRequest], Any]
+    ) -> Any:
+        return run(self._refusal(request)) or handler(request)
+
+    async def awrap_tool_call(
+        self, request: ToolCallRequest, handler: Callable[[ToolCallRequest], Awaitable[Any]]
+    ) -> Any:
+        return await arun(self._refusal(request)) or await handler(request)
+
+
+def _catch_up(exchange: Exchange, messages: Sequence[BaseMessage]) -> Steps[None]:
+    """Observe a message that another middleware answered first, as a cache does.
+
+    Beside its reply it would be read by rule alone, and rules never advise asking.
+    """
+    said = utterances_of(messages, in_state=True)
+    if not (said and any(map(is_assistants, said[-1].after))):
+        return
+    if not exchange.durable and advice_so_far(messages):
+        return
+    latest = yield from wait(lambda: exchange.journal.read(lambda thread: thread.turns[-1:]))
+    if not (latest and key_of(latest[0]) == said[-1].key):
+        yield from exchange.prepare(messages[: said[-1].position + 1])

@@ -98,12 +98,18 @@ async def test_a_refusal_is_not_the_answer_of_a_tool_that_returns_directly(model
 
 @pytest.mark.parametrize("decision", ["approve", "reject"])
 async def test_a_reviewer_neither_runs_it_nor_doubles_its_result(model, decision):
-    model.script = [calls("book")]
+    model.script = [calls("book", "clock")]
     talk = talk_in("graph state", model, HumanInTheLoopMiddleware({"book": True}))
     await talk.say(BANK)
     talk.agent.invoke(Command(resume={"decisions": [{"type": decision}]}), on("u"))
-    (result,) = [message for message in model.seen[-1] if message.type == "tool"]
-    assert result.status == "error"
+    results = [(m.name, m.status) for m in model.seen[-1] if m.type == "tool"]
+    assert results == [("book", "error"), ("clock", "success")]
+
+
+async def test_a_reviewer_is_not_asked_about_a_step_that_is_wholly_held(model):
+    model.script = [calls("book"), "Which?"]
+    talk = talk_in("graph state", model, HumanInTheLoopMiddleware({"book": True}))
+    assert await talk.say(BANK) == "Which?"
 
 
 @pytest.mark.parametrize("provider", providers.ALL)
