@@ -29,9 +29,9 @@ class ScopeFlag(StrEnum):
 
 
 def replay(
-    file: Annotated[
-        Path,
-        typer.Argument(help="Messages as JSON or JSON Lines, or a ChatGPT or Claude export."),
+    files: Annotated[
+        list[Path],
+        typer.Argument(help="Messages as JSON or JSON Lines, a chat app's export, or a folder."),
     ],
     model: Annotated[
         str | None, typer.Option(help="Also ask this provider:name for readings, once a turn.")
@@ -76,9 +76,10 @@ def replay(
     if base_url and not model:
         raise InputError("--base-url is the address of --model. Name the model too.")
     store_file = Path(store) if store and "://" not in store else None
-    destinations = Destinations(format, output, html, [file, store_file])
+    inside = [file for path in files if path.is_dir() for file in path.rglob("*.json")]
+    destinations = Destinations(format, output, html, [*files, *inside, store_file])
     extractor = psi_llm(model, base_url=base_url) if model else None
-    logs = _chosen(read_chat_logs(file, encoding=encoding), thread, file)
+    logs = _chosen(read_chat_logs(*files, encoding=encoding), thread)
     logs = [replace(log, id=prefix + log.id) for log in logs]
     turns = sum(message.role == "user" for log in logs for message in log.messages)
     calls = ", with up to one model call for each" if model else ""
@@ -103,7 +104,7 @@ def replay(
         raise typer.Exit(1)
 
 
-def _chosen(logs: list["ChatLog"], thread: str | None, file: Path) -> list["ChatLog"]:
+def _chosen(logs: list["ChatLog"], thread: str | None) -> list["ChatLog"]:
     if thread is None:
         return logs
     if len(logs) == 1:
@@ -111,7 +112,7 @@ def _chosen(logs: list["ChatLog"], thread: str | None, file: Path) -> list["Chat
     if found := [log for log in logs if log.id == thread]:
         return found
     ids = [log.id for log in logs[:3]]
-    raise InputError(f"{file} has no conversation {thread!r:.80}. Its first ids are {ids}.")
+    raise InputError(f"There is no conversation {thread!r:.80}. The first ids are {ids}.")
 
 
 @contextmanager

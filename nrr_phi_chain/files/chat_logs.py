@@ -1,10 +1,6 @@
 """Read saved conversations: role and content, LangChain's messages, and the chat apps' exports."""
 
-import io
 import os
-import re
-import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,16 +11,24 @@ from typing import Any
 from ..core.errors import InputError
 from ..core.model import well_formed
 from ..core.plurals import counted
-from .chat_exports import chatgpt_messages, claude_messages
-from .decoding import ZIP, decode
+from .chat_exports import exported_branch, librechat_branch, with_children
+from .chat_files import files_in, parts_of
+from .decoding import decode
 from .json_values import json_values
-from .messages import Fields, SavedMessage, as_message, date_of, fields_of, label, written_date
+from .messages import (
+    Fields,
+    SavedMessage,
+    as_message,
+    count_messages,
+    count_nested,
+    date_of,
+    fields_of,
+    label,
+    written_date,
+)
 from .names import fold_name
 from .notices import notify
-from .sizes import MEGABYTE, check_size, read_bytes
 
-# An export of some years is much larger than any file of sentences.
-LIMIT = 250 * MEGABYTE
 UNREADABLE = "unreadable"
 
 _THREAD_KEYS = ("conversationid", "threadid", "sessionid", "chatid", "thread", "conversation")
@@ -33,7 +37,8 @@ _WRAPPERS = """
     messages conversation conversations history chathistory turns contents chats threads
     data items values kwargs
 """.split()
-_EXPORTED = re.compile(r"(.*/)?conversations(-\d+)?\.json")
+_ASIDE = "on other branches than the one last shown"
+_NESTED = 'nested where no conversation is read. Move them into its list of "messages"'
 
 
 @dataclass(frozen=True)
@@ -46,17 +51,47 @@ class ChatLog:
     messages: tuple[SavedMessage, ...] = ()
 
 
-def read_chat_logs(path: str | os.PathLike[str], *, encoding: str | None = None) -> list[ChatLog]:
-    """The conversations of a JSON or JSON Lines file, or of an export's zip archive.
+def read_chat_logs(*paths: str | os.PathLike[str], encoding: str | None = None) -> list[ChatLog]:
+    """The conversations of JSON or JSON Lines files, and of folders or zip archives of them.
 
     Each holds only what its user and its assistant said, and has an id of its own.
     """
-    file, name = Path(path), str(path)
-    found = [
-        log
-        for part, data in _parts(read_bytes(file, LIMIT), name)
-        for log in find_chat_logs(json_values(decode(data, encoding, part), part), part)
-    ]
+    logs: list[ChatLog] = []
+    for path in map(Path, paths):
+        files = files_in(path) if path.is_dir() else [path]
+        found = [log for file in files for log in _logs_of(file, encoding)]
+        if not found:
+            raise InputError(
+                f"{path} holds no message of a user. Give a list of messages such as "
+                '{"role": "user", "content": "Hello"}, LangChain\'s serialised messages, or an '
+                "export of ChatGPT, Claude, LibreChat or Open WebUI."
+            )
+        logs += found
+    return _distinct(logs)
+
+
+def find_chat_logs(values: list[Any], name: str) -> list[ChatLog]:
+    """The conversations among JSON values, with the messages of every role."""
+    unread: Counter[str] = Counter()
+    try:
+        logs = list(_search(values, ChatLog(), unread))
+    except (KeyError, TypeError, AttributeError, ValueError, RecursionError) as error:
+        raise InputError(
+            f"{name} is not laid out as the chat apps export their conversations "
+            f"({type(error).__name__}: {error}). Export them again."
+        ) from None
+    for where, count in (+unread).items():
+        notify(f"{name}: skipped {counted(count, 'message')} {where}.")
+    return logs
+
+
+def _logs_of(file: Path, encoding: str | None) -> list[ChatLog]:
+    found: list[ChatLog] = []
+    for part, data in parts_of(file):
+        more = find_chat_logs(json_values(decode(data, encoding, part), part), part)
+        if not more:
+            notify(f"{part}: found no conversation in it.")
+        found += more
     logs = [_spoken(log) for log in found]
     stem = well_formed(file.stem)
     logs = [
@@ -64,79 +99,51 @@ def read_chat_logs(path: str | os.PathLike[str], *, encoding: str | None = None)
         for number, log in enumerate(logs, 1)
         if any(message.role == "user" for message in log.messages)
     ]
-    _report_losses([message for log in found for message in log.messages], name)
-    if not logs:
-        raise InputError(
-            f"{name} holds no message of a user. Give a list of messages such as "
-            '{"role": "user", "content": "Hello"}, LangChain\'s serialised messages, or the '
-            "conversations.json of a ChatGPT or Claude export."
-        )
+    _report_losses([message for log in found for message in log.messages], str(file))
     if empty := len(found) - len(logs):
-        notify(f"{name}: skipped {counted(empty, 'conversation')} with no message of a user.")
-    return _distinct(logs)
+        notify(f"{file}: skipped {counted(empty, 'conversation')} with no message of a user.")
+    return logs
 
 
-def find_chat_logs(values: list[Any], name: str) -> list[ChatLog]:
-    """The conversations among JSON values, with the messages of every role."""
-    try:
-        return list(_search(values, ChatLog()))
-    except (KeyError, TypeError, AttributeError, ValueError, RecursionError) as error:
-        raise InputError(
-            f"{name} is not laid out as ChatGPT or Claude export their conversations "
-            f"({type(error).__name__}: {error}). Export them again."
-        ) from None
-
-
-def _parts(data: bytes, name: str) -> Iterator[tuple[str, bytes]]:
-    """The file itself, or each conversations.json of an archive. Large exports have several."""
-    if not data.startswith(ZIP):
-        yield name, data
-        return
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = [each for each in archive.infolist() if _EXPORTED.fullmatch(each.filename)]
-            if not members:
-                raise InputError(f"{name} holds no conversations.json. Name a JSON file instead.")
-            check_size(sum(member.file_size for member in members), f"{name}, unpacked,", LIMIT)
-            for member in members:
-                yield f"{name}/{member.filename}", archive.read(member)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-        raise InputError(f"Cannot unpack {name} ({error}). Unpack it, or fetch it again.") from None
-
-
-def _search(value: Any, around: ChatLog) -> Iterator[ChatLog]:
-    """`around` holds what the enclosing objects say of the conversation."""
+def _search(value: Any, around: ChatLog, unread: Counter[str]) -> Iterator[ChatLog]:
+    """`around` holds what the enclosing objects say. `unread` counts what is passed over."""
     if isinstance(value, list):
-        yield from _search_list(value, around)
+        yield from _search_list(value, around, unread)
     elif isinstance(value, dict):
-        fields = fields_of(value)
-        log = _described(fields, around)
-        if isinstance(value.get("mapping"), dict):
-            yield replace(log, messages=_messages(chatgpt_messages(value)))
-        elif isinstance(value.get("chat_messages"), list):
-            yield replace(log, messages=_messages(claude_messages(value)))
-        else:
-            nested = {key: item for key, item in value.items() if isinstance(item, list | dict)}
-            wrapped = [item for key, item in nested.items() if fold_name(key) in _WRAPPERS]
-            for item in wrapped:
-                yield from _search(item, log)
-            for key, item in () if wrapped else nested.items():
-                yield from _search(item, replace(log, id=log.id or well_formed(key)))
+        log = _described(fields_of(value), around)
+        if branch := exported_branch(value):
+            unread[_ASIDE] += branch.aside
+            yield replace(log, messages=_messages(branch.messages))
+            return
+        if (message := as_message(value)) and message.role in ("user", "assistant"):
+            unread[_NESTED] += 1
+        nested = {key: item for key, item in value.items() if isinstance(item, list | dict)}
+        wrappers = [key for key in nested if fold_name(key) in _WRAPPERS]
+        for key, item in nested.items():
+            if key in wrappers:
+                yield from _search(item, log, unread)
+            elif wrappers:
+                unread[_NESTED] += count_messages(item)
+            else:
+                yield from _search(item, replace(log, id=log.id or well_formed(key)), unread)
 
 
-def _search_list(items: list[Any], around: ChatLog) -> Iterator[ChatLog]:
+def _search_list(items: list[Any], around: ChatLog, unread: Counter[str]) -> Iterator[ChatLog]:
     if not any(map(as_message, items)):
         for item in items:
-            yield from _search(item, around)
+            yield from _search(item, around, unread)
         return
     # A log of one message a line may hold the lines of many conversations, interleaved.
     threads: dict[str, list[SavedMessage]] = {}
     thread = around.id
-    for message in _messages(items):
+    for message in _messages(with_children(items)):
         thread = label(message.fields, _THREAD_KEYS) or thread
         threads.setdefault(thread, []).append(message)
+        unread[_NESTED] += count_nested(message)
     for thread, messages in threads.items():
-        yield replace(around, id=thread, messages=tuple(messages))
+        branch = librechat_branch(messages)
+        unread[_ASIDE] += branch.aside
+        yield replace(around, id=thread, messages=tuple(branch.messages))
 
 
 def _described(fields: Fields, around: ChatLog) -> ChatLog:

@@ -25,7 +25,10 @@ def json_values(text: str, name: str) -> list[Any]:
                 "JSON needs double quotes, and allows no comments and no comma after a last item."
             ) from None
         except (RecursionError, ValueError):
-            raise InputError(f"{name} has JSON too deep, or a number too long, to read.") from None
+            raise InputError(
+                f"{name} has JSON too deep, or a number too long, to read. If it is a long "
+                'conversation from LibreChat, export it again without "Recursive".'
+            ) from None
         values.append(value)
     return values
 

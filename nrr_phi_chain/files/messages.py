@@ -75,6 +75,9 @@ def as_message(item: Any) -> SavedMessage | None:
         fields = {**fields_of(extra), **fields}
     names = [label(fields, (key,)) for key in (*ROLE_KEYS, "type")]
     role = next(filter(None, map(role_of, names)), label(fields, ROLE_KEYS))
+    if isinstance(by_user := fields.get("iscreatedbyuser"), bool):
+        # LibreChat's `sender` is any name, and it saves a failed call's error as a reply.
+        role = "user" if by_user else "system" if fields.get("error") else "assistant"
     contents = [fields[key] for key in TEXT_KEYS if key in fields]
     if not role or not any(fold_name(key) in (*TEXT_KEYS, "toolcalls") for key in item):
         return None
@@ -89,6 +92,23 @@ def as_message(item: Any) -> SavedMessage | None:
     return SavedMessage(role, text, date_of(fields), label(fields, ("name",)) or None, fields)
 
 
+def count_messages(value: Any) -> int:
+    """How many messages of a user or an assistant a JSON value holds, at any depth."""
+    if isinstance(value, dict) and (message := as_message(value)):
+        return (message.role in ("user", "assistant")) + count_nested(message)
+    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return sum(map(count_messages, inner))
+
+
+def count_nested(message: SavedMessage) -> int:
+    """How many more lie inside a message. Under some keys, an object is the message itself."""
+    return sum(
+        count_messages(value)
+        for key, value in message.fields.items()
+        if isinstance(value, list) or (isinstance(value, dict) and key not in ("data", "message"))
+    )
+
+
 def _blocks(content: Any) -> list[Any]:
     if isinstance(content, dict):
         content = content.get("parts", content)
@@ -99,7 +119,9 @@ def _text(block: Any) -> str:
     if not isinstance(block, dict):
         return "" if block is None else str(block)
     is_words = block.get("type", "text") in ("text", "input_text", "output_text")
-    return str(block.get("text") or "") if is_words and not block.get("thought") else ""
+    text = block.get("text")
+    words = text.get("value") if isinstance(text, dict) else text
+    return str(words or "") if is_words and not block.get("thought") else ""
 
 
 def _is_tool_result(block: Any) -> bool:

@@ -7,7 +7,7 @@ from langchain_openai import ChatOpenAI
 from nrr_phi_chain import PhiChatModel, PhiMemory
 from nrr_phi_chain.cli.common import err
 from tests.evaluation.samples import HOSTILE
-from tests.files.chats import DATED, DATES, PLAIN, SAID, chatgpt, lines
+from tests.files.chats import DATED, DATES, PLAIN, SAID, chatgpt, librechat, lines
 from tests.loopback import KEY, Fault
 
 STORE = "--store", "chat.db"
@@ -36,6 +36,14 @@ def test_it_shows_the_notes_that_the_memory_gives_and_keeps_nothing(replay):
     threads = json.loads(Path("r.json").read_text("utf-8"))["threads"]
     assert [turn["note"] for thread in threads for turn in thread["turns"]] == [note, None]
     assert sorted(path.name for path in Path().iterdir()) == ["chat.jsonl", "r.json"]
+
+
+def test_several_files_and_a_folder(replay, nrr_phi):
+    Path("export").mkdir()
+    Path("export/a.json").write_text(json.dumps(librechat(nested=True)))
+    assert replay(PLAIN, "export", *STORE).status == 0
+    assert stored() == stored("c1") == SAID
+    assert "would overwrite" in nrr_phi("replay", "export", "-o", "export/a.json").err
 
 
 def test_a_stored_thread_continues_with_its_history(replay, server):

@@ -80,6 +80,52 @@ def claude(branched=False):
     return {"uuid": "c1", "name": "Quitting", "account": {"uuid": "me"}, "chat_messages": messages}
 
 
+def librechat(nested, branched=False):
+    """The last reply is an agent's, which has blocks in place of `text`."""
+    messages = [
+        {
+            "messageId": f"m{n}",
+            "parentMessageId": f"m{n - 1}" if n else "00000000-0000-0000-0000-000000000000",
+            "conversationId": "c1",
+            "isCreatedByUser": role == "user",
+            "sender": "User" if role == "user" else "GPT-4o",
+            "text": text,
+            "error": False,
+            "createdAt": DATES[n].isoformat(),
+        }
+        for n, (role, text) in enumerate(SAID)
+    ]
+    blocks = [{"type": "think", "think": "Hmm."}, {"type": "text", "text": {"value": SAID[3][1]}}]
+    messages[3] |= {"text": "", "content": blocks}
+    if branched:
+        messages.insert(2, messages[2] | {"messageId": "old", "text": "Never mind."})
+
+    def under(parent):
+        found = [message for message in messages if message["parentMessageId"] == parent]
+        return [message | {"children": under(message["messageId"])} for message in found]
+
+    tree = under(messages[0]["parentMessageId"])
+    export = {"conversationId": "c1", "title": "Quitting", "options": {"model": "gpt-4o"}}
+    return export | ({"messagesTree": tree} if nested else {"messages": messages})
+
+
+def open_webui(branched=False):
+    """The abandoned edit is the newest message, and the flat list holds only the first two."""
+    messages = {
+        f"m{n}": {"id": f"m{n}", "parentId": f"m{n - 1}" if n else None, **PLAIN[n]}
+        | {"timestamp": int(DATES[n].timestamp())}
+        for n in (3, 2, 1, 0)
+    }
+    thought = '<details type="reasoning" done="true">\n<summary>Thought</summary>\nHmm.</details>\n'
+    messages["m1"]["content"] = thought + SAID[1][1]
+    said = {"type": "message", "content": [{"type": "output_text", "text": SAID[3][1]}]}
+    messages["m3"] |= {"content": "", "output": [{"type": "reasoning"}, said]}
+    if branched:
+        messages["new"] = messages["m2"] | {"content": "Never mind.", "timestamp": 2_000_000_000}
+    chat = {"id": "", "history": {"messages": messages, "currentId": "m3"}, "messages": PLAIN[:2]}
+    return {"id": "c1", "user_id": "me", "title": "Quitting", "chat": chat}
+
+
 FORMS = {
     "a list": json.dumps(PLAIN),
     "under a key": json.dumps({"model": "m", "messages": PLAIN, "tools": [{"type": "function"}]}),
@@ -91,7 +137,18 @@ FORMS = {
     "messages_to_dict": json.dumps(messages_to_dict(LANGCHAIN)),
     "dumpd": json.dumps(dumpd(LANGCHAIN)),
     "model_dump": lines(message.model_dump() for message in LANGCHAIN),
-    "chatgpt": json.dumps([chatgpt()]),
+    "chatgpt with branches": json.dumps([chatgpt()]),
     "claude": json.dumps([claude()]),
     "claude with branches": json.dumps([claude(branched=True)]),
+    "librechat tree": json.dumps(librechat(nested=True)),
+    "librechat tree with branches": json.dumps(librechat(nested=True, branched=True)),
+    "librechat list": json.dumps(librechat(nested=False)),
+    "librechat list with branches": json.dumps(librechat(nested=False, branched=True)),
+    "librechat without ids": json.dumps(
+        [{"isCreatedByUser": role == "user", "sender": "Ann", "text": text} for role, text in SAID]
+    ),
+    "children without ids": json.dumps([PLAIN[n] | {"children": [PLAIN[n + 1]]} for n in (0, 2)]),
+    "open webui": json.dumps([open_webui()]),
+    "open webui with branches": json.dumps([open_webui(branched=True)]),
+    "open webui, older": json.dumps([open_webui()["chat"]]),
 }

@@ -1,5 +1,6 @@
 import io
 import json
+import shutil
 import zipfile
 
 import pytest
@@ -8,7 +9,18 @@ from hypothesis import strategies as st
 
 from nrr_phi_chain import PhiError
 from nrr_phi_chain.files.chat_logs import read_chat_logs
-from tests.files.chats import DATED, DATES, FORMS, PLAIN, SAID, chatgpt, claude, lines
+from tests.files.chats import (
+    DATED,
+    DATES,
+    FORMS,
+    PLAIN,
+    SAID,
+    chatgpt,
+    claude,
+    librechat,
+    lines,
+    open_webui,
+)
 
 
 def said(log):
@@ -23,7 +35,9 @@ def logs(saved):
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_same_conversation(saved, form, caplog):
     (log,) = read_chat_logs(saved("chat.json", FORMS[form]))
-    assert (said(log), caplog.messages) == (SAID, [])
+    assert said(log) == SAID
+    notices = ["skipped 1 message on other branches" in notice for notice in caplog.messages]
+    assert notices == [True] * ("branches" in form)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -32,15 +46,65 @@ def test_as_sentences_each_form_gives_the_users_lines(read, form, caplog):
     assert "is a chat log" in caplog.text
 
 
-@pytest.mark.parametrize("export", [chatgpt(), claude()])
+@pytest.mark.parametrize(
+    "export", [chatgpt(), claude(), librechat(True), librechat(False), open_webui()]
+)
 def test_an_export_keeps_its_id_title_and_dates(logs, export):
     (log,) = logs([export])
     assert (log.id, log.title, [m.at for m in log.messages]) == ("c1", "Quitting", DATES)
 
 
 def test_with_no_current_node_the_latest_branch_counts(logs):
-    (log,) = logs([chatgpt() | {"current_node": None}])
-    assert said(log) == [*SAID[:2], ("user", "Never mind.")]
+    export = open_webui(branched=True)
+    del export["chat"]["history"]["currentId"]
+    for (log,) in (logs([chatgpt() | {"current_node": None}]), logs([export])):
+        assert said(log) == [*SAID[:2], ("user", "Never mind.")]
+
+
+def test_librechats_error_is_no_reply_and_its_conversations_may_be_interleaved(logs):
+    messages = librechat(nested=False)["messages"]
+    messages[1] |= {"error": True, "text": "Invalid key."}
+    found = logs([m | {"conversationId": id_} for m in messages for id_ in "ab"])
+    assert [said(log) for log in found] == [[SAID[0], *SAID[2:]]] * 2
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        [PLAIN[0] | {"replies": [PLAIN[1] | {"next": PLAIN[2]}]}],
+        {"messages": PLAIN[:1], "archived": PLAIN[1:3]},
+        {"a": PLAIN[:1], "b": {"first": PLAIN[1], "second": PLAIN[2]}},
+    ],
+)
+def test_nested_messages_that_are_not_read_are_counted(logs, caplog, value):
+    (log,) = logs(value)
+    assert (said(log), "skipped 2 messages nested" in caplog.text) == (SAID[:1], True)
+
+
+def test_several_files_and_a_conversation_that_two_of_them_hold(saved):
+    contents = {"a.json": FORMS["a list"], "b.json": FORMS["open webui"], "c.json": FORMS["claude"]}
+    found = read_chat_logs(*(saved(name, content) for name, content in contents.items()))
+    assert [(log.id, said(log)) for log in found] == [("a", SAID), ("c1", SAID)]
+
+
+@pytest.mark.parametrize("zipped", [False, True])
+@pytest.mark.parametrize("name", ["conversations.json", "Quitting.JSON"])
+def test_a_folder_or_an_archive(tmp_path, caplog, name, zipped):
+    folder = tmp_path / "export"
+    (folder / "inner").mkdir(parents=True)
+    contents = {f"inner/{name}": FORMS["claude"], "user.json": "{}", "._user.json": "\0"}
+    for each, content in (contents | {"chat.html": "<html>"}).items():
+        (folder / each).write_text(content)
+    (log,) = read_chat_logs(shutil.make_archive(folder, "zip", folder) if zipped else folder)
+    assert said(log) == SAID
+    assert ["user.json" in notice for notice in caplog.messages] == [True]
+
+
+def test_a_folder_or_a_named_file_without_conversations_is_refused(tmp_path, saved):
+    with pytest.raises(PhiError, match="or other JSON file"):
+        read_chat_logs(tmp_path)
+    with pytest.raises(PhiError, match=r"user\.json holds no message"):
+        read_chat_logs(saved("a.json", FORMS["a list"]), saved("user.json", "{}"))
 
 
 @pytest.mark.parametrize(
@@ -100,6 +164,7 @@ def test_what_is_left_out_is_counted(logs, caplog):
         (lines(PLAIN)[:-9], "line 4"),
         ("role,content\nuser,Hi.\n", "not valid JSON"),
         ('[{"mapping": {"a": 1}}]', "not laid out"),
+        pytest.param('{"children": [' * 50_000, 'without "Recursive"', id="deep"),
         (b"PK\x03\x04 cut short", "Cannot unpack"),
     ],
 )
@@ -108,7 +173,10 @@ def test_bad_files_name_the_cause(saved, content, cause):
         read_chat_logs(saved("a.json", content))
 
 
-WORDS = st.sampled_from("role content user type data mapping chat_messages message at id".split())
+WORDS = st.sampled_from(
+    """role content user type data mapping chat_messages message at id
+    chat history messages children isCreatedByUser messageId parentMessageId""".split()
+)
 VALUES = st.recursive(
     WORDS | st.none() | st.floats(),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(WORDS, inner, max_size=4),
