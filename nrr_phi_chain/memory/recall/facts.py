@@ -14,7 +14,7 @@ from .scope import Scope
 # Floors of nearness in meaning: for a personal message, if no extractor kept the fact, and for
 # an impersonal message.
 _NEAR = 0.5
-_NEAR_IF_GUESSED = 2.0
+_NEAR_IF_GUESSED = 1.25
 _VERY_NEAR = 6.5
 _SHORTLIST = 64
 _PER_CHARACTER = 1e-5
