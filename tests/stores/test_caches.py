@@ -148,7 +148,7 @@ DAMAGE = [
 ]
 
 
-@pytest.mark.parametrize("first", ["get", "forget"])
+@pytest.mark.parametrize("first", ["get", "forget", "rewrite"])
 @pytest.mark.parametrize(("kind", "damage"), DAMAGE)
 @pytest.mark.slow
 def test_a_damaged_table_costs_only_a_rebuild(request, kind, damage, first):
@@ -161,7 +161,10 @@ def test_a_damaged_table_costs_only_a_rebuild(request, kind, damage, first):
         run_sql(target, damage)
     if first == "forget":
         assert store.forget("x")
-        assert kind != "sqlite" or b"my secret" not in files_of(target)
+    if first == "rewrite":
+        assert store.rewrite({"x": (START.advanced(store.read("x")), [event()])})
+    if first != "get" and kind == "sqlite":
+        assert b"my secret" not in files_of(target)
     assert store.cache_get(OF_USER, "1", [A]) is None
     assert store.cache_version(OF_USER) is None
     assert store.cache_put(OF_USER, None, "2", {B: b"b"}, begin(store, OF_USER))

@@ -1,4 +1,4 @@
-"""The interface of a store, and the two that a store may add to it."""
+"""The interface of a store, and the three that a store may add to it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -158,3 +158,16 @@ class CachingStore(Protocol):
 
     def cache_drop(self, cache: CacheId) -> None:
         """Erase a cache, if there is one and the store can be written to."""
+
+
+@runtime_checkable
+class RewritingStore(Protocol):
+    """A store that can also erase a part of a log, by replacing all of its events."""
+
+    def rewrite(self, logs: Mapping[str, tuple[Cursor, Sequence[Event]]]) -> bool:
+        """Replace the events of all of these threads, or else do nothing and return False.
+
+        Each log must still end at its cursor. It gets one event for each that it has, of the same
+        type and with a new id, so no old cursor is a place in it. Owners and places in a user's
+        order stay. Old events, caches and epochs go as they do in `forget`.
+        """

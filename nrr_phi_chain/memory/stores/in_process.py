@@ -3,11 +3,11 @@
 import os
 import threading
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..log.store import START, Cursor, Event, ThreadInfo, UserEvent
-from .rows import count_turns, in_user_order, named_user, new_epoch, newest_first
+from .rows import count_turns, in_user_order, named_user, new_epoch, newest_first, replacements
 
 # One lock serves every store: it is held only for list operations, and a fork can wait for it.
 _lock = threading.Lock()
@@ -36,6 +36,13 @@ class _User:
     def remove(self, thread: str) -> None:
         self.threads.remove(thread)
         self.order = [entry for entry in self.order if entry[1] != thread]
+        self.epoch = new_epoch()
+
+    def replace(self, thread: str, events: Sequence[Event]) -> None:
+        new = iter(events)
+        self.order = [
+            (place, name, next(new) if name == thread else old) for place, name, old in self.order
+        ]
         self.epoch = new_epoch()
 
 
@@ -103,6 +110,17 @@ class InProcessStore:
                 if not self._users[user].threads:
                     del self._users[user]
             return self._logs.pop(thread, None) is not None
+
+    def rewrite(self, logs: Mapping[str, tuple[Cursor, Sequence[Event]]]) -> bool:
+        new = replacements(logs)
+        with _lock:
+            if any(self._end(thread) != end for thread, (end, _) in logs.items()):
+                return False
+            for thread, events in new.items():
+                self._logs[thread] = list(events)
+                if thread in self._owners:
+                    self._users[self._owners[thread]].replace(thread, events)
+            return True
 
     def close(self) -> None:
         """There is nothing to release."""

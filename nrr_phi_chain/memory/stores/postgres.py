@@ -19,6 +19,7 @@ from .rows import (
     last_read,
     name_hash,
     named_user,
+    replacements,
     thread_infos,
     to_bytes,
     user_events,
@@ -67,11 +68,35 @@ _CLAIM = {
     "change": ", owner = coalesce(owner, %(user)s)",
 }
 _NO_CLAIM = dict.fromkeys(_CLAIM, "")
-_APPEND = """
-    WITH moved AS ({} RETURNING number)
-    INSERT INTO nrr_phi_events SELECT number, new.* FROM moved, unnest(
-        %(positions)b::bigint[], %(ids)b::bytea[], %(checksums)b::bigint[], %(bodies)b::bytea[]
-    ) AS new
+_NEW_EVENTS = """
+    unnest(%(positions)b::bigint[], %(ids)b::bytea[], %(checksums)b::bigint[], %(bodies)b::bytea[])
+    AS new (position, id, checksum, body)
+"""
+_APPEND = f"""
+    WITH moved AS ({{}} RETURNING number)
+    INSERT INTO nrr_phi_events SELECT number, new.* FROM moved, {_NEW_EVENTS}
+"""
+_LOCK_THREADS = """
+    SELECT key, length, last_id FROM nrr_phi_threads
+    WHERE key = ANY(%(keys)b::bytea[]) ORDER BY number FOR UPDATE
+"""
+_REPLACE = f"""
+    WITH moved AS (
+        UPDATE nrr_phi_threads SET last_id = %(new_last_id)s, turns = %(turns)s, updated = %(at)s
+        WHERE key = %(key)s RETURNING number
+    )
+    UPDATE nrr_phi_events AS old SET id = new.id, checksum = new.checksum, body = new.body
+    FROM moved, {_NEW_EVENTS} WHERE thread = number AND old.position = new.position
+"""
+# It returns the holders of the caches that are now out of date.
+_NEW_EPOCHS = """
+    WITH rewritten AS (
+        SELECT number, owner FROM nrr_phi_threads WHERE key = ANY(%(keys)b::bytea[])
+    ), renewed AS (
+        UPDATE nrr_phi_users SET epoch = DEFAULT
+        WHERE key IN (SELECT sha256(owner) FROM rewritten) RETURNING number
+    )
+    SELECT number FROM rewritten UNION ALL SELECT -number FROM renewed
 """
 _HOLDS_EVENT = """
     SELECT FROM nrr_phi_threads JOIN nrr_phi_events ON thread = number
@@ -109,31 +134,16 @@ class PostgresStore:
     def append(self, thread: str, events: Sequence[Event], after: Cursor) -> bool:
         if not events:
             return self.read(thread, after) == []
-        positions, ids, checksums, bodies = map(list, zip(*event_rows(events, after), strict=True))
         user = named_user(events)
         move = _START_THREAD if after == START else _MOVE_END
         statement = _APPEND.format(move.format_map(_NO_CLAIM if user is None else _CLAIM))
-        values = _place(thread, after) | {
-            "name": to_bytes(thread),
-            "user": None if user is None else to_bytes(user),
-            "new_length": positions[-1],
-            "new_last_id": ids[-1],
-            "turns": count_turns(events),
-            "at": float(events[-1]["at"]),
-            "positions": positions,
-            "ids": ids,
-            "checksums": checksums,
-            "bodies": bodies,
-        }
+        values = _values(thread, events, after) | {"user": None if user is None else to_bytes(user)}
         sent = 0
 
         def insert(db: Session) -> bool:
             nonlocal sent
-            if user is not None and not db.is_upgraded():
-                raise StoreError(
-                    f"{self._database.name} has format version 1, which keeps no users, and this "
-                    f"worker could not upgrade it. {UPGRADE_ADVICE}"
-                )
+            if user is not None:
+                self._refuse_version_1(db, "keeps no users")
             sent += 1
             if db.execute(statement, values).rowcount:
                 return True
@@ -196,8 +206,39 @@ class PostgresStore:
 
         return self._run(delete)
 
+    def rewrite(self, logs: Mapping[str, tuple[Cursor, Sequence[Event]]]) -> bool:
+        new = [_values(thread, events, START) for thread, events in replacements(logs).items()]
+        ends = {name_hash(thread): end for thread, (end, _) in logs.items()}
+        expected = {
+            (key, end.length, to_bytes(end.last_id)) for key, end in ends.items() if end != START
+        }
+        keys = {"keys": list(ends)}
+        sent = 0
+
+        def replace(db: Session) -> bool:
+            nonlocal sent
+            self._refuse_version_1(db, "can erase only whole threads")
+            sent += 1
+            with db.transaction():
+                if set(db.execute(_LOCK_THREADS, keys)) != expected:
+                    # As in `append`, our own attempt may have got there first.
+                    return sent > 1 and any(db.execute(_HOLDS_EVENT, log).rowcount for log in new)
+                for log in new:
+                    db.execute(_REPLACE, log)
+                postgres_cache.erase(db, [holder for (holder,) in db.execute(_NEW_EPOCHS, keys)])
+                return True
+
+        return self._run(replace)
+
     def close(self) -> None:
         self._pool.close()
+
+    def _refuse_version_1(self, db: Session, lack: str) -> None:
+        if not db.is_upgraded():
+            raise StoreError(
+                f"{self._database.name} has format version 1, which {lack}, and this worker could "
+                f"not upgrade it. {UPGRADE_ADVICE}"
+            )
 
     def _of_user(self, statement: str, values: Mapping[str, object]) -> list[Row]:
         return self._run(
@@ -229,4 +270,20 @@ def _place(name: str, cursor: Cursor) -> dict[str, object]:
         "key": name_hash(name),
         "length": cursor.length,
         "last_id": to_bytes(cursor.last_id),
+    }
+
+
+def _values(thread: str, events: Sequence[Event], after: Cursor) -> dict[str, object]:
+    """The parameters of a statement that writes events after a cursor."""
+    positions, ids, checksums, bodies = map(list, zip(*event_rows(events, after), strict=True))
+    return _place(thread, after) | {
+        "name": to_bytes(thread),
+        "new_length": positions[-1],
+        "new_last_id": ids[-1],
+        "turns": count_turns(events),
+        "at": float(events[-1]["at"]),
+        "positions": positions,
+        "ids": ids,
+        "checksums": checksums,
+        "bodies": bodies,
     }

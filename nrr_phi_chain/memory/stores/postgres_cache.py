@@ -18,17 +18,18 @@ _HOLDER = {
 }
 # An update and not a mere lock, so that a forget with an older snapshot has to start again.
 _LOCK = {
+    "thread": "UPDATE nrr_phi_threads SET length = length WHERE key = %(key)s RETURNING number",
+    "user": "UPDATE nrr_phi_users SET length = length WHERE key = %(key)s RETURNING -number",
+}
+# Asked after the lock, since a statement that waited for a `rewrite` still sees the old events.
+_HAS_PLACE = {
     "thread": """
-        UPDATE nrr_phi_threads SET length = length
-        WHERE key = %(key)s AND (%(anywhere)s OR %(last_id)s = (
-            SELECT id FROM nrr_phi_events WHERE thread = number AND position = %(length)s
-        )) RETURNING number
+        SELECT FROM nrr_phi_events
+        WHERE thread = %(holder)s AND position = %(length)s AND id = %(last_id)s
     """,
     "user": """
-        UPDATE nrr_phi_users SET length = length
-        WHERE key = %(key)s AND (%(anywhere)s OR (
-            convert_to(epoch, 'UTF8') = %(last_id)s AND %(length)s BETWEEN 0 AND length
-        )) RETURNING -number
+        SELECT FROM nrr_phi_users WHERE -%(holder)s = number
+            AND convert_to(epoch, 'UTF8') = %(last_id)s AND %(length)s BETWEEN 0 AND length
     """,
 }
 # One probe of the index for each key. `byteacat` refuses a column of another type.
@@ -60,7 +61,7 @@ def put(
     db: Session, cache: CacheId, old: str | None, new: str, rows: Mapping[bytes, bytes], at: Cursor
 ) -> bool:
     def write() -> bool:
-        with db.connection.transaction():
+        with db.transaction():
             place = _lock(db, cache, at)
             if place is None or _select(db, cache, ())[0] != old:
                 return False
@@ -84,9 +85,19 @@ def put(
 
 def drop(db: Session, cache: CacheId) -> None:
     if db.is_upgraded():
-        with suppress(*_DAMAGED, *NOT_ALLOWED), db.connection.transaction():
+        with suppress(*_DAMAGED, *NOT_ALLOWED), db.transaction():
             if place := _lock(db, cache, START):
                 db.execute(_CLEAR, place)
+
+
+def erase(db: Session, holders: list[int]) -> None:
+    """Erase every cache of some threads and users, which the caller's transaction has locked."""
+    statement = "DELETE FROM nrr_phi_caches WHERE holder = ANY(%(holders)s::bigint[])"
+    try:
+        with suppress(errors.UndefinedTable), db.connection.transaction():
+            db.execute(statement, {"holders": holders})
+    except _DAMAGED:
+        db.execute("DELETE FROM nrr_phi_caches")
 
 
 def _select(
@@ -107,11 +118,10 @@ def _select(
 
 def _lock(db: Session, cache: CacheId, at: Cursor) -> dict[str, object] | None:
     """Where a cache's rows lie, if its thread or user exists and has the place `at`."""
-    values = {
-        "key": name_hash(cache.owner),
-        "anywhere": at == START,
-        "length": at.length,
-        "last_id": to_bytes(at.last_id),
-    }
-    row = db.execute(_LOCK[cache.kind], values).fetchone()
-    return None if row is None else {"holder": row[0], "name": cache_name(cache)}
+    row = db.execute(_LOCK[cache.kind], {"key": name_hash(cache.owner)}).fetchone()
+    if row is None:
+        return None
+    place = {"holder": row[0], "length": at.length, "last_id": to_bytes(at.last_id)}
+    if at != START and not db.execute(_HAS_PLACE[cache.kind], place).rowcount:
+        return None
+    return {"holder": row[0], "name": cache_name(cache)}

@@ -32,7 +32,10 @@ _ADVICE = {
     "23": "Its nrr_phi_* tables were changed by something else. Restore them from a backup.",
     "25006": "The database is read-only. Connect to the primary server.",
     "3F000": "Create the schema that the search_path names.",
-    "42501": "Let this user read and write the nrr_phi_* tables, and create them on first use.",
+    "42501": (
+        "Grant this user SELECT, INSERT, UPDATE and DELETE on all of the nrr_phi_* tables, and let "
+        "it create them on first use."
+    ),
     "42": (
         "The nrr_phi_* tables are missing or belong to another program. Give the store a database "
         "of its own, or a schema with ?options=-csearch_path%3DNAME."
@@ -106,7 +109,7 @@ def is_transient(error: psycopg.Error) -> bool:
     if error.sqlstate is None:
         return isinstance(error, psycopg.OperationalError)
     # A lost connection, a clash between transactions, or a server that is stopping or starting.
-    return error.sqlstate.startswith(("08", "40", "57P"))
+    return error.sqlstate.startswith(("08", "25P03", "40", "57P"))
 
 
 def _schema_names(search_path: str) -> list[str]:

@@ -20,6 +20,7 @@ NOT_ALLOWED = (errors.InsufficientPrivilege, errors.ReadOnlySqlTransaction)
 UPGRADE_ADVICE = (
     "Open it once as the owner of its tables, as with `nrr-phi threads --store URL`, to upgrade it."
 )
+SILENT_MS = 30_000
 
 logger = logging.getLogger("nrr_phi_chain")
 
@@ -57,10 +58,17 @@ class Session:
         return self.version > 1 or self.read_version() > 1
 
     @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """The server ends it if this worker vanishes, so that its locks do not hold up turns."""
+        with self.connection.transaction():
+            self.connection.execute(f"SET LOCAL idle_in_transaction_session_timeout = {SILENT_MS}")
+            yield
+
+    @contextmanager
     def changing_tables(self) -> Iterator[Connection]:
         """A transaction in this schema, for one worker at a time."""
         db = self.connection
-        with db.transaction():
+        with self.transaction():
             db.execute("SELECT pg_advisory_xact_lock(%s)", [_MIGRATION_LOCK])
             db.execute("SELECT set_config('search_path', %s, true)", [_quoted(self.schema)])
             # Every turn queues behind a change that waits for a table, as it would for a backup.

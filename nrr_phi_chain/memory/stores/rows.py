@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -47,6 +47,22 @@ def event_rows(events: Sequence[Event], after: Cursor) -> list[tuple[int, bytes,
         (position, to_bytes(event["id"]), zlib.crc32(body := encode(event), position), body)
         for position, event in enumerate(events, after.length + 1)
     ]
+
+
+def replacements(logs: Mapping[str, tuple[Cursor, Sequence[Event]]]) -> dict[str, Sequence[Event]]:
+    """The new events that `rewrite` was given, for each thread that has any."""
+    for thread, (end, events) in logs.items():
+        if len(events) != end.length:
+            raise InputError(
+                f"Cannot rewrite the {end.length} events of thread {thread!r:.80} as "
+                f"{len(events)}. Give one new event for each that is stored."
+            )
+        if events and events[-1]["id"] == end.last_id:
+            raise InputError(
+                f"Cannot rewrite thread {thread!r:.80} with its old ids, as other workers would "
+                "not notice. Give each event a new id."
+            )
+    return {thread: events for thread, (_, events) in logs.items() if events}
 
 
 def events_after(

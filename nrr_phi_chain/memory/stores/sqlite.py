@@ -18,6 +18,7 @@ from .rows import (
     event_rows,
     events_after,
     last_read,
+    replacements,
     thread_infos,
     to_bytes,
     to_text,
@@ -93,11 +94,7 @@ class SQLiteStore:
                     " WHERE number = ?",
                     (*head, number),
                 )
-            for position, event_id, checksum, body in rows:
-                db.execute(
-                    "INSERT INTO events VALUES (?, ?, ?, ?, ?)",
-                    (number, position, event_id, checksum, add_text(db, body)),
-                )
+            _put_events(db, number, rows)
             db.execute("COMMIT")
             return True
 
@@ -144,26 +141,37 @@ class SQLiteStore:
 
     def forget(self, thread: str, end: Cursor | None = None) -> bool:
         def erase(db: sqlite3.Connection) -> bool:
-            db.execute("BEGIN IMMEDIATE")
             number, found_end = find_thread(db, to_bytes(thread))
             if number is None or (end is not None and found_end != stored(end)):
-                db.execute("ROLLBACK")
                 return False
             sqlite_users.remove(db, number)
             sqlite_cache.erase(db, number)
             sqlite_erase.erase_thread(db, number)
-            db.execute("COMMIT")
             return True
 
-        erased = self._run(erase)
-        # Also when nothing was found, so that a second call completes one that was cut short.
-        self._empty_wal()
-        if erased:
-            # This only saves space. On a full disk it is left to a later call.
-            with suppress(StoreError):
-                self._run(sqlite_erase.reclaim)
-                self._run(sqlite_erase.empty_wal)
-        return erased
+        return self._erase(erase)
+
+    def rewrite(self, logs: Mapping[str, tuple[Cursor, Sequence[Event]]]) -> bool:
+        new = replacements(logs)
+
+        def replace(db: sqlite3.Connection) -> bool:
+            found = {thread: find_thread(db, to_bytes(thread)) for thread in logs}
+            if any(found[thread][1] != stored(end) for thread, (end, _) in logs.items()):
+                return False
+            for thread, events in new.items():
+                number, rows = found[thread][0], event_rows(events, START)
+                assert number is not None
+                sqlite_users.renew(db, number)
+                sqlite_cache.erase(db, number)
+                sqlite_erase.erase_events(db, number)
+                _put_events(db, number, rows)
+                db.execute(
+                    "UPDATE threads SET last_id = ?, turns = ?, updated = ? WHERE number = ?",
+                    (rows[-1][1], count_turns(events), events[-1]["at"], number),
+                )
+            return True
+
+        return self._erase(replace)
 
     def close(self) -> None:
         self._pool.close()
@@ -186,15 +194,30 @@ class SQLiteStore:
     def _on_cache(self, work: Callable[[sqlite3.Connection], Result], absent: Result) -> Result:
         return self._run(lambda db: sqlite_cache.run(db, partial(work, db), absent))
 
-    def _empty_wal(self) -> None:
+    def _erase(self, work: Callable[[sqlite3.Connection], bool]) -> bool:
+        """Run a transaction that may erase something, and take what it erased off the disk."""
+
+        def transaction(db: sqlite3.Connection) -> bool:
+            db.execute("BEGIN IMMEDIATE")
+            with db:
+                return work(db)
+
+        erased = self._run(transaction)
+        # Also when nothing was found, so that a second call completes one that was cut short.
         deadline = time.monotonic() + PATIENCE_SECONDS
         while not self._run(sqlite_erase.empty_wal):
             if time.monotonic() > deadline:
                 raise StoreError(
-                    f"The thread is gone from {self.path}, but its text stays on disk while "
-                    "another program holds a transaction open. Close it, and forget again."
+                    f"Text that was erased from {self.path} stays on disk while another program "
+                    "holds a transaction open. Close it, and forget again."
                 )
             time.sleep(_PAUSE_SECONDS)
+        if erased:
+            # This only saves space. On a full disk it is left to a later call.
+            with suppress(StoreError):
+                self._run(sqlite_erase.reclaim)
+                self._run(sqlite_erase.empty_wal)
+        return erased
 
     def _run(self, work: Callable[[sqlite3.Connection], Result]) -> Result:
         deadline = time.monotonic() + PATIENCE_SECONDS
@@ -210,3 +233,11 @@ class SQLiteStore:
                     # Such a connection would never see what the file's owner writes.
                     self._pool.close()
             time.sleep(_PAUSE_SECONDS)
+
+
+def _put_events(db: sqlite3.Connection, thread: int, rows: Sequence[Row]) -> None:
+    for position, event_id, checksum, body in rows:
+        db.execute(
+            "INSERT INTO events VALUES (?, ?, ?, ?, ?)",
+            (thread, position, event_id, checksum, add_text(db, body)),
+        )

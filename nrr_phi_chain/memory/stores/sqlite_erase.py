@@ -10,10 +10,16 @@ VACUUM would rewrite the file each time.
 import sqlite3
 
 
+def erase_events(db: sqlite3.Connection, thread: int) -> None:
+    """Erase a thread's events inside the caller's transaction."""
+    _zero(db, "SELECT text FROM events WHERE thread = :number", thread)
+    db.execute("DELETE FROM events WHERE thread = ?", (thread,))
+
+
 def erase_thread(db: sqlite3.Connection, number: int) -> None:
     """Erase a thread inside the caller's transaction."""
-    _zero(db, "SELECT text FROM events WHERE thread = :number UNION ALL SELECT :number", number)
-    db.execute("DELETE FROM events WHERE thread = ?", (number,))
+    erase_events(db, number)
+    _zero(db, ":number", number)
     db.execute("DELETE FROM threads WHERE number = ?", (number,))
 
 

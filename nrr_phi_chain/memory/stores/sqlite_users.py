@@ -39,23 +39,29 @@ def read(db: sqlite3.Connection, user: int | None, after: Cursor, limit: int | N
     return db.execute(_READ, (user, after.length, -1 if limit is None else limit)).fetchall()
 
 
+def renew(db: sqlite3.Connection, thread: int) -> int | None:
+    """Start a new epoch for a thread's owner and erase their caches. Returns the owner, if any."""
+    owner = db.execute(_OWNER, (thread,)).fetchone()
+    if owner is None:
+        return None
+    user: int = owner[0]
+    sqlite_cache.erase(db, user)
+    db.execute("UPDATE users SET last_id = ? WHERE number = ?", (to_bytes(new_epoch()), user))
+    return user
+
+
 def remove(db: sqlite3.Connection, thread: int) -> None:
     """Take a thread from its owner, and erase the owner if it was their last."""
-    owner = db.execute(_OWNER, (thread,)).fetchone()
+    user = renew(db, thread)
     db.execute("DELETE FROM owners WHERE thread = ?", (thread,))
     db.execute("DELETE FROM places WHERE thread = ?", (thread,))
-    if owner is None:
+    if user is None:
         return
-    user = owner[0]
-    sqlite_cache.erase(db, user)
     [(last,)] = db.execute("SELECT max(place) FROM places WHERE user = ?", (user,))
     if last is None:
         sqlite_erase.erase_user(db, user)
     else:
-        db.execute(
-            "UPDATE users SET length = ?, last_id = ? WHERE number = ?",
-            (last, to_bytes(new_epoch()), user),
-        )
+        db.execute("UPDATE users SET length = ? WHERE number = ?", (last, user))
 
 
 def _claim(db: sqlite3.Connection, thread: int, name: bytes) -> tuple[int, int]:
