@@ -108,3 +108,39 @@ def test_a_store_that_the_first_release_found_is_kept_for_one_schema(
     for schema in ("rival", "later"):
         assert names(open_store(with_path(postgres_url, f"{schema},public"))) == set()
     assert "chat" in names(open_store(postgres_url))
+
+
+@pytest.mark.parametrize(
+    ("role", "search_path"),
+    [
+        ("a", "missing,public"),
+        ("b", "closed,public"),
+        ("c", '"$user",missing,public'),
+        ("closed", '"$user",public'),
+        ("d", '"Open",public'),
+    ],
+)
+def test_a_schema_that_is_passed_over_makes_no_shared_store(
+    postgres_url, role, search_path, caplog
+):
+    run_sql(
+        postgres_url,
+        f"CREATE ROLE {role}; CREATE SCHEMA closed; CREATE SCHEMA open AUTHORIZATION {role};"
+        f" GRANT ALL ON SCHEMA public TO {role};"
+        f" ALTER DEFAULT PRIVILEGES GRANT ALL ON TABLES TO {role}",
+    )
+    url = with_path(postgres_url, f"{search_path} -crole={role}")
+    with pytest.raises(StoreError, match=r"missing or closed.*'public'.*grant USAGE"):
+        open_store(url)
+    assert run_sql(postgres_url, "SELECT 1 FROM pg_tables WHERE tablename ~ 'nrr_phi'") == []
+    add(open_store(postgres_url), "t", event())
+    assert caplog.text == ""
+    assert names(open_store(url)) == {"t"}
+    assert "tenants would share the threads in 'public'" in caplog.text
+
+
+@pytest.mark.parametrize("schema", ["TENANT", '"a,b""c"', "É", "x" * 70, "é" * 40, "phi"])
+def test_a_schema_that_is_there_is_known_however_it_is_written(postgres_url, schema, caplog):
+    run_sql(postgres_url, f"CREATE SCHEMA {schema}")
+    add(open_store(with_path(postgres_url, f'"$user",{schema},missing,public')), "t", event())
+    assert caplog.text == ""

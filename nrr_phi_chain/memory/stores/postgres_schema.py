@@ -31,6 +31,12 @@ _STORES = """
     FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
     WHERE relname = 'nrr_phi_migrations' AND {}
 """
+_SEARCH_PATH = """
+    SELECT current_schema(), current_setting('search_path'),
+        (SELECT nspname FROM pg_namespace WHERE nspname = current_user)
+"""
+_PATH_ENTRY = re.compile(rb'"((?:[^"]|"")*)"|([^\s,]+)')
+_LONGEST_NAME = 63
 
 
 class Session:
@@ -100,7 +106,7 @@ def upgrade(session: Session, where: str, create: bool) -> None:
 
 def locate(db: Connection, where: str, create: bool) -> Session:
     """Open the store of the current schema, or the one that release 0.1 used in its place."""
-    [(current,)] = db.execute("SELECT current_schema()")
+    [(current, path, own)] = db.execute(_SEARCH_PATH)
     if current is None:
         raise StoreError(
             f"There is no store in {where}, and no schema to hold one. Create the schema that the "
@@ -108,20 +114,39 @@ def locate(db: Connection, where: str, create: bool) -> Session:
         )
     visible = db.execute(_STORES.format("pg_table_is_visible(pg_class.oid)")).fetchone()
     found, readable = visible or (current, True)
-    if found != current and readable:
-        other = Session(db, found)
-        if _may_have_served(other, current):
-            upgrade(other, where, create)
-            _adopt(other, current, where)
-            return other
-        logger.warning(
-            "%s has a store in schema %r, which is not used: the current schema is %r. To use it, "
-            "put it first in the search_path.",
-            *(where, found, current),
-        )
     session = Session(db, current)
+    if found != current and readable:
+        if _may_have_served(other := Session(db, found), current):
+            session = other
+        else:
+            logger.warning(
+                "%s has a store in schema %r, which is not used: the current schema is %r. To use "
+                "it, put it first in the search_path.",
+                *(where, found, current),
+            )
+    if (first := _first_named(path, own)) != current:
+        problem = (
+            f"In {where}, the search_path begins with schema {first!r}, which is missing or closed "
+            f"to this user, so tenants would share the threads in {session.schema!r}. Create it "
+            "and grant USAGE on it, or take it out of the search_path."
+        )
+        if not session.read_version():
+            raise StoreError(problem)
+        logger.warning(problem)
     upgrade(session, where, create)
+    if session.schema != current:
+        _adopt(session, current, where)
     return session
+
+
+def _first_named(search_path: str, own: str | None) -> str:
+    """The schema that a path asks for. The default path has "$user", which need not exist."""
+    names = (
+        quoted.replace(b'""', b'"') or plain.lower()
+        for quoted, plain in _PATH_ENTRY.findall(search_path.encode())
+    )
+    whole = (name[:_LONGEST_NAME].decode(errors="ignore") for name in names)
+    return next(filter(None, (own if name == "$user" else name for name in whole)), "")
 
 
 def _may_have_served(store: Session, current: str) -> bool:
