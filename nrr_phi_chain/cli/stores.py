@@ -13,7 +13,7 @@ from rich.table import Column, Table
 from ..core.errors import InputError
 from ..memory.memory import PhiMemory
 from ..memory.stores import ThreadInfo, open_store
-from ..memory.stores.transfer import idle_threads, prune_threads
+from ..memory.stores.transfer import finish_erasing, idle_threads
 from ..reports.text import plain
 from .common import StoreOption, err, out
 
@@ -90,12 +90,12 @@ def forget(
         raise typer.BadParameter("Say what to erase, with --thread or --user.")
     with closing(open_store(store, create=False)) as opened:
         memory = PhiMemory(opened)
-        names = [] if user is None else _threads_of(memory, user)
-        if thread is not None and user is not None and thread not in names:
-            raise InputError(
-                f"The user {user!r:.80} has no thread {thread!r:.80}. "
-                "`nrr-phi threads --user` lists theirs."
-            )
+        try:
+            names = [] if user is None else _threads_of(memory, user, thread)
+        except InputError:
+            # They may be missing because an earlier try got that far.
+            finish_erasing(opened)
+            raise
         if not memory.forget(thread, user=user) and thread is not None:
             raise InputError(f"There is no thread {thread!r:.80}. `nrr-phi threads` lists them.")
     erased = _counted(len(names)) if thread is None else f"the thread {_shown(thread)}"
@@ -117,17 +117,25 @@ def prune(
         if dry_run:
             names = [info.thread for info in idle_threads(opened, age)]
         else:
-            names = prune_threads(opened, age)
+            names = PhiMemory(opened).prune(age)
     for name in names:
         out.print(plain(_shown(name)), soft_wrap=True)
     out.print(f"{'Would erase' if dry_run else 'Erased'} {_counted(len(names))}.")
 
 
-def _threads_of(memory: PhiMemory, user: str) -> list[str]:
-    """A mistyped user must not pass for one whose data was exported or erased."""
-    if names := [info.thread for info in memory.threads(user=user)]:
-        return names
-    raise InputError(f"The user {user!r:.80} has no threads. `nrr-phi threads` lists the users.")
+def _threads_of(memory: PhiMemory, user: str, thread: str | None = None) -> list[str]:
+    """A mistyped user or thread must not pass for one whose data was exported or erased."""
+    names = [info.thread for info in memory.threads(user=user)]
+    if not names:
+        raise InputError(
+            f"The user {user!r:.80} has no threads. `nrr-phi threads` lists the users."
+        )
+    if thread is not None and thread not in names:
+        raise InputError(
+            f"The user {user!r:.80} has no thread {thread!r:.80}. "
+            "`nrr-phi threads --user` lists theirs."
+        )
+    return names
 
 
 def _parse_age(text: str) -> timedelta:

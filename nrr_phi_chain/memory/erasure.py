@@ -8,7 +8,7 @@ from ..core.errors import StoreError
 from ..extraction.types import Extractor
 from ..text.caches import forget_words
 from .log.store import Cursor, ThreadInfo
-from .stores.transfer import prune_threads
+from .stores.transfer import finish_erasing, idle_threads
 from .threads import OpenThreads
 
 
@@ -43,11 +43,15 @@ class Eraser:
             tried = left
         # Another worker may have erased some that this one still holds.
         self._drop(self.threads.drop_user(user))
+        if not erased:
+            finish_erasing(self.threads.store)
         return erased
 
     def prune(self, older_than: timedelta) -> list[str]:
-        erased = prune_threads(self.threads.store, older_than)
-        self._drop(erased)
+        idle = idle_threads(self.threads.store, older_than)
+        erased = [info.thread for info in idle if self._forget(info.thread, info.end)]
+        if not idle:
+            finish_erasing(self.threads.store)
         return erased
 
     def _forget(self, name: str, end: Cursor | None) -> bool:

@@ -1,12 +1,19 @@
 """Users never mix and erasure is whole, also where calls overlap or a thread is shared."""
 
+import sqlite3
+from contextlib import closing
+from datetime import timedelta
+
 import pytest
 
-from nrr_phi_chain import InputError, PhiChatModel, PhiMemory
+from nrr_phi_chain import InputError, PhiChatModel, PhiMemory, StoreError
 from nrr_phi_chain.chains.log import open_thread
 from nrr_phi_chain.core.steps import run
 from nrr_phi_chain.extraction.types import Extraction
+from nrr_phi_chain.memory.stores import START, sqlite
+from nrr_phi_chain.memory.stores.transfer import finish_erasing
 from tests.fakes import RIVER, Extractor, Model, SameVector
+from tests.stores.helpers import event, files_of
 
 
 def share(store, *messages):
@@ -124,3 +131,68 @@ def test_forgetting_a_user_empties_this_process_though_another_came_first(store)
     assert PhiMemory(store).forget(user="ann")
     assert not memory.forget(user="ann")
     assert (extractor.requests, memory._threads._open, memory._threads._users) == ([], {}, {})
+
+
+@pytest.fixture
+def reader(path, monkeypatch):
+    """Another program, in the middle of reading a file that holds a secret of Ann's."""
+    monkeypatch.setattr(sqlite, "PATIENCE_SECONDS", 0)
+    with PhiMemory(path) as memory:
+        memory.observe("My secret is safe.", "u", user="ann")
+    with closing(sqlite3.connect(path)) as reader:
+        reader.executescript("BEGIN; SELECT * FROM texts")
+        yield reader
+
+
+def rewrite_if_there(memory):
+    if "secret" in (log := memory.events("u"))[0]["text"]:
+        return memory.store.rewrite({"u": (START.advanced(log), [event()])})
+    return finish_erasing(memory.store)
+
+
+ERASURES = {
+    "thread": lambda memory: memory.forget("u"),
+    "thread of a user": lambda memory: memory.forget("u", user="ann"),
+    "user": lambda memory: memory.forget(user="ann"),
+    "prune": lambda memory: memory.prune(timedelta(0)),
+    "rewrite": rewrite_if_there,
+}
+
+
+@pytest.mark.parametrize("erase", ERASURES.values(), ids=ERASURES)
+def test_another_try_finishes_an_erasure_that_a_reader_held_up(path, reader, erase):
+    for _ in range(2):
+        with pytest.raises(StoreError, match="forget again"):
+            erase(PhiMemory(path))
+    reader.rollback()
+    assert b"My secret" in files_of(path)
+    assert not erase(PhiMemory(path))
+    assert b"My secret" not in files_of(path)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "forget --thread u",
+        "forget --user ann",
+        "forget --user ann --thread u",
+        "prune --older-than 0s",
+    ],
+)
+def test_so_does_another_try_of_the_command(path, reader, command, nrr_phi):
+    for _ in range(2):
+        outcome = nrr_phi(*command.split(), "--store", path)
+        assert (outcome.status, "forget again" in outcome.words) == (1, True)
+    reader.rollback()
+    assert "forget again" not in nrr_phi(*command.split(), "--store", path).words
+    assert b"My secret" not in files_of(path)
+
+
+def test_a_prune_that_is_held_up_still_empties_this_process(path, reader):
+    extractor = Extractor()
+    extractor.clear_cache = extractor.requests.clear
+    memory = PhiMemory(path, extractor)
+    memory.observe("My other secret is safe too.", "u")
+    with pytest.raises(StoreError, match="forget again"):
+        memory.prune(timedelta(0))
+    assert (extractor.requests, memory._threads._open) == ([], {})

@@ -223,19 +223,6 @@ def test_forget_leaves_no_trace_among_interleaved_threads(path):
             assert len(other_worker.read(f"<thread {number}>")) == end.length
 
 
-def test_forget_says_so_when_a_reader_keeps_the_text_on_disk(path, monkeypatch):
-    monkeypatch.setattr(sqlite, "PATIENCE_SECONDS", 0)
-    store = open_store(path)
-    add(store, "t", event("my secret"))
-    with closing(sqlite3.connect(path)) as reader:
-        reader.executescript("BEGIN; SELECT * FROM texts")
-        with pytest.raises(StoreError, match="forget again"):
-            store.forget("t")
-        assert b"my secret" in files_of(path)
-    assert not store.forget("t")
-    assert b"my secret" not in files_of(path)
-
-
 def test_the_space_of_forgotten_threads_is_used_again(path):
     store = open_store(path)
     add(store, "kept", event("kept"))

@@ -10,7 +10,7 @@ import pytest
 from nrr_phi_chain import PhiMemory
 from nrr_phi_chain.core.errors import InputError, StoreError
 from nrr_phi_chain.memory.stores import open_store
-from nrr_phi_chain.memory.stores.transfer import export_threads, import_threads, prune_threads
+from nrr_phi_chain.memory.stores.transfer import export_threads, import_threads
 from tests.stores.helpers import ODD_THREADS, add, event, texts, user_texts
 
 DAY = 86_400
@@ -278,8 +278,8 @@ def test_an_import_goes_on_beside_another_of_the_same_file(source, store, monkey
 def test_prune_erases_only_idle_threads(store):
     add(store, "idle", event(at=time.time() - 31 * DAY))
     add(store, "revived", event(at=0), event(at=time.time() - 29 * DAY))
-    assert prune_threads(store, timedelta.max) == []
-    assert prune_threads(store, timedelta(days=30)) == ["idle"]
+    assert PhiMemory(store).prune(timedelta.max) == []
+    assert PhiMemory(store).prune(timedelta(days=30)) == ["idle"]
     assert list(everything(store)) == ["revived"]
 
 
@@ -288,14 +288,14 @@ def test_prune_spares_a_thread_that_gets_a_turn_meanwhile(store, monkeypatch):
     stale = store.threads()
     add(store, "t", event("new"))
     monkeypatch.setattr(store, "threads", lambda: stale)
-    assert prune_threads(store, timedelta(days=1)) == []
+    assert PhiMemory(store).prune(timedelta(days=1)) == []
     assert texts(store, "t") == ["old", "new"]
 
 
 @pytest.mark.parametrize("age", [timedelta(days=-1), 30, "30d", None])
 def test_prune_refuses_an_age_that_is_negative_or_has_no_unit(source, age):
     with pytest.raises(InputError, match="timedelta"):
-        prune_threads(source, age)
+        PhiMemory(source).prune(age)
     assert len(source.threads()) == 2
 
 

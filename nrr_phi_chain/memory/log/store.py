@@ -103,7 +103,10 @@ class Store(Protocol):
         """Every thread that has events, the most recently updated first."""
 
     def forget(self, thread: str, end: Cursor | None = None) -> bool:
-        """Erase a thread, and say if it did. Given `end`, only if the log still ends there."""
+        """Erase a thread, and say if it did. Given `end`, only if the log still ends there.
+
+        Even if it finds nothing, it completes any erasure that was cut short, or else raises.
+        """
 
     def close(self) -> None:
         """Release connections."""

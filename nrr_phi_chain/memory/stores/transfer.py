@@ -1,4 +1,4 @@
-"""Export, import and pruning, for any store."""
+"""Export, import and upkeep, for any store."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -71,13 +71,13 @@ def import_threads(store: Store, file: File, check: Check | None = None) -> int:
         return spool.count_grown()
 
 
-def prune_threads(store: Store, older_than: timedelta) -> list[str]:
-    """Erase the threads that have been idle for longer than `older_than`, and return their ids."""
-    return [
-        info.thread
-        for info in idle_threads(store, older_than)
-        if store.forget(info.thread, info.end)
-    ]
+def finish_erasing(store: Store) -> None:
+    """Take off the disk what an interrupted `forget` or `rewrite` left there, or else raise.
+
+    Call it before reporting that there was nothing to erase. A store's `forget` does this work
+    even when it finds nothing, so asking for an absent log also reaches a store inside a wrapper.
+    """
+    store.forget(os.urandom(16).hex(), START)
 
 
 def idle_threads(store: Store, older_than: timedelta) -> list[ThreadInfo]:
