@@ -1,6 +1,7 @@
 """Events, threads and child processes for the tests of stores."""
 
 import hashlib
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -60,8 +61,13 @@ def run_sqlite(path, script):
         db.executescript(script)
 
 
-def restore_version_1(url):
-    run_sql(url, (ROOT / "tests/stores/fixtures/version_1.sql").read_text())
+def restore(target, version=1):
+    """Fill a new store with what a release wrote in its format."""
+    fixture = ROOT / f"tests/stores/fixtures/version_{version}"
+    if "://" in str(target):
+        run_sql(target, fixture.with_suffix(".sql").read_text())
+    else:
+        shutil.copy(fixture.with_suffix(".db"), target)
 
 
 def files_of(path):

@@ -8,7 +8,7 @@ import pytest
 from nrr_phi_chain.core.errors import StoreError
 from nrr_phi_chain.memory.stores import START, CacheId, open_store
 from tests.postgres import run_sql, running_pgbouncer
-from tests.stores.helpers import add, event, key, restore_version_1, texts, user_texts
+from tests.stores.helpers import add, event, key, restore, texts, user_texts
 
 
 def with_path(url, search_path):
@@ -20,25 +20,25 @@ def names(store):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("version_1", [False, True], ids=["new", "upgraded"])
-def test_workers_behind_pgbouncer_lose_nothing(postgres_url, pgbouncer_url, version_1):
-    if version_1:
-        restore_version_1(postgres_url)
+@pytest.mark.parametrize("version", [None, 1, 2])
+def test_workers_behind_pgbouncer_lose_nothing(postgres_url, pgbouncer_url, version):
+    if version:
+        restore(postgres_url, version)
 
     def work(thread):
         store, cache = open_store(pgbouncer_url), CacheId("thread", thread, "fold")
         for turn in range(15):
-            end = add(store, thread, event(turn, user="ann"))
+            end = add(store, thread, event(turn, user="cy"))
             assert store.cache_put(cache, "1" if turn else None, "1", {key(1): b"%d" % turn}, end)
             assert store.cache_get(cache, "1", [key(1)]) == {key(1): b"%d" % turn}
-            assert store.read_user("ann")
+            assert store.read_user("cy")
         return texts(store, thread)
 
     with ThreadPoolExecutor(5) as pool:
         assert list(pool.map(work, "abcde")) == [list(range(15))] * 5
     store = open_store(pgbouncer_url)
     assert store.forget("a")
-    assert sorted(user_texts(store, "ann")) == sorted(list(range(15)) * 4)
+    assert sorted(user_texts(store, "cy")) == sorted(list(range(15)) * 4)
 
 
 def test_statements_are_still_prepared_without_a_pooler(postgres_url):
@@ -93,7 +93,7 @@ def test_a_new_schema_does_not_move_a_store_in_use(postgres_url):
 def test_a_store_that_the_first_release_found_is_kept_for_one_schema(
     postgres_url, upgraded_first, caplog
 ):
-    restore_version_1(postgres_url)
+    restore(postgres_url)
     run_sql(postgres_url, "CREATE SCHEMA app; CREATE SCHEMA rival")
     if upgraded_first:
         open_store(postgres_url)

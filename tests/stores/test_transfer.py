@@ -141,7 +141,7 @@ def changed_event(**fields):
         (lambda line: "[]", "line 5: it needs"),
         (lambda line: json.dumps(line | {"thread": 7}), "line 5: it needs"),
         (lambda line: json.dumps(line | {"position": 0}), "line 5: it needs"),
-        (lambda line: json.dumps(line | {"version": 3}), "line 5: .*version 3.*Upgrade"),
+        (lambda line: json.dumps(line | {"version": 4}), "line 5: .*version 4.*Upgrade"),
         (lambda line: json.dumps(line | {"position": 2}), "line 5: line 4 has another event"),
         (lambda line: json.dumps(line | {"of": 10**30}), "line 5: thread 'b' lacks event 4"),
         (lambda line: "", "line 4: thread 'b' lacks event 3 of 3"),

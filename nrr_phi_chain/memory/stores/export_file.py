@@ -19,7 +19,7 @@ from ...core.errors import InputError
 from ..log.store import Event
 from .rows import encode, to_text
 
-VERSION = 2
+VERSION = 3
 
 File = str | os.PathLike[str] | IO[str] | IO[bytes]
 
@@ -174,7 +174,7 @@ def _parse(line: str) -> tuple[str, int, int, Event]:
     try:
         fields = json.loads(line)
         match fields:
-            case {"version": 1 | 2, "base64": str(packed)}:
+            case {"version": 1 | 2 | 3, "base64": str(packed)}:
                 fields = json.loads(base64.b64decode(packed, validate=True))
     except (ValueError, RecursionError) as error:
         raise InputError(
@@ -188,7 +188,7 @@ def _parse(line: str) -> tuple[str, int, int, Event]:
                 "Upgrade nrr-phi-chain."
             )
         case {
-            "version": 1 | 2,
+            "version": 1 | 2 | 3,
             "thread": str(thread),
             "position": int(position),
             "of": int(length),

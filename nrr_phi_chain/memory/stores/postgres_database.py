@@ -9,6 +9,7 @@ from psycopg.conninfo import conninfo_to_dict
 
 from ...core.errors import InputError, StoreError
 from .postgres_schema import UPGRADE_ADVICE, Connection, Session, locate, logger, upgrade
+from .postgres_tables import MIGRATIONS
 
 # Without these, a server that vanishes would hold a call for many minutes.
 _DEFAULTS = {
@@ -96,10 +97,14 @@ class Database:
             return session
         session = locate(db, self.name, self._create)
         self._schema = session.schema
-        if session.version == 1:
+        if session.version < len(MIGRATIONS):
             logger.warning(
-                "%s stays at format version 1, without users or caches. %s",
-                *(self.name, UPGRADE_ADVICE),
+                "%s stays at format version %d%s, and older releases cannot read what this worker "
+                "adds to it. %s",
+                self.name,
+                session.version,
+                " without users or caches" if session.version == 1 else "",
+                UPGRADE_ADVICE,
             )
         return session
 

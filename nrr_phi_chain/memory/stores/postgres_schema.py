@@ -86,7 +86,7 @@ class Session:
 
 
 def upgrade(session: Session, where: str, create: bool) -> None:
-    """Create or migrate the tables. A store at version 1 stays usable if that is not allowed."""
+    """Create or migrate the tables. An older store stays usable if that is not allowed."""
     if not session.read_version() and not create:
         raise StoreError(f"There is no store in {where}, schema {session.schema!r}. Check the URL.")
     if not pending(MIGRATIONS, session.version, where):

@@ -132,4 +132,6 @@ MIGRATIONS: Migrations = {
             SELECT nspname FROM pg_namespace WHERE EXISTS (SELECT FROM nrr_phi_threads)""",
         _grant_like_threads("nrr_phi_users", "nrr_phi_places", "nrr_phi_schemas"),
     ),
+    # Only the events and their checksums change (see `rows`), so it needs no owner of the tables.
+    "add_facts_and_erasure": (),
 }

@@ -19,6 +19,10 @@ LAST_POSITION = 2**63 - 1
 VERSION_KEY = b""
 """Where a cache keeps its version, among its values."""
 
+# Added to each checksum since format 3. An older worker checks the format only when it connects,
+# and would pass over the fields that it does not know, so it must fail to read these events.
+_FORMAT_3 = 3 << 32
+
 _to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
@@ -43,10 +47,18 @@ def event_rows(events: Sequence[Event], after: Cursor) -> list[tuple[int, bytes,
 
     The checksum starts from the position, so that it also catches a row that is out of place.
     """
+    bodies = enumerate(map(encode, events), after.length + 1)
     return [
-        (position, to_bytes(event["id"]), zlib.crc32(body := encode(event), position), body)
-        for position, event in enumerate(events, after.length + 1)
+        (position, to_bytes(event["id"]), zlib.crc32(body, position) + _FORMAT_3, body)
+        for event, (position, body) in zip(events, bodies, strict=True)
     ]
+
+
+def _matches(checksum: object, body: object, position: object) -> bool:
+    if not isinstance(body, bytes) or not isinstance(position, int):
+        return False
+    plain = zlib.crc32(body, position)
+    return checksum in (plain + _FORMAT_3, plain)
 
 
 def replacements(logs: Mapping[str, tuple[Cursor, Sequence[Event]]]) -> dict[str, Sequence[Event]]:
@@ -88,7 +100,7 @@ def events_after(
         rows = rows[1:]
     bodies = []
     for position, (_, _, _, checksum, body) in enumerate(rows, after.length + 1):
-        if not isinstance(body, bytes) or zlib.crc32(body, position) != checksum:
+        if not _matches(checksum, body, position):
             raise damaged(where, "an event of this thread does not match its checksum")
         bodies.append(body)
     return [] if not bodies or (limit is not None and limit < 1) else _decode(bodies)
@@ -110,8 +122,7 @@ def user_events(
         raise damaged(where, "events of this user are missing")
     positions: dict[bytes, int] = {}
     for _, thread, position, checksum, body in rows:
-        sound = isinstance(thread, bytes) and isinstance(body, bytes) and isinstance(position, int)
-        if not sound or zlib.crc32(body, position) != checksum:
+        if not isinstance(thread, bytes) or not _matches(checksum, body, position):
             raise damaged(where, "an event of this user does not match its checksum")
         if positions.get(thread, position - 1) != position - 1:
             raise damaged(where, "events of this user are missing")

@@ -72,6 +72,8 @@ MIGRATIONS: Migrations = {
             WHEN NEW.length > (SELECT max(position) FROM places WHERE thread = NEW.number)
             {_REFUSE_OLD_WORKER}""",
     ),
+    # Only the events and their checksums change. See `rows`.
+    "add_facts_and_erasure": (),
 }
 
 _PAGE_BYTES = 4096
@@ -94,18 +96,18 @@ def connect(path: Path, create: bool) -> sqlite3.Connection:
         # Without `immutable`, SQLite leaves read-only side files that later lock the owner out.
         db = _open(path, "mode=ro" if os.path.exists(f"{path}-wal") else "immutable=1")
     try:
-        outdated = _pending(db, path, create)
+        outdated = dict(_pending(db, path, create))
         if writable:
             db.execute("PRAGMA journal_mode = WAL")
             db.execute("PRAGMA synchronous = NORMAL")
             db.execute("PRAGMA secure_delete = ON")
-        if not writable and outdated[:1] == [(2, "add_users_and_caches")]:
+        if outdated and (writable or 1 in outdated):
+            _migrate(db, path)
+        elif 2 in outdated:
             # It cannot be upgraded, so it is read as a store that has no users yet.
             db.execute("PRAGMA temp_store = MEMORY")
             for table in _USER_TABLES:
                 db.execute(f"CREATE TEMP {table}")
-        elif outdated:
-            _migrate(db, path)
     except BaseException:
         db.close()
         raise
