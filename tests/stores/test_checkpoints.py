@@ -2,9 +2,11 @@
 
 import io
 import json
+import random
+import shutil
 import sqlite3
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
@@ -15,8 +17,10 @@ from nrr_phi_chain import PhiError, PhiMemory, StoreError
 from nrr_phi_chain.memory.log import checkpoint, journal
 from nrr_phi_chain.memory.log.events import header
 from nrr_phi_chain.memory.recall import index
-from nrr_phi_chain.memory.stores import START, open_store
+from nrr_phi_chain.memory.stores import START, CacheId, open_store
 from tests.fakes import BANK, MONEY, QUIT, RIVER, SameVector, chatter
+from tests.postgres import run_sql
+from tests.stores.helpers import add, event, run_sqlite
 from tests.stores.random_use import play
 
 DOG, NAME = "My dog is called Rex.", "What is my dog called?"
@@ -31,6 +35,9 @@ def frequent_checkpoints():
         patch.setattr(journal, "ROWS_KEPT", 40)
         patch.setattr(index, "ROWS_KEPT", 12)
         patch.setattr(index, "SAVE_EVERY", 3)
+        patch.setattr(checkpoint, "_ENTRIES_IN_HEAD", 10)
+        patch.setattr(checkpoint, "_ENTRIES_PER_PAGE", 4)
+        patch.setattr(checkpoint, "_PAGES_KEPT", 5)
         yield
 
 
@@ -124,7 +131,7 @@ def test_a_damaged_cache_is_rebuilt(long, target, damage, monkeypatch):
         if cache in rebuilt or (keys == [bytes(16)]) != (damage == "garble head"):
             return rows
         if damage == "lose":
-            return {} if cache.name.startswith("fold") else rows
+            return {}
         return {key: value[:-1] + b"\xff" for key, value in rows.items()}
 
     monkeypatch.setattr(store, "cache_get", damaged)
@@ -132,6 +139,82 @@ def test_a_damaged_cache_is_rebuilt(long, target, damage, monkeypatch):
     assert DOG in worker.observe(NAME, "u").note
     assert everything(worker) == everything(unsaved_copy(long))
     assert any(cache.name.startswith("fold") for cache in rebuilt)
+
+
+def saved_table(store, batches):
+    """A checkpoint with one table, to which each batch adds some rows. Gives its id and rows."""
+    chance, id_, rows = random.Random(0), CacheId("thread", "t", "numbers"), {}
+    end = add(store, "t", event())
+    for batch in range(batches):
+        saved, table = loaded(store, id_)
+        for key in chance.sample(range(9 * batches), 7):
+            table[key] = rows[key] = batch
+        assert saved.save(end, "head", [table])
+    return id_, rows
+
+
+def loaded(store, id_):
+    saved = checkpoint.Checkpoint(store, id_)
+    saved.load()
+    return saved, checkpoint.Table(saved, "numbers")
+
+
+@pytest.mark.slow
+def test_any_row_that_is_lost_is_noticed_and_no_other_key_is_taken_for_one(durable, target):
+    def read_all():
+        table = loaded(durable, id_)[1]
+        table.fetch(range(99))
+        return dict(table)
+
+    name, run = ("nrr_phi_caches", run_sql) if "://" in target else ("caches", run_sqlite)
+    id_, rows = saved_table(durable, 6)
+    assert read_all() == rows
+    # The version, the head and the directory's pages are rows too. Free slots are not.
+    column, used = (
+        ("key", "true") if "://" in target else ("address", "address > x'0000000000000001'")
+    )
+    run(target, f"CREATE TABLE whole AS SELECT * FROM {name} WHERE {used}")
+    for lost in range(len(rows) + 2 + 6):
+        one = f"SELECT {column} FROM whole ORDER BY 1 LIMIT 1 OFFSET {lost}"
+        rest = f"SELECT * FROM whole WHERE {column} <> ({one})"
+        run(target, f"DELETE FROM {name}; INSERT INTO {name} {rest}")
+        with suppress(checkpoint.StaleCheckpoint):
+            read_all()
+        assert loaded(durable, id_)[0].head is None
+
+
+def test_a_lookup_reads_as_little_from_a_large_checkpoint(path, monkeypatch):
+    store, read = open_store(path), []
+    id_, rows = saved_table(store, 150)
+    assert all(loaded(store, id_)[1].get(key) == rows.get(key) for key in range(0, 1350, 7))
+    get = store.cache_get
+    monkeypatch.setattr(store, "cache_get", lambda *a: read.append(get(*a)) or read[-1])
+    table = loaded(store, id_)[1]
+    assert (table.get(min(rows)), table.get(-1)) == (rows[min(rows)], None)
+    values = [value for found in read for value in found.values()]
+    assert (len(values) <= 4, sum(map(len, values)) < 1000) == (True, True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scope", ["thread", "user"])
+def test_no_lost_row_changes_what_is_remembered(path, scope):
+    def seen(memory):
+        return memory.messages("u"), [memory.recall(text, "u", user="ann") for text in said]
+
+    said = [DOG, "I live in Paris", "I live in Berlin now", QUIT, "I love tea", "Book it for 7pm"]
+    with PhiMemory(path, scope=scope) as memory:
+        for text in said:
+            memory.observe(text, "u", user="ann")
+            memory.add_reply(f"Noted, {len(text)}.", "u")
+        expected = seen(memory)
+    with closing(sqlite3.connect(path)) as db:
+        slots = db.execute("SELECT slot FROM caches").fetchall()
+    assert len(slots) > 50
+    for (slot,) in slots:
+        copy = shutil.copy(path, path.with_name("copy.db"))
+        run_sqlite(copy, f"DELETE FROM caches WHERE slot = {slot}")
+        with PhiMemory(copy, scope=scope) as memory:
+            assert seen(memory) == expected
 
 
 def test_a_checkpoint_that_cannot_be_saved_costs_no_turn(path, monkeypatch, caplog):

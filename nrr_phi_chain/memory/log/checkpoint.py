@@ -5,9 +5,11 @@ A checkpoint is a cache. One that is missing or damaged costs a fold of the log,
 
 import json
 import logging
+import math
 import os
 import zlib
 from collections.abc import Callable, Hashable, Iterable
+from copy import copy
 from hashlib import blake2b
 from itertools import filterfalse
 from typing import Any, NoReturn, TypeVar
@@ -21,6 +23,7 @@ from .store import START, CacheId, CachingStore, Cursor
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
 T = TypeVar("T")
+_ReadPages = Callable[[set[int]], dict[int, bytes]]
 
 logger = logging.getLogger("nrr_phi_chain")
 
@@ -29,6 +32,11 @@ _KEYS_AT_ONCE = 500
 _MOST_ABSENT = 8192
 _MOST_DAMAGE = 2
 _MOST_RELOADS = 50
+_BATCH_BYTES, _MARK_BYTES = 4, 8
+_ENTRY_BYTES = _BATCH_BYTES + _MARK_BYTES
+_ENTRIES_IN_HEAD = 4096
+_ENTRIES_PER_PAGE = 128
+_PAGES_KEPT = 512
 
 _to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
@@ -37,9 +45,75 @@ class StaleCheckpoint(Exception):
     """The checkpoint was replaced, erased or found damaged. What was read from it is void."""
 
 
+class _Directory:
+    """Says which rows a checkpoint has, so that a lost row is not taken for one that never was.
+
+    A row's entry is the number of the batch that first saved it, and a mark from its hash. The
+    row's key in the store begins alike, so a batch fills few pages of the database's index.
+
+    The latest entries lie in the head, which every save writes anyway. The others are filed by
+    their marks in numbered pages, each of which must exist.
+    """
+
+    def __init__(self, filed: int = 0, latest: bytes = b"") -> None:
+        self.filed, self.latest = filed, latest
+        self._page_count = math.ceil(filed / _ENTRIES_PER_PAGE)
+        self._pages: dict[int, bytes] = {}
+
+    def keys(self, hashes: Iterable[bytes], read: _ReadPages) -> dict[bytes, bytes]:
+        """The key in the store for each hash that has a row."""
+        batches = {each: _batch_in(self.latest, each) for each in hashes}
+        if self.filed:
+            older = {each: self._page_of(each) for each, batch in batches.items() if not batch}
+            pages = self._read(set(older.values()), read)
+            batches |= {each: _batch_in(pages[page], each) for each, page in older.items()}
+        return {each: _key(batch, each) for each, batch in batches.items() if batch}
+
+    def add(self, hashes: Iterable[bytes]) -> tuple["_Directory", dict[bytes, bytes]]:
+        """A copy that also lists some new rows, and their keys."""
+        batch = (self.filed + len(self.latest) // _ENTRY_BYTES).to_bytes(_BATCH_BYTES)
+        keys = {each: _key(batch, each) for each in hashes}
+        grown = copy(self)
+        grown.latest += b"".join(key[:_ENTRY_BYTES] for key in keys.values())
+        return grown, keys
+
+    def file(self, read: _ReadPages) -> tuple["_Directory", dict[int, bytes]]:
+        """A copy with the latest entries filed, if they are many, and the pages that change."""
+        if len(self.latest) <= _ENTRIES_IN_HEAD * _ENTRY_BYTES:
+            return self, {}
+        entries = _split(self.latest)
+        grown = _Directory(self.filed + len(entries))
+        pages = dict.fromkeys(range(self._page_count, grown._page_count), b"")
+        if self.filed:
+            changing = {self._page_of(entry[_BATCH_BYTES:]) for entry in entries}
+            changing.update(self._folded(page) for page in pages)
+            entries += _split(b"".join(self._read(changing, read).values()))
+            pages |= dict.fromkeys(changing, b"")
+        for entry in entries:
+            pages[grown._page_of(entry[_BATCH_BYTES:])] += entry
+        return grown, pages
+
+    def _read(self, wanted: set[int], read: _ReadPages) -> dict[int, bytes]:
+        self._pages |= read(wanted.difference(self._pages))
+        found = {page: self._pages[page] for page in wanted}
+        if len(self._pages) > _PAGES_KEPT:
+            self._pages.clear()
+        return found
+
+    def _page_of(self, hash_: bytes) -> int:
+        return self._folded(int.from_bytes(hash_[:_MARK_BYTES]))
+
+    def _folded(self, number: int) -> int:
+        """This is linear hashing, in which a new page takes entries from only one older page."""
+        span = 1 << self._page_count.bit_length()
+        return number % (span if number % span < self._page_count else span // 2)
+
+
 class Checkpoint:
     def __init__(self, store: CachingStore | None, id_: CacheId) -> None:
-        self.store, self._id = store, id_
+        self.store = store
+        # Checkpoints of release 0.2 have no directory, and are passed over.
+        self._id = id_._replace(name=f"{id_.name} with directory")
         self.stale = True
         """Whether `load` must be called before anything else."""
         self.cursor = START
@@ -47,35 +121,43 @@ class Checkpoint:
         self.head: Any = None
         """The part of the fold that is not in tables."""
         self._version: str | None = None
+        self._directory = _Directory()
         self._damage = 0
 
     def load(self) -> None:
-        self.cursor, self.head = START, None
+        self.cursor, self.head, self._directory = START, None, _Directory()
         self._version = self.store.cache_version(self._id) if self.store else None
         if self._version is not None:
-            found = self._get([_HEAD])
-            if not found:
-                self.damaged()
-            length, last_id, self.head = json.loads(found[_HEAD])
-            self.cursor = Cursor(length, last_id)
+            latest, _, rest = self._get([_HEAD])[_HEAD].rpartition(b"\n")
+            length, last_id, self.head, filed = json.loads(rest)
+            self.cursor, self._directory = Cursor(length, last_id), _Directory(filed, latest)
         self.stale = False
 
     def rows(self, table: str, keys: Iterable[K]) -> dict[K, bytes]:
         if self._version is None:
             return {}
         by_hash = {hashed(self._version, table, key): key for key in keys}
-        return {by_hash[key]: value for key, value in self._get(list(by_hash)).items()}
+        listed = self._directory.keys(by_hash, self._read_pages)
+        found = self._get(list(listed.values()))
+        return {by_hash[each]: found[key] for each, key in listed.items()}
 
     def save(self, cursor: Cursor, head: Any, tables: Iterable["Table[Any, Any]"]) -> bool:
         """Add the tables' changed rows, unless another worker got there first."""
         if self.store is None:
             return False
         version = new_version(self._version)
-        rows = {_HEAD: to_bytes([*cursor, head])}
-        for table in tables:
-            for key in table.changed:
-                rows[hashed(version, table.name, key)] = table.encode(table[key])
+        values = {
+            hashed(version, table.name, key): table.encode(table[key])
+            for table in tables
+            for key in table.changed
+        }
         try:
+            keys = self._directory.keys(values, self._read_pages)
+            directory, new_keys = self._directory.add(values.keys() - keys.keys())
+            directory, pages = directory.file(self._read_pages)
+            rows = {key: values[each] for each, key in (keys | new_keys).items()}
+            rows |= {_page_key(version, page): entries for page, entries in pages.items()}
+            rows[_HEAD] = directory.latest + b"\n" + to_bytes([*cursor, head, directory.filed])
             sealed = {key: seal(key, value) for key, value in rows.items()}
             if not self.store.cache_put(self._id, self._version, version, sealed, cursor):
                 self.stale = self.store.cache_version(self._id) != self._version
@@ -83,7 +165,7 @@ class Checkpoint:
         except StoreError as error:
             logger.warning("A checkpoint was not saved, so opening will be slower. %s", error)
             return False
-        self._version, self.cursor, self.head = version, cursor, head
+        self._version, self.cursor, self.head, self._directory = version, cursor, head, directory
         return True
 
     def drop(self) -> None:
@@ -96,7 +178,7 @@ class Checkpoint:
             if self.store.cache_version(self._id) == self._version:
                 # A read-only store would give the same one again.
                 self.store = None
-        self._version, self.cursor, self.head = None, START, None
+        self._version, self.cursor, self.head, self._directory = None, START, None, _Directory()
 
     def outlived(self, cursor: Cursor) -> NoReturn:
         """The log no longer has a place that was read up to, so something was forgotten."""
@@ -111,23 +193,28 @@ class Checkpoint:
         self.drop()
         self._damage += 1
         if self._damage >= _MOST_DAMAGE:
-            # The fault lies in the log, or in how the store keeps caches.
+            # The fault lies in how the store keeps caches.
             self.store = None
         self.stale = True
         raise StaleCheckpoint
 
+    def _read_pages(self, pages: set[int]) -> dict[int, bytes]:
+        assert self._version is not None
+        by_key = {_page_key(self._version, page): page for page in pages}
+        return {by_key[key]: entries for key, entries in self._get(list(by_key)).items()}
+
     def _get(self, keys: list[bytes]) -> dict[bytes, bytes]:
+        """Some rows that were saved. If one is missing or changed, the checkpoint is damaged."""
         assert self.store and self._version is not None
         rows: dict[bytes, bytes] = {}
         for start in range(0, len(keys), _KEYS_AT_ONCE):
-            found = self.store.cache_get(
-                self._id, self._version, keys[start : start + _KEYS_AT_ONCE]
-            )
+            some = keys[start : start + _KEYS_AT_ONCE]
+            found = self.store.cache_get(self._id, self._version, some)
             if found is None:
                 self.stale = True
                 raise StaleCheckpoint
-            for key, sealed in found.items():
-                value = unseal(key, sealed)
+            for key in some:
+                value = unseal(key, found.get(key, b""))
                 if value is None:
                     self.damaged()
                 rows[key] = value
@@ -160,8 +247,6 @@ class Table(dict[K, V]):
         value = self.get(key)
         if value is not None:
             return value
-        if self._source:
-            self._source.damaged()
         raise DamagedLog(f"an event names {key!r:.40}, which is not among the {self.name}")
 
     def __contains__(self, key: Any) -> bool:
@@ -219,6 +304,23 @@ def new_version(old: str | None) -> str:
 def hashed(version: str, table: str, key: object) -> bytes:
     """A database's index can keep erased keys, so they say nothing once their salt is gone."""
     return blake2b(f"{version[:16]}{table}{key!a}".encode(), digest_size=16).digest()
+
+
+def _key(batch: bytes, hash_: bytes) -> bytes:
+    return batch + hash_[:-_BATCH_BYTES]
+
+
+def _page_key(version: str, page: int) -> bytes:
+    return hashed(version, "directory page", page)
+
+
+def _batch_in(entries: bytes, hash_: bytes) -> bytes | None:
+    at = entries.find(hash_[:_MARK_BYTES], _BATCH_BYTES)
+    return None if at < 0 else entries[at - _BATCH_BYTES : at]
+
+
+def _split(entries: bytes) -> list[bytes]:
+    return [entries[at : at + _ENTRY_BYTES] for at in range(0, len(entries), _ENTRY_BYTES)]
 
 
 def seal(key: bytes, value: bytes) -> bytes:
