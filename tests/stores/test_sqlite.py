@@ -3,9 +3,11 @@ import re
 import sqlite3
 import threading
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
+from nrr_phi_chain import PhiMemory
 from nrr_phi_chain.core.errors import StoreError
 from nrr_phi_chain.memory.stores import START, open_store, sqlite, sqlite_file
 from nrr_phi_chain.memory.stores.sqlite_names import bucket
@@ -233,3 +235,20 @@ def test_the_space_of_forgotten_threads_is_used_again(path):
         sizes.append(path.stat().st_size)
     assert sizes[-1] < 1.5 * sizes[0]
     assert texts(store, "kept") == ["kept"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not Path("/proc/self/io").exists(), reason="needs Linux's count of writes")
+def test_a_turn_and_its_reply_write_under_40_kb(path):
+    def written():
+        return int(re.search(r"wchar: (\d+)", Path("/proc/self/io").read_text())[1])
+
+    def message():
+        return " ".join(f"thing{int(3000 ** chance.random())}" for _ in range(14))
+
+    chance, before = random.Random(0), written()
+    with PhiMemory(path, scope="user") as memory:
+        for _ in range(400):
+            memory.observe(message(), "t", user="ann")
+            memory.add_reply(message(), "t")
+    assert path.stat().st_size < written() - before < 400 * 40_000

@@ -76,7 +76,11 @@ MIGRATIONS: Migrations = {
     "add_facts_and_erasure": (),
 }
 
-_PAGE_BYTES = 4096
+# A commit writes each page that it touches in full, and an event touches a page of six trees.
+_PAGE_BYTES = 512
+_DEFAULT_PAGE_BYTES = 4096
+# As many turns as SQLite's 1,000 pages of the default size hold, which a power cut can lose.
+_PAGES_IN_WAL = 2000
 # SQLite's own wait for a lock is deaf to Ctrl-C, so it is kept short and the store tries again.
 _BUSY_SECONDS = 0.1
 
@@ -98,7 +102,11 @@ def connect(path: Path, create: bool) -> sqlite3.Connection:
     try:
         outdated = dict(_pending(db, path, create))
         if writable:
+            # Only a new file takes this size.
+            db.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
             db.execute("PRAGMA journal_mode = WAL")
+            if db.execute("PRAGMA page_size").fetchone() == (_PAGE_BYTES,):
+                db.execute(f"PRAGMA wal_autocheckpoint = {_PAGES_IN_WAL}")
             db.execute("PRAGMA synchronous = NORMAL")
             db.execute("PRAGMA secure_delete = ON")
         if outdated and (writable or 1 in outdated):
@@ -134,7 +142,7 @@ def _has_unfinished_writes(path: Path) -> bool:
     if os.path.exists(f"{path}-wal"):
         return os.path.exists(path)
     # We use a rollback journal only while the first page of a new file is written.
-    return os.path.exists(f"{path}-journal") and _size(path) > _PAGE_BYTES
+    return os.path.exists(f"{path}-journal") and _size(path) > _DEFAULT_PAGE_BYTES
 
 
 def _size(path: Path) -> int:
