@@ -8,7 +8,7 @@ import pytest
 from nrr_phi_chain.core.errors import StoreError
 from nrr_phi_chain.memory.stores import START, CacheId, open_store
 from tests.postgres import run_sql, running_pgbouncer
-from tests.stores.helpers import add, event, key, restore_version_1, texts, user_texts
+from tests.stores.helpers import add, event, key, restore, texts, user_texts
 
 
 def with_path(url, search_path):
@@ -20,25 +20,25 @@ def names(store):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("version_1", [False, True], ids=["new", "upgraded"])
-def test_workers_behind_pgbouncer_lose_nothing(postgres_url, pgbouncer_url, version_1):
-    if version_1:
-        restore_version_1(postgres_url)
+@pytest.mark.parametrize("version", [None, 1, 2])
+def test_workers_behind_pgbouncer_lose_nothing(postgres_url, pgbouncer_url, version):
+    if version:
+        restore(postgres_url, version)
 
     def work(thread):
         store, cache = open_store(pgbouncer_url), CacheId("thread", thread, "fold")
         for turn in range(15):
-            end = add(store, thread, event(turn, user="ann"))
+            end = add(store, thread, event(turn, user="cy"))
             assert store.cache_put(cache, "1" if turn else None, "1", {key(1): b"%d" % turn}, end)
             assert store.cache_get(cache, "1", [key(1)]) == {key(1): b"%d" % turn}
-            assert store.read_user("ann")
+            assert store.read_user("cy")
         return texts(store, thread)
 
     with ThreadPoolExecutor(5) as pool:
         assert list(pool.map(work, "abcde")) == [list(range(15))] * 5
     store = open_store(pgbouncer_url)
     assert store.forget("a")
-    assert sorted(user_texts(store, "ann")) == sorted(list(range(15)) * 4)
+    assert sorted(user_texts(store, "cy")) == sorted(list(range(15)) * 4)
 
 
 def test_statements_are_still_prepared_without_a_pooler(postgres_url):
@@ -93,7 +93,7 @@ def test_a_new_schema_does_not_move_a_store_in_use(postgres_url):
 def test_a_store_that_the_first_release_found_is_kept_for_one_schema(
     postgres_url, upgraded_first, caplog
 ):
-    restore_version_1(postgres_url)
+    restore(postgres_url)
     run_sql(postgres_url, "CREATE SCHEMA app; CREATE SCHEMA rival")
     if upgraded_first:
         open_store(postgres_url)
@@ -108,3 +108,39 @@ def test_a_store_that_the_first_release_found_is_kept_for_one_schema(
     for schema in ("rival", "later"):
         assert names(open_store(with_path(postgres_url, f"{schema},public"))) == set()
     assert "chat" in names(open_store(postgres_url))
+
+
+@pytest.mark.parametrize(
+    ("role", "search_path"),
+    [
+        ("a", "missing,public"),
+        ("b", "closed,public"),
+        ("c", '"$user",missing,public'),
+        ("closed", '"$user",public'),
+        ("d", '"Open",public'),
+    ],
+)
+def test_a_schema_that_is_passed_over_makes_no_shared_store(
+    postgres_url, role, search_path, caplog
+):
+    run_sql(
+        postgres_url,
+        f"CREATE ROLE {role}; CREATE SCHEMA closed; CREATE SCHEMA open AUTHORIZATION {role};"
+        f" GRANT ALL ON SCHEMA public TO {role};"
+        f" ALTER DEFAULT PRIVILEGES GRANT ALL ON TABLES TO {role}",
+    )
+    url = with_path(postgres_url, f"{search_path} -crole={role}")
+    with pytest.raises(StoreError, match=r"missing or closed.*'public'.*grant USAGE"):
+        open_store(url)
+    assert run_sql(postgres_url, "SELECT 1 FROM pg_tables WHERE tablename ~ 'nrr_phi'") == []
+    add(open_store(postgres_url), "t", event())
+    assert caplog.text == ""
+    assert names(open_store(url)) == {"t"}
+    assert "tenants would share the threads in 'public'" in caplog.text
+
+
+@pytest.mark.parametrize("schema", ["TENANT", '"a,b""c"', "É", "x" * 70, "é" * 40, "phi"])
+def test_a_schema_that_is_there_is_known_however_it_is_written(postgres_url, schema, caplog):
+    run_sql(postgres_url, f"CREATE SCHEMA {schema}")
+    add(open_store(with_path(postgres_url, f'"$user",{schema},missing,public')), "t", event())
+    assert caplog.text == ""

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -18,6 +18,10 @@ Row = tuple[Any, ...]
 LAST_POSITION = 2**63 - 1
 VERSION_KEY = b""
 """Where a cache keeps its version, among its values."""
+
+# Added to each checksum since format 3. An older worker checks the format only when it connects,
+# and would pass over the fields that it does not know, so it must fail to read these events.
+_FORMAT_3 = 3 << 32
 
 _to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
@@ -43,10 +47,34 @@ def event_rows(events: Sequence[Event], after: Cursor) -> list[tuple[int, bytes,
 
     The checksum starts from the position, so that it also catches a row that is out of place.
     """
+    bodies = enumerate(map(encode, events), after.length + 1)
     return [
-        (position, to_bytes(event["id"]), zlib.crc32(body := encode(event), position), body)
-        for position, event in enumerate(events, after.length + 1)
+        (position, to_bytes(event["id"]), zlib.crc32(body, position) + _FORMAT_3, body)
+        for event, (position, body) in zip(events, bodies, strict=True)
     ]
+
+
+def _matches(checksum: object, body: object, position: object) -> bool:
+    if not isinstance(body, bytes) or not isinstance(position, int):
+        return False
+    plain = zlib.crc32(body, position)
+    return checksum in (plain + _FORMAT_3, plain)
+
+
+def replacements(logs: Mapping[str, tuple[Cursor, Sequence[Event]]]) -> dict[str, Sequence[Event]]:
+    """The new events that `rewrite` was given, for each thread that has any."""
+    for thread, (end, events) in logs.items():
+        if len(events) != end.length:
+            raise InputError(
+                f"Cannot rewrite the {end.length} events of thread {thread!r:.80} as "
+                f"{len(events)}. Give one new event for each that is stored."
+            )
+        if events and events[-1]["id"] == end.last_id:
+            raise InputError(
+                f"Cannot rewrite thread {thread!r:.80} with its old ids, as other workers would "
+                "not notice. Give each event a new id."
+            )
+    return {thread: events for thread, (_, events) in logs.items() if events}
 
 
 def events_after(
@@ -72,7 +100,7 @@ def events_after(
         rows = rows[1:]
     bodies = []
     for position, (_, _, _, checksum, body) in enumerate(rows, after.length + 1):
-        if not isinstance(body, bytes) or zlib.crc32(body, position) != checksum:
+        if not _matches(checksum, body, position):
             raise damaged(where, "an event of this thread does not match its checksum")
         bodies.append(body)
     return [] if not bodies or (limit is not None and limit < 1) else _decode(bodies)
@@ -94,8 +122,7 @@ def user_events(
         raise damaged(where, "events of this user are missing")
     positions: dict[bytes, int] = {}
     for _, thread, position, checksum, body in rows:
-        sound = isinstance(thread, bytes) and isinstance(body, bytes) and isinstance(position, int)
-        if not sound or zlib.crc32(body, position) != checksum:
+        if not isinstance(thread, bytes) or not _matches(checksum, body, position):
             raise damaged(where, "an event of this user does not match its checksum")
         if positions.get(thread, position - 1) != position - 1:
             raise damaged(where, "events of this user are missing")

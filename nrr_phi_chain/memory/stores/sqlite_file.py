@@ -72,9 +72,15 @@ MIGRATIONS: Migrations = {
             WHEN NEW.length > (SELECT max(position) FROM places WHERE thread = NEW.number)
             {_REFUSE_OLD_WORKER}""",
     ),
+    # Only the events and their checksums change. See `rows`.
+    "add_facts_and_erasure": (),
 }
 
-_PAGE_BYTES = 4096
+# A commit writes each page that it touches in full, and an event touches a page of six trees.
+_PAGE_BYTES = 512
+_DEFAULT_PAGE_BYTES = 4096
+# As many turns as SQLite's 1,000 pages of the default size hold, which a power cut can lose.
+_PAGES_IN_WAL = 2000
 # SQLite's own wait for a lock is deaf to Ctrl-C, so it is kept short and the store tries again.
 _BUSY_SECONDS = 0.1
 
@@ -94,18 +100,22 @@ def connect(path: Path, create: bool) -> sqlite3.Connection:
         # Without `immutable`, SQLite leaves read-only side files that later lock the owner out.
         db = _open(path, "mode=ro" if os.path.exists(f"{path}-wal") else "immutable=1")
     try:
-        outdated = _pending(db, path, create)
+        outdated = dict(_pending(db, path, create))
         if writable:
+            # Only a new file takes this size.
+            db.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
             db.execute("PRAGMA journal_mode = WAL")
+            if db.execute("PRAGMA page_size").fetchone() == (_PAGE_BYTES,):
+                db.execute(f"PRAGMA wal_autocheckpoint = {_PAGES_IN_WAL}")
             db.execute("PRAGMA synchronous = NORMAL")
             db.execute("PRAGMA secure_delete = ON")
-        if not writable and outdated[:1] == [(2, "add_users_and_caches")]:
+        if outdated and (writable or 1 in outdated):
+            _migrate(db, path)
+        elif 2 in outdated:
             # It cannot be upgraded, so it is read as a store that has no users yet.
             db.execute("PRAGMA temp_store = MEMORY")
             for table in _USER_TABLES:
                 db.execute(f"CREATE TEMP {table}")
-        elif outdated:
-            _migrate(db, path)
     except BaseException:
         db.close()
         raise
@@ -132,7 +142,7 @@ def _has_unfinished_writes(path: Path) -> bool:
     if os.path.exists(f"{path}-wal"):
         return os.path.exists(path)
     # We use a rollback journal only while the first page of a new file is written.
-    return os.path.exists(f"{path}-journal") and _size(path) > _PAGE_BYTES
+    return os.path.exists(f"{path}-journal") and _size(path) > _DEFAULT_PAGE_BYTES
 
 
 def _size(path: Path) -> int:
