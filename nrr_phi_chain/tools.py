@@ -1,5 +1,5 @@
 """Tools for agents."""
 
-from .chains.recall_tool import recall_tool
+from .chains.memory_tools import forget_tool, recall_tool, remember_tool
 
-__all__ = ["recall_tool"]
+__all__ = ["forget_tool", "recall_tool", "remember_tool"]

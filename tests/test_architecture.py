@@ -19,8 +19,8 @@ ORDERS = {
         chains middleware tools files evaluation reports cli
     """.split(),
     "nrr_phi_chain.memory": """
-        arguments background log note settings recall stages stores
-        trace turn users threads observer views history erasure memory
+        arguments background log settings recall inputs note stages stores trace turn users
+        threads querying facts observer window remembering views history erasure memory
     """.split(),
 }
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..memory.log.thread import Thread
-from .log import is_answered, key_of, reply_to, turn_with_id
+from .log import is_answered, is_copy, reply_to, turn_with_id
 from .messages import Key, Utterance
 
 _TRIMMED = 0.1
@@ -41,7 +41,7 @@ def align_new(thread: Thread, said: Sequence[Utterance]) -> Alignment:
         return align(thread, said, None)
     for start in range(max(0, count - len(said)), count):
         pairs = list(zip(thread.turns[start:], said, strict=False))
-        if all(key_of(t) == u.key and not is_answered(thread, t["turn"]) for t, u in pairs):
+        if all(is_copy(t, u.key) and not is_answered(thread, t["turn"]) for t, u in pairs):
             return Alignment([turn["turn"] for turn, _ in pairs], count)
     return Alignment([], count)
 
@@ -63,7 +63,9 @@ def _cost(laid: tuple[float, Alignment]) -> float:
 
 
 def _answer(thread: Thread, turn: int) -> str | None:
-    return reply_to(thread, turn).get("text") if is_answered(thread, turn) else None
+    """None also where words were erased from it, since a caller's copy may still have them."""
+    reply = reply_to(thread, turn)
+    return reply.get("text") if is_answered(thread, turn) and "was" not in reply else None
 
 
 def _nearby(last: int, reach: int = _REACH) -> list[int]:
@@ -73,7 +75,7 @@ def _nearby(last: int, reach: int = _REACH) -> list[int]:
 
 
 def _earlier(thread: Thread, key: Key, before: int) -> int | None:
-    return next((n for n in _nearby(before - 1) if key_of(thread.turns[n - 1]) == key), None)
+    return next((n for n in _nearby(before - 1) if is_copy(thread.turns[n - 1], key)), None)
 
 
 def _offsets(thread: Thread, said: Sequence[Utterance], opening: str | None) -> list[int]:
@@ -81,8 +83,8 @@ def _offsets(thread: Thread, said: Sequence[Utterance], opening: str | None) -> 
     places = sorted({0, *range(len(said))[-_ANCHORS:]})
     offsets = [number - 1 - i for i in places if (number := turn_with_id(thread, said[i].id))]
     for turn in _nearby(len(thread.turns), len(said) + _REACH):
-        key = key_of(thread.turns[turn - 1])
-        offsets += [turn - 1 - i for i in places if said[i].key == key]
+        event = thread.turns[turn - 1]
+        offsets += [turn - 1 - i for i in places if is_copy(event, said[i].key)]
         if opening and opening == _answer(thread, turn):
             offsets.append(turn)
     return list(dict.fromkeys(offsets))[:_MOST_CANDIDATES]
@@ -100,7 +102,7 @@ def _lay(
         return float("inf"), Alignment([], count)
     for i in range(last, -1, -1):
         utterance = said[i]
-        differs = 0 < turn <= count and key_of(thread.turns[turn - 1]) != utterance.key
+        differs = 0 < turn <= count and not is_copy(thread.turns[turn - 1], utterance.key)
         # A window may keep its first turns and drop the middle.
         if differs and matched and (found := _earlier(thread, utterance.key, turn)):
             turn, cost = found, cost + _GAP
@@ -108,7 +110,7 @@ def _lay(
         event = thread.turns[turn - 1] if 0 < turn <= count else None
         ours, theirs = event and event.get("message", {}).get("id"), utterance.id
         cost += _SAME_ID * bool(theirs and ours == theirs)
-        if event and key_of(event) == utterance.key:
+        if event and is_copy(event, utterance.key):
             known[i], matched = turn, True
             if i < last:
                 cost += _differs(_answer(thread, turn), utterance.answer)

@@ -24,7 +24,7 @@ from ..core.errors import InputError
 from ..core.steps import Steps, arun, run
 from ..memory.memory import PhiMemory
 from .attempts import Attempts
-from .config import is_in_graph, is_internal, thread_id, user_id
+from .config import is_in_graph, is_internal, remembers, thread_id, timezone, user_id
 from .exchange import Exchange, HistorySource
 from .intake import Timing
 from .log import open_thread
@@ -239,7 +239,8 @@ class PhiChatModel(BaseChatModel):
         call = Speculation(Unreported(self.llm, arguments), streaming, tools)
         speculates = self.extraction == "speculative" and not has_callbacks(self.llm)
         exchange = Exchange(
-            *open_thread(self.memory, thread),
+            *open_thread(self.memory, thread, remembers(outer)),
+            zone=timezone(outer),
             durable=thread is not None,
             keeps_messages=thread is not None,
             history=self.history if thread is not None else "caller",

@@ -1,8 +1,13 @@
 """What a call's config says about whose conversation it is."""
 
 from collections.abc import Mapping
+from datetime import tzinfo
 
 from langchain_core.runnables import RunnableConfig
+from pydantic import BaseModel
+
+from ..core.checks import as_id
+from ..memory.arguments import switch, zone_of
 
 _LANGCHAIN_SOURCES = ("summarization", "tool_selection", "tool_emulation")
 
@@ -16,6 +21,9 @@ def named_thread(config: RunnableConfig) -> str | None:
     """The thread that a config names, inside a tool too."""
     given = config.get("configurable") or {}
     found = given.get("session_id") if given.get("thread_id") is None else given["thread_id"]
+    # An object without a text of its own is named by its address, which a later one may get.
+    if isinstance(found, bool) or " at 0x" in str(found):
+        return as_id("thread_id", found)
     return None if found is None else str(found)
 
 
@@ -26,10 +34,32 @@ def user_id(config: RunnableConfig) -> str | None:
     for holder in (given, context):
         mapping = isinstance(holder, Mapping)
         found = holder.get("user_id") if holder and mapping else getattr(holder, "user_id", None)
+        if found is None:
+            continue
+        name = str(found) if _is_id_type(found) else as_id("user_id", found)
         # A blank id is nobody's. Taken as a name, it would join everyone who is not logged in.
-        if found is not None and str(found).strip():
-            return str(found)
+        if name.strip():
+            return name
     return None
+
+
+def remembers(config: RunnableConfig) -> bool:
+    given = (config.get("configurable") or {}).get("remember")
+    return given is None or switch("remember", given)
+
+
+def timezone(config: RunnableConfig) -> tzinfo | None:
+    return zone_of((config.get("configurable") or {}).get("timezone"))
+
+
+def _is_id_type(value: object) -> bool:
+    """Whether it is an id with a stable text of its own, as a database's object id is.
+
+    A user's record is not: its text is a name that two people can share, or "AnonymousUser".
+    """
+    writer = next(kind for kind in type(value).__mro__ if "__str__" in vars(kind))
+    is_record = isinstance(value, BaseModel) or any(hasattr(value, name) for name in ("id", "pk"))
+    return writer.__module__ != "builtins" and not is_record and " at 0x" not in str(value)
 
 
 def is_in_graph(config: RunnableConfig) -> bool:

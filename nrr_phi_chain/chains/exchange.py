@@ -3,17 +3,21 @@
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from functools import partial
 from typing import Any, Literal
 
 from langchain_core.messages import BaseMessage, ToolMessage
 
+from ..core.extraction import Extraction
 from ..core.steps import Steps, wait
-from ..memory.inputs import View
+from ..memory.facts import earlier_words_of
+from ..memory.inputs import Bookmark, View
 from ..memory.log.events import LogEvent, ReplyFields, TurnEvent
 from ..memory.log.journal import Journal
+from ..memory.log.store import START
 from ..memory.log.thread import Thread
-from ..memory.observer import Observer
+from ..memory.observer import Observer, Overtaken
 from ..memory.threads import OpenThread
 from . import log
 from .alignment import align, align_new
@@ -48,6 +52,7 @@ class Exchange:
     sees_request: bool = True
     """Whether the messages are all that the model gets. If not, the memory's `window` counts."""
     user: str | None = None
+    zone: tzinfo | None = None
     in_graph: bool = False
     """Whether the call is made in a graph, which keeps a message whose call failed."""
     in_state: bool = False
@@ -80,14 +85,17 @@ class Exchange:
         if self.internal:
             return RequestOutline([Part(message) for message in messages])
         yield from log.check_owner(self.observer, self.opened, self.user)
+        self.durable &= not self.journal.private
         said = utterances_of(messages, self.in_state)
+        # A message that was sent in private is passed on with the history, and never observed.
+        said = [u for u in said if u is said[-1] or not (u.summary or {}).get("private")]
         if self.history == "memory":
             said = said[-1:]
         elif self.in_graph:
             pairs = zip(said, [*said[1:], None], strict=False)
             said = [u for u, later in pairs if u.after or not later or later.key != u.key]
         if said:
-            outline = yield from self._prepare(messages, said)
+            outline = yield from self._prepare_despite_erasure(list(messages), said)
         else:
             outline = yield from wait(lambda: self.journal.read(lambda t: self._go_on(t, messages)))
         self.summary = yield from wait(lambda: self.journal.read(self._summarise))
@@ -131,8 +139,26 @@ class Exchange:
 
         yield from wait(lambda: self.journal.write(lambda thread: (build(thread), None)))
 
+    def _prepare_despite_erasure(
+        self, messages: list[BaseMessage], said: list[Utterance]
+    ) -> Steps[RequestOutline]:
+        """What was erased while a model was waited for must be neither sent nor stored again."""
+        seen = yield from self.observer.bookmark(self.opened, self.user)
+        try:
+            return (yield from self._prepare(messages, said, seen))
+        except Overtaken as overtaken:
+            if seen and seen.thread != START and overtaken.thread_is_gone:
+                self.opened, self.durable = self.opened.in_private(), False
+            self.start_early, self._window = None, None
+            answer = overtaken.answer or Extraction()
+        return (yield from self._prepare(messages, said, None, answer))
+
     def _prepare(
-        self, messages: Sequence[BaseMessage], said: list[Utterance]
+        self,
+        messages: list[BaseMessage],
+        said: list[Utterance],
+        seen: Bookmark | None,
+        answer: Extraction | None = None,
     ) -> Steps[RequestOutline]:
         preamble = messages[: said[0].position]
         visible = said[0].after if self.history == "memory" else messages
@@ -146,6 +172,15 @@ class Exchange:
             found = align_new(thread, said) if alone else align(thread, said, opening)
             known[:] = [thread.turns[number - 1] if number else None for number in found.known]
             self._withdrawn = len(thread.turns) - found.keep
+            for i, turn in enumerate(known):
+                if turn and ("was" in turn or "was" in log.reply_to(thread, turn["turn"])):
+                    old, said[i] = said[i], log.without_erased(thread, turn, said[i])
+                    new = zip(
+                        (old.message, *old.after), (said[i].message, *said[i].after), strict=True
+                    )
+                    swapped = {id(before): now for before, now in new}
+                    messages[:] = [swapped.get(id(each), each) for each in messages]
+                    messages[old.position] = said[i].message
             return [log.withdrawal(found.keep + 1)] if self._withdrawn else [], found.keep
 
         def look_back(thread: Thread) -> View:
@@ -180,6 +215,9 @@ class Exchange:
             self.user,
             view if self.sees_request else None,
             guess if self.start_early else None,
+            self.zone,
+            seen,
+            answer,
         )
         turns = yield from intake.observe(said, known, None if alone else keep + 1, opening)
         self._turn, self._after, self._observed = turns[-1], said[-1].after, intake.observed
@@ -190,7 +228,10 @@ class Exchange:
     ) -> View:
         """What the request holds before any new message is observed."""
         past = list(Cut.kept_in(self.last_reply).apply(self._window.turns)) if self._window else ()
-        texts = [*map(text_of, messages), *filter(None, self.opened.notes(thread, known, self.user))]
+        texts = [
+            *map(text_of, messages),
+            *filter(None, self.opened.notes(thread, known, self.user)),
+        ]
         texts += [text for turn in past for text in turn.texts]
         turns = {turn["turn"] for turn in known} | {turn.number for turn in past if turn.whole}
         return View(turns, texts)
@@ -277,11 +318,17 @@ class Exchange:
         return self._outline([Part(message) for message in messages], len(messages))
 
     def _summarise(self, thread: Thread) -> dict[str, Any]:
-        turn = self._turn
+        turn, user = self._turn, self.user if self.observer.settings.scope == "user" else None
+        asks_to_forget = turn and "forgets" in turn
+        earlier = (
+            earlier_words_of(self.opened, thread, turn, user) if turn and asks_to_forget else ()
+        )
         return {
             "thread": self.journal.name if self.keeps_messages else None,
             "turn": turn and turn["turn"],
             "withdrawn": self._withdrawn,
+            "private": self.journal.private,
+            "forget": [each.fact for each in earlier if each.why == "withdrawn"],
             "note": turn and self.opened.notes(thread, [turn], self.user)[0],
             **log.figures_of(thread),
             # A retry or a tool loop made no call, so summing these gives what was spent.

@@ -1,13 +1,14 @@
 """Stored turns as messages again, mended so that providers take them."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from langchain_core.messages import AIMessage, BaseMessage, HumanMessage, ToolMessage
 
-from ..memory.log.events import ReplyFields, TurnEvent, is_erased
+from ..memory.log.events import ReplyFields, TurnEvent
 from ..memory.log.thread import Thread
+from ..memory.window import NotesOf, replayable
 from .forms import Form, message_of
 from .log import reply_to
 from .messages import (
@@ -20,8 +21,6 @@ from .messages import (
     text_of,
     with_content,
 )
-
-NotesOf = Callable[[Sequence[TurnEvent]], Sequence[str | None]]
 
 _NO_ATTACHMENT = "[An attachment is left out.]"
 _NO_MIDDLE = "\n[The middle of this message is left out.]\n"
@@ -88,16 +87,8 @@ class PastTurn(NamedTuple):
 
 def past_turns(notes: NotesOf, thread: Thread, first: int, last: int) -> Iterator[PastTurn]:
     """The turns that can be replayed, the latest first. Failed and refused ones cannot."""
-    sent = False
-    turns = thread.turns[first - 1 : last]
-    thread.replies.fetch(range(first, last + 1))
-    for turn, note in zip(turns[::-1], notes(turns)[::-1], strict=True):
-        reply = reply_to(thread, turn["turn"])
-        message = turn.get("message")
-        needs_no_reply = not is_erased(turn) and (message is None or (sent and "joined" in message))
-        sent = not was_refused(reply) if reply else needs_no_reply
-        if sent:
-            yield past_turn(thread, turn, note, reply.get("messages", ()))
+    for turn, note, reply in replayable(thread, notes, range(first, last + 1), was_refused):
+        yield past_turn(thread, turn, note, reply.get("messages", ()))
 
 
 def past_turn(

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import tzinfo
 from functools import partial
 from typing import Any, Literal
 
+from ..core.extraction import Extraction
 from ..core.model import well_formed
 from ..core.steps import Steps, wait
-from ..memory.inputs import Message, View
+from ..memory.inputs import Bookmark, Message, View
 from ..memory.log.events import LogEvent, TurnEvent
 from ..memory.log.thread import Thread
 from ..memory.observer import Observer
@@ -35,7 +37,11 @@ class Intake:
     view: View | None
     """What the request holds beside the new messages, where that is known."""
     guess: Callable[[Sequence[TurnEvent | None]], Steps[None]] | None
-    """Is given the turns with the last as rules alone make it, before a model is waited for."""
+    """Starts the reply early. It is given the turns, the last as it is without the extractor."""
+    zone: tzinfo | None
+    seen: Bookmark | None
+    answer: Extraction | None
+    """What the extractor said already, if the call had to begin again."""
     observed: bool = False
     """Whether this call stored the latest turn, and so paid for its extraction."""
 
@@ -80,6 +86,7 @@ class Intake:
         before = range(max(0, i - RECENT_MESSAGES), i)
         message.recent = context_lines((said[j].text, said[j].answer) for j in before if turns[j])
         message.user, message.shared = self.user, self.observer.settings.scope == "thread"
+        message.zone, message.seen = self.zone, self.seen
         if self.view:
             new = [turn["turn"] for turn in turns[known:] if turn]
             message.view = self.view._replace(turns={*self.view.turns, *new})
@@ -96,14 +103,14 @@ class Intake:
         observer, opened, utterance = self.observer, self.opened, said[0]
         # One that was answered before we saw it costs no call, and its note stays as it was.
         answered = len(said) > 1 or any(map(is_assistants, utterance.after))
-        asks = not answered and (self.durable or self.timing != "concurrent")
+        asks = not (answered or self.answer) and (self.durable or self.timing != "concurrent")
         # The guess waits for the search by meaning, or each recalled fact would cost a second call.
         yield from observer.search(opened, message, embeds=not answered)
         question = (yield from observer.question(opened, message)) if asks else None
         if question or (not answered and opened.vectors and message.analysis.drafts):
             yield from self._guess(message, earlier)
-        if answered:
-            findings = observer.unaided(message)
+        if answered or self.answer:
+            findings = observer.unaided(message, None if answered else self.answer)
         else:
             now = None if self.timing == "concurrent" else question
             findings = yield from observer.consult(opened, message, now)

@@ -1,29 +1,43 @@
 """What the chains read from a thread's log, and the `reply` events that they write to it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from langchain_core.messages import BaseMessage
 
 from ..core.steps import Steps, wait
-from ..memory.log.events import LogEvent, ReplyFields, TurnEvent, header, new_reply, text_reply
+from ..memory.log.events import (
+    ERASED,
+    LogEvent,
+    ReplyFields,
+    TurnEvent,
+    header,
+    is_erased,
+    new_reply,
+    text_reply,
+)
+from ..memory.log.redaction import digest_of
 from ..memory.log.thread import Thread
 from ..memory.memory import PhiMemory
 from ..memory.observer import Observer
 from ..memory.stores import open_store
-from ..memory.threads import OpenThread, OpenThreads
-from .forms import Form, gist, stored_form
-from .messages import Key, has_thinking, is_refusal, last_answer
+from ..memory.threads import OpenThread
+from .forms import Form, gist, message_of, stored_form
+from .messages import Key, Utterance, has_thinking, is_refusal, last_answer, text_of, with_content
 
 _MOST_UNANSWERED = 50
 
 
-def open_thread(memory: PhiMemory, thread: str | None) -> tuple[Observer, OpenThread]:
+def open_thread(
+    memory: PhiMemory, thread: str | None, remember: bool = True
+) -> tuple[Observer, OpenThread]:
     """A thread of a memory. Without an id, it is a blank one that nothing else can reach."""
     threads = memory._threads
     if thread is None:
-        threads = OpenThreads(open_store(None), threads.embedder, threads.reader, 1)
-    return memory._observer, threads[thread or ""]
+        threads = threads.over(open_store(None))
+    opened = threads[thread or ""]
+    return memory._observer, opened if remember else opened.in_private()
 
 
 def check_owner(observer: Observer, opened: OpenThread, user: str | None) -> Steps[None]:
@@ -34,6 +48,34 @@ def check_owner(observer: Observer, opened: OpenThread, user: str | None) -> Ste
 
 def key_of(turn: TurnEvent) -> Key:
     return turn["text"], turn.get("message", {}).get("attachments", "")
+
+
+def is_copy(turn: TurnEvent, key: Key) -> bool:
+    """Whether a message is a turn's, as that is now or as it was before words were erased."""
+    return key_of(turn) == key or ("was" in turn and digest_of(key[0]) in turn["was"])
+
+
+def without_erased(thread: Thread, turn: TurnEvent, utterance: Utterance) -> Utterance:
+    """A caller's copy of a turn, less whatever has since been erased from it or its reply."""
+    message, key, after = utterance.message, utterance.key, utterance.after
+    if key != key_of(turn):
+        form = turn.get("message", {}).get("form")
+        message = with_content(message, message_of(form).content if form else turn["text"])
+        key = key_of(turn)
+    reply = reply_to(thread, turn["turn"])
+    if is_erased(turn) and not reply:
+        after = [_blanked(each) for each in after]
+    elif "was" in reply:
+        was, text = reply["was"], reply.get("text") or ERASED
+        after = [with_content(m, text) if digest_of(text_of(m)) in was else m for m in after]
+    return replace(utterance, message=message, key=key, after=after)
+
+
+def _blanked(message: BaseMessage) -> BaseMessage:
+    """Tool calls keep their ids, since providers refuse a result without its call."""
+    calls = [{**call, "args": {}} for call in getattr(message, "tool_calls", ())]
+    changes = {"content": ERASED, "additional_kwargs": {}, "response_metadata": {}}
+    return message.model_copy(update={**changes, "tool_calls": calls} if calls else changes)
 
 
 def turn_with_id(thread: Thread, message_id: str | None) -> int | None:

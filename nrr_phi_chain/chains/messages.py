@@ -13,14 +13,13 @@ from langchain_core.messages import (
 )
 
 from ..core.model import well_formed
-from ..memory.note import OPENING, without_notes
+from ..memory.note import BEFORE_NOTE, OPENING, without_notes
 from .forms import digest
 
 METADATA_KEY = "phi"
 Key = tuple[str, str]
 """What a user's message is recognised by: its text, and a digest of whatever else it holds."""
 
-_BEFORE_NOTE = "\n\n"
 _FINISH_KEYS = ("normalized_finish_reason", "finish_reason", "stop_reason", "stopReason")
 _REFUSALS = ("refusal", "content_filter", "content_filtered", "guardrail_intervened")
 
@@ -129,7 +128,7 @@ def with_note(message: BaseMessage, note: str | None, as_block: bool = False) ->
         return message
     message = _without_note(message)
     if isinstance(message.content, str) and not as_block:
-        return with_content(message, message.content + _BEFORE_NOTE + note)
+        return with_content(message, message.content + BEFORE_NOTE + note)
     return with_content(message, [*blocks_of(message), {"type": "text", "text": note}])
 
 
@@ -159,7 +158,7 @@ def is_users(message: BaseMessage) -> bool:
 def _without_note(message: BaseMessage) -> BaseMessage:
     """A message less our note, where the caller has handed back what we sent."""
     if isinstance(message.content, str):
-        text, found, rest = message.content.rpartition(_BEFORE_NOTE + OPENING)
+        text, found, rest = message.content.rpartition(BEFORE_NOTE + OPENING)
         return with_content(message, text) if found and _is_note(OPENING + rest) else message
     blocks = blocks_of(message)
     noted = len(blocks) > 1 and _is_note(blocks[-1].get("text"))

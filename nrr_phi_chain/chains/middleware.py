@@ -29,10 +29,11 @@ from ..core.steps import Steps, arun, run, wait
 from ..memory import views
 from ..memory.memory import PhiMemory
 from ..memory.observer import Observer
+from ..memory.querying import Reach
 from ..memory.stores import START, Event
 from ..memory.threads import OpenThread
 from .attempts import Attempts
-from .config import is_delegated, thread_id, user_id
+from .config import is_delegated, remembers, thread_id, timezone, user_id
 from .confirmation import (
     Confirmation,
     advice_so_far,
@@ -41,10 +42,10 @@ from .confirmation import (
     with_one_result_each,
 )
 from .exchange import Exchange
-from .log import check_owner, figures_of, key_of, open_thread
+from .log import check_owner, figures_of, is_copy, open_thread
+from .memory_tools import BUDGET, RECALL, RecallQuery, recall_tool, result_of
 from .messages import is_assistants, utterances_of
 from .pairing import Pairing
-from .recall_tool import BUDGET, DESCRIPTION, NAME, RecallQuery, recall_tool, result_of
 from .saved_log import LOG, SavedLog
 
 logger = logging.getLogger("nrr_phi_chain")
@@ -132,14 +133,15 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
             return await arun(self._recall(query, runtime, budget))
 
         return StructuredTool.from_function(
-            recall, arecall, NAME, DESCRIPTION, args_schema=RecallQuery
+            recall, arecall, "recall", RECALL, args_schema=RecallQuery
         )
 
     def _recall(self, query: str, runtime: ToolRuntime[Any, Any], budget: int) -> Steps[str]:
         saved = SavedLog.of(runtime.config)
         log: Any = (saved and (yield from saved.read())) or runtime.state.get(LOG, [])
         observer, opened = self._open(log)
-        lines = yield from views.quotes(observer, opened, None, query, budget)
+        reach, wording = Reach(opened.threads, opened, None), observer.wording_of(query)
+        lines = yield from views.quotes(reach, wording, budget, timezone(runtime.config))
         self._close(opened)
         return result_of(lines)
 
@@ -233,12 +235,14 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         if self.memory:
             thread = thread_id(config)
             user = None if thread is None else user_id(config)
-            opened = open_thread(self.memory, thread)
-            return self._exchange(*opened, thread is not None, user), None, []
+            observer, opened = open_thread(self.memory, thread, remembers(config))
+            return self._exchange(observer, opened, thread is not None, user), None, []
         saved = None if is_delegated(config) else SavedLog.of(config)
         log: Any = (saved and (yield from saved.read())) or state.get(LOG, [])
         # With no log so far there may be no checkpointer, so earlier notes are written afresh.
-        return self._exchange(*self._open(log), bool(saved or log), None), saved, log
+        observer, opened = self._open(log)
+        opened = opened if remembers(config) else opened.in_private()
+        return self._exchange(observer, opened, bool(saved or log), None), saved, log
 
     def _exchange(
         self, observer: Observer, opened: OpenThread, durable: bool, user: str | None
@@ -249,6 +253,7 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
             durable,
             keeps_replies=self.store_replies,
             user=user,
+            zone=timezone(get_config()),
             in_graph=True,
             in_state=True,
         )
@@ -264,7 +269,7 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
 
     def _close(self, opened: OpenThread) -> list[Event]:
         log = list(opened.journal.store.read(opened.name) or [])
-        if log:
+        if log and not opened.journal.private:
             with self._lock:
                 self._folded[log[-1]["id"]] = opened
                 if len(self._folded) > _CACHED_LOGS:
@@ -297,5 +302,5 @@ def _catch_up(exchange: Exchange, messages: Sequence[BaseMessage]) -> Steps[None
     if not exchange.durable and advice_so_far(messages):
         return
     latest = yield from wait(lambda: exchange.journal.read(lambda thread: thread.turns[-1:]))
-    if not (latest and key_of(latest[0]) == said[-1].key):
+    if not (latest and is_copy(latest[0], said[-1].key)):
         yield from exchange.prepare(messages[: said[-1].position + 1])

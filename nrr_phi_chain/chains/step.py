@@ -15,10 +15,7 @@ from ..core.steps import Steps, arun, run, wait
 from ..mapping.phi import aphi, phi
 from ..memory import views
 from ..memory.memory import PhiMemory
-from ..memory.observer import Observer
-from ..memory.threads import OpenThread
-from ..memory.turn import Turn
-from .config import is_in_graph, thread_id, user_id
+from .config import is_in_graph, remembers, thread_id, timezone, user_id
 from .exchange import Exchange
 from .log import check_owner, open_thread
 from .messages import is_assistants, last_answer, text_of
@@ -84,7 +81,7 @@ class PhiStep(Runnable[StepInput, StepOutput]):
 
     def _steps(self, given: object, config: RunnableConfig) -> Steps[StepOutput]:
         thread = thread_id(config) if self.memory else None
-        observer, opened = open_thread(self._engine, thread)
+        observer, opened = open_thread(self._engine, thread, remembers(config))
         user = None if thread is None else user_id(config)
         speaker = None
         if isinstance(given, BaseMessage):
@@ -102,7 +99,12 @@ class PhiStep(Runnable[StepInput, StepOutput]):
             }
             return (yield from wait(lambda: phi(text, **options), lambda: aphi(text, **options)))
         if isinstance(value, str):
-            turn = yield from self._observe(observer, opened, value, fields or {}, user, speaker)
+            message = yield from wait(lambda: observer.read(value))
+            message.reply_to, message.zone = _reply_in(fields or {}), timezone(config)
+            message.speaker = well_formed(speaker) if speaker else None
+            message.user, message.shared = user, observer.settings.scope == "thread"
+            yield from check_owner(observer, opened, user)
+            turn = observer.turn(opened, (yield from observer.observe(opened, message)))
             state, note = (yield from wait(lambda: turn.state)), turn.note
         elif isinstance(value, list | BaseMessage):
             in_graph = is_in_graph(config)
@@ -113,6 +115,7 @@ class PhiStep(Runnable[StepInput, StepOutput]):
                 keeps_replies=True,
                 sees_request=False,
                 user=user,
+                zone=timezone(config),
                 in_graph=in_graph,
                 in_state=in_graph,
             )
@@ -134,22 +137,6 @@ class PhiStep(Runnable[StepInput, StepOutput]):
             if fields is None
             else {**fields, self.state_key: state, self.note_key: note or ""}
         )
-
-    def _observe(
-        self,
-        observer: Observer,
-        opened: OpenThread,
-        text: str,
-        fields: Mapping[str, Any],
-        user: str | None,
-        speaker: str | None,
-    ) -> Steps[Turn]:
-        message = yield from wait(lambda: observer.read(text))
-        message.reply_to = _reply_in(fields)
-        message.speaker = well_formed(speaker) if speaker else None
-        message.user, message.shared = user, observer.settings.scope == "thread"
-        yield from check_owner(observer, opened, user)
-        return observer.turn(opened, (yield from observer.observe(opened, message)))
 
     def _input_of(self, fields: Mapping[str, Any]) -> object:
         keys = [self.input_key] if self.input_key else [key for key in _USUAL_KEYS if key in fields]

@@ -9,8 +9,9 @@ from langchain_core.messages import BaseMessage
 from ..memory.log.events import ReplyFields
 from ..memory.log.thread import Thread
 from ..memory.note import estimate_tokens
+from ..memory.window import NotesOf, first_by_count
 from .forms import values_in
-from .history import NotesOf, PastTurn, past_turns
+from .history import PastTurn, past_turns
 from .messages import attachments_of, text_of
 
 _TOKENS_PER_MESSAGE = 4
@@ -86,7 +87,7 @@ def choose_window(
     moves back when there is room again, so one large request costs later ones nothing.
     """
     room, most = limits.room(taken), limits.room(0)
-    candidates = past_turns(notes, thread, _first_by_count(before - 1, limits.turns), before - 1)
+    candidates = past_turns(notes, thread, first_by_count(before - 1, limits.turns), before - 1)
     if room is None or most is None:
         return Window(list(candidates)[::-1])
     turns: list[PastTurn] = []
@@ -141,10 +142,3 @@ def _tokens_of_document(block: dict[str, Any]) -> int:
 def _tokens_of_turn(turn: PastTurn) -> int:
     notes = sum(estimate_tokens(part.note) for part in turn.parts if part.note)
     return notes + tokens_of(part.message for part in turn.parts)
-
-
-def _first_by_count(earlier: int, limit: int | None) -> int:
-    if limit is None or earlier <= limit:
-        return 1
-    step = max(1, limit // 2)
-    return -(-(earlier - limit) // step) * step + 1

@@ -11,7 +11,7 @@ from ..core.groups import Advice, Group
 from ..core.state import State
 from ..memory.history import Replayed, log_pages, replay_turns
 from ..memory.log.changes import named_in
-from ..memory.log.events import ChangeEvent, ChoiceEvent, ReadingsEvent
+from ..memory.log.events import ChangeEvent, ChoiceEvent, ReadingsEvent, RetractEvent
 from ..memory.log.thread import Thread
 from ..memory.memory import PhiMemory
 from ..memory.recall.scope import Scope, Statement, qualified_id
@@ -263,7 +263,7 @@ class _Replies:
         self._replaceable.add(number)
 
 
-def _change(event: ReadingsEvent | ChoiceEvent, latest: int) -> ChangeBetweenTurns:
+def _change(event: ReadingsEvent | ChoiceEvent | RetractEvent, latest: int) -> ChangeBetweenTurns:
     # Readings that come before the next turn have their evidence in their own turn's trace.
     traced = event["type"] == "readings" and event["turn"] == latest
     moves = [] if traced else event.get("evidence", [])

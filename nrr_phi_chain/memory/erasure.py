@@ -1,15 +1,26 @@
-"""Erasing threads from the store, and their words from this process."""
+"""Erasing threads, messages and facts from the store, and their words from this process."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
 from ..core.errors import StoreError
+from ..core.steps import run
 from ..extraction.types import Extractor
 from ..text.caches import forget_words
-from .log.store import Cursor, ThreadInfo
+from .facts import copies_of, find, is_added_thread
+from .log.events import is_erased
+from .log.redaction import Erasure, redacted
+from .log.store import START, Cursor, Event, Store, ThreadInfo
+from .log.thread import Thread
+from .querying import Reach
+from .recall.passages import Passage
+from .recall.scope import Scope
 from .stores.transfer import finish_erasing, idle_threads
 from .threads import OpenThreads
+
+_LONGEST_CONTEST = 120.0
 
 
 @dataclass(frozen=True)
@@ -48,11 +59,66 @@ class Eraser:
         return erased
 
     def prune(self, older_than: timedelta) -> list[str]:
-        idle = idle_threads(self.threads.store, older_than)
+        idle = prunable(self.threads.store, older_than)
         erased = [info.thread for info in idle if self._forget(info.thread, info.end)]
         if not idle:
             finish_erasing(self.threads.store)
         return erased
+
+    def forget_fact(self, reach: Reach, id_: str) -> bool:
+        def copies(scope: Scope) -> list[Passage]:
+            found = find(scope, id_)
+            return copies_of(scope, found) if found else []
+
+        return self._erase(lambda: run(reach.look(copies)), whole=False)
+
+    def forget_turn(self, name: str, number: int, user: str | None) -> bool:
+        opened = self.threads[name]
+
+        def message(thread: Thread) -> list[Passage]:
+            opened.check_owner(thread, user)
+            turn = thread.turns[number - 1] if number <= len(thread.turns) else None
+            if turn is None or (is_erased(turn) and not thread.replies.get(number)):
+                return []
+            return [Passage(name, turn, 0, len(turn["text"]))]
+
+        return self._erase(lambda: opened.journal.read(message), whole=True)
+
+    def _erase(self, locate: Callable[[], list[Passage]], whole: bool) -> bool:
+        """Rewrite the logs that hold some words, and again if a turn gets in first."""
+        threads = self.threads
+        if threads.rewriter is None:
+            raise StoreError(
+                f"{type(threads.store).__name__} cannot erase less than a thread, and nothing was "
+                "erased. Add the method rewrite (docs/stores.md), or forget the whole thread."
+            )
+        threads.wait()
+        deadline = time.monotonic() + _LONGEST_CONTEST
+        while time.monotonic() < deadline:
+            passages = locate()
+            if not passages:
+                finish_erasing(threads.store)
+                return False
+            spans: dict[str, list[tuple[int, int]]] = {}
+            for each in passages:
+                spans.setdefault(each.event["id"], []).append((each.start, each.end))
+            logs = self._logs_around(passages[0].thread)
+            ends = {name: START.advanced(log) for name, log in logs.items()}
+            changed = redacted(logs, Erasure(spans, whole), threads.reader.lexicon)
+            try:
+                if changed and threads.rewriter.rewrite(
+                    {n: (ends[n], changed[n]) for n in changed}
+                ):
+                    return True
+            finally:
+                self._drop(list(changed))
+        raise StoreError("Other writers kept getting ahead, and nothing was erased. Try again.")
+
+    def _logs_around(self, name: str) -> dict[str, list[Event]]:
+        """A thread's log, and those of its owner's other threads, which may hold copies."""
+        owner = self.threads[name].journal.read(lambda thread: thread.owner)
+        names = {name, *(info.thread for info in (self.threads.of(owner) if owner else ()))}
+        return {each: log for each in names if (log := self.threads.store.read(each))}
 
     def _forget(self, name: str, end: Cursor | None) -> bool:
         self.threads[name].background.wait()
@@ -69,3 +135,11 @@ class Eraser:
             forget_words()
             self.threads.reader.clear()
             getattr(self.extractor, "clear_cache", lambda: None)()
+
+
+def prunable(store: Store, older_than: timedelta) -> list[ThreadInfo]:
+    """The idle threads. Facts that the application added stay while any chat of their user does."""
+    idle = idle_threads(store, older_than)
+    names = {info.thread for info in idle}
+    active = {info.user for info in store.threads() if info.thread not in names} - {None}
+    return [info for info in idle if not (is_added_thread(info.thread) and info.user in active)]

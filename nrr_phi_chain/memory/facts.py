@@ -2,22 +2,25 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import cast
 
 from ..core.checks import check_text
 from ..core.errors import InputError
 from ..core.record import stable_id
 from ..core.steps import Steps
 from .log.changes import moved
-from .log.events import LogEvent, RetractEvent, header, lasting_id
+from .log.events import BorrowedWords, LogEvent, RetractEvent, TurnEvent, header, lasting_id
+from .log.redaction import as_whole_words
 from .log.thread import Thread
 from .querying import Reach, read_meanings
 from .recall.facts import present
 from .recall.meanings import Meanings
-from .recall.passages import Passage, passage_of
+from .recall.passages import Passage, is_withdrawn, passage_at, passage_of
 from .recall.pieces import Piece
 from .recall.ranking import Terms
 from .recall.scope import Scope
 from .threads import OpenThread
+from .trace import EarlierWords
 
 _ADDED = "nrr-phi facts "
 _MOST_COPIES = 512
@@ -100,8 +103,10 @@ def copies_of(scope: Scope, passage: Passage) -> list[Passage]:
             spans = [
                 span for span, each in scope.read(event["text"]).sentences if each.key == words.key
             ]
-            if (start := event["text"].find(passage.text)) >= 0 and len(words.terms) > 1:
-                spans.append((start, start + len(passage.text)))
+            if len(words.terms) > 1:
+                spans += [
+                    each.span() for each in as_whole_words([passage.text]).finditer(event["text"])
+                ]
             found += [Passage(document.thread, event, *span) for span in spans]
     return list({(each.event["id"], each.start): each for each in found[::-1]}.values())
 
@@ -120,10 +125,34 @@ def retract(opened: OpenThread, passage: Passage) -> None:
             return [], None
         # It takes the time of the last turn, so that the thread does not seem to be in use.
         at = thread.turns[-1]["at"]
-        return [RetractEvent(**header(turn, at), type="retract", span=span)], None
+        return [cast("RetractEvent", {**header(turn, at), "type": "retract", "span": span})], None
 
     opened.journal.write(build)
 
 
 def _indexed(scope: Scope) -> list[Piece]:
     return [piece for piece in scope.index.possible_facts() if piece.kind != "possible"]
+
+
+def earlier_words_of(
+    opened: OpenThread, thread: Thread, turn: TurnEvent, user: str | None
+) -> list[EarlierWords]:
+    """What a turn's note quoted and what its message withdrew, less whatever is gone since."""
+    outcome = thread.outcome(turn["turn"]) if thread.has(turn) else turn
+    named: list[tuple[BorrowedWords, str]] = [
+        (each, each["why"]) for each in turn.get("quotes", ())
+    ]
+    named += [(each, "withdrawn") for each in outcome.get("forgets", ())]
+
+    def resolved(scope: Scope) -> list[EarlierWords]:
+        found = []
+        for words, why in named:
+            each = passage_at(scope, words)
+            if each and (why == "withdrawn" or not is_withdrawn(scope, each)):
+                role = "assistant" if each.event["type"] == "reply" else "user"
+                name = None if is_added_thread(each.thread) else each.thread
+                text, number = each.masked(scope), each.event["turn"]
+                found.append(EarlierWords(text, name, number, role, why, fact_id(each)))
+        return found
+
+    return opened.look(thread, user if opened.threads.users else None, resolved) if named else []

@@ -7,6 +7,7 @@ from ..core.checks import check_count
 from ..core.record import Marker
 from ..core.state import State
 from ..core.steps import Steps
+from .facts import earlier_words_of
 from .log.checkpoint import StaleCheckpoint
 from .log.events import ChangeEvent, LiveEvent, LogEvent, TurnEvent
 from .log.journal import Journal
@@ -69,11 +70,14 @@ def replay_turns(
         else:
             _apply(ledger, event, texts)
     notes = opened.notes(now, [event for event, _ in shown], now.owner)
+    earlier = [earlier_words_of(opened, now, event, now.owner) for event, _ in shown]
 
     def turns() -> Iterator[Replayed]:
-        for (event, following), note in zip(shown, notes, strict=True):
+        for (event, following), note, words in zip(shown, notes, earlier, strict=True):
             later = _up_to_readings(event, following)
-            turn = turn_of(event, note, ledger.excerpt([event, *later]), later, state_of)
+            turn = turn_of(
+                event, note, ledger.excerpt([event, *later]), later, state_of, words.copy
+            )
             yield Replayed(turn, event, following)
             for each in (event, *following):
                 _apply(ledger, each, texts)

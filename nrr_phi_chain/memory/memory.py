@@ -25,6 +25,7 @@ from .arguments import optional_text, seconds, switch, thread_ids, user_id, zone
 from .erasure import Eraser
 from .facts import Fact, fact_named, is_added_thread, listed
 from .history import replay
+from .inputs import Message
 from .log.checker import LogChecker
 from .log.store import Event, Store, ThreadInfo
 from .note.frame import DEFAULT_TEMPLATE
@@ -38,6 +39,7 @@ from .stores.export_file import File
 from .stores.transfer import export_threads, import_threads
 from .threads import OpenThread, OpenThreads
 from .turn import Turn
+from .window import prepare
 
 
 class _About(NamedTuple):
@@ -148,6 +150,35 @@ class PhiMemory:
     ) -> Turn:
         about = _About(reply_to, user, speaker, at, timezone, remember)
         return await arun(self._observe(text, thread, readings, about))
+
+    def prepare(
+        self,
+        text: str,
+        thread: Id,
+        user: Id | None = None,
+        *,
+        at: datetime | None = None,
+        timezone: str | tzinfo | None = None,
+        remember: bool = True,
+    ) -> list[dict[str, str]]:
+        """Observe a message, and return the `role` and `content` of each message to send.
+
+        They are the latest `window` turns with their notes. Pass the answer to `add_reply`.
+        """
+        return run(self._prepare(text, thread, _About(None, user, None, at, timezone, remember)))
+
+    async def aprepare(
+        self,
+        text: str,
+        thread: Id,
+        user: Id | None = None,
+        *,
+        at: datetime | None = None,
+        timezone: str | tzinfo | None = None,
+        remember: bool = True,
+    ) -> list[dict[str, str]]:
+        about = _About(None, user, None, at, timezone, remember)
+        return await arun(self._prepare(text, thread, about))
 
     def add_reply(self, text: str, thread: Id, *, at: datetime | None = None) -> None:
         """Store the assistant's answer to the latest turn, in place of any earlier answer."""
@@ -354,9 +385,9 @@ class PhiMemory:
             yield from wait(lambda: self._check_owner(thread, user))
         return Reach(self._threads, self._open(thread), None)
 
-    def _observe(
+    def _read(
         self, text: str, thread: Id, readings: ReadingsChoice, about: _About
-    ) -> Steps[Turn]:
+    ) -> Steps[tuple[OpenThread, Message]]:
         opened, given = self._open(thread), as_readings(readings)
         if not switch("remember", about.remember):
             opened = opened.in_private()
@@ -365,7 +396,18 @@ class PhiMemory:
         message.speaker = optional_text("speaker", about.speaker)
         message.user, message.at = user_id(about.user), seconds(about.at)
         message.zone = zone_of(about.timezone, about.at)
+        return opened, message
+
+    def _observe(
+        self, text: str, thread: Id, readings: ReadingsChoice, about: _About
+    ) -> Steps[Turn]:
+        opened, message = yield from self._read(text, thread, readings, about)
         return self._observer.turn(opened, (yield from self._observer.observe(opened, message)))
+
+    def _prepare(self, text: str, thread: Id, about: _About) -> Steps[list[dict[str, str]]]:
+        return (
+            yield from prepare(self._observer, *(yield from self._read(text, thread, None, about)))
+        )
 
     def _recall(
         self, query: str, thread: Id | None, k: int, user: Id | None

@@ -23,8 +23,8 @@ from ..mapping.merge import merge
 from ..mapping.phi import extract
 from ..mapping.rules.analysis import analyse
 from ..text.wording import Wording
-from .facts import copies_of, retract
-from .inputs import ExtractorOffer, Findings, Message
+from .facts import copies_of, earlier_words_of, retract
+from .inputs import Bookmark, ExtractorOffer, Findings, Message
 from .log.events import CallCost, LogEvent, Outcome, TurnEvent, text_reply
 from .log.ledger import Ledger
 from .log.thread import Thread
@@ -43,6 +43,7 @@ from .stages.keeping import kept_and_withdrawn, withdrawn_statements
 from .stages.pipeline import Plan, plan_readings, plan_turn
 from .stages.questions import question_about
 from .threads import OpenThread
+from .trace import EarlierWords
 from .turn import Turn, turn_of
 
 logger = logging.getLogger("nrr_phi_chain")
@@ -55,8 +56,7 @@ class Overtaken(Exception):
     """Something was erased while a turn waited for a model, so what it had read is void."""
 
     def __init__(self, answer: Extraction | None, thread_is_gone: bool) -> None:
-        self.answer = answer and Extraction(kept=answer.kept)
-        """The part of the extractor's answer that cannot hold erased words."""
+        self.answer = _without_context(answer)
         self.thread_is_gone = thread_is_gone
 
 
@@ -79,6 +79,7 @@ class Observer:
 
     def observe(self, opened: OpenThread, message: Message) -> Steps[Plan]:
         """A whole turn, with the extractor's readings in it."""
+        message.seen = yield from self.bookmark(opened, message.user)
         yield from self.search(opened, message)
         question = yield from self.question(opened, message)
         findings = yield from self.consult(opened, message, question)
@@ -90,14 +91,22 @@ class Observer:
         assert plan is not None
         return plan
 
+    def bookmark(self, opened: OpenThread, user: str | None) -> Steps[Bookmark | None]:
+        """Where the logs end before a turn waits for a model. None if it will wait for none."""
+        if not (self.extractor or opened.vectors):
+            return None
+        return (
+            yield from wait(
+                lambda: opened.bookmark(user if self.settings.scope == "user" else None)
+            )
+        )
+
     def search(self, opened: OpenThread, message: Message, embeds: bool = True) -> Steps[None]:
         """Wait for the previous turn's readings, then find what is near the message in meaning."""
         if opened.background.busy:
             yield from wait(opened.background.wait)
         opened.background.raise_failure()
         user = self.user_in_scope(message)
-        if embeds and (self.extractor or opened.vectors) and not message.seen:
-            message.seen = yield from wait(lambda: opened.bookmark(user))
         if not (embeds and opened.vectors):
             return
         earlier = yield from wait(lambda: opened.journal.read(lambda t: len(t.turns)))
@@ -203,7 +212,12 @@ class Observer:
         """Add the model's readings to a turn that was stored without them, if it still stands."""
         findings = run(self.consult(opened, message, question))
 
+        user = self.user_in_scope(message)
+
         def decide(scope: Scope) -> LogEvent:
+            if message.seen and opened.erased_since(message.seen, user):
+                kept = self.unaided(message, _without_context(findings.extraction))
+                return plan_readings(scope, turn["turn"], message, kept, self.settings)
             return plan_readings(scope, turn["turn"], message, findings, self.settings)
 
         def build(thread: Thread) -> tuple[list[LogEvent], bool]:
@@ -246,7 +260,15 @@ class Observer:
         opened.journal.write(lambda t: ([choice_event(t, record, settle, self.settings)], None))
 
     def turn(self, opened: OpenThread, plan: Plan) -> Turn:
-        return turn_of(plan.event, plan.note, plan.before, (), self.state_maker(opened))
+        event = plan.event
+        user = event.get("user") if self.settings.scope == "user" else None
+
+        def earlier() -> list[EarlierWords]:
+            if "quotes" not in event and "forgets" not in event:
+                return []
+            return opened.journal.read(lambda now: earlier_words_of(opened, now, event, user))
+
+        return turn_of(event, plan.note, plan.before, (), self.state_maker(opened), earlier)
 
     def state_maker(self, opened: OpenThread) -> Callable[[Ledger, list[Marker]], State]:
         def state_of(ledger: Ledger, markers: list[Marker]) -> State:
@@ -301,6 +323,11 @@ class Observer:
         logger.warning("%s. %s: %s", effect, type(error).__name__, error)
         outcome = Outcome(error=well_formed(f"{type(error).__name__}: {error}"))
         return {**outcome, "extraction": _cost(error.extraction)} if error.extraction else outcome
+
+
+def _without_context(answer: Extraction | None) -> Extraction | None:
+    """The part of an extractor's answer that cannot repeat the earlier words which it was shown."""
+    return answer and Extraction(kept=answer.kept)
 
 
 def _query_of(message: Message) -> Query:

@@ -1,18 +1,31 @@
-"""Facts that the application adds. Each is a turn of a log that its user owns and no chat uses."""
+"""Adding a fact and withdrawing one, outside the user's messages.
 
+An added fact is a turn of a log that its user owns, and that no chat uses.
+"""
+
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 
-from ..core.errors import InputError
+from ..core.errors import InputError, ProviderError
 from ..core.extraction import Extraction, Kept
 from ..core.steps import Steps, wait
 from ..mapping.drafts import Analysis, Draft
 from ..text.asking import LONGEST_PERSONAL
-from .facts import Fact, added_thread, as_fact, copies_of, required
+from ..text.wording import Wording
+from .facts import Fact, added_thread, as_fact, copies_of, required, retract
+from .note.quotes import quote
 from .observer import Observer
-from .querying import Reach
-from .recall.passages import Passage, statements_in
+from .querying import Reach, by_meaning, by_words
+from .recall.passages import Passage, message_at, statements_in
 from .recall.scope import Scope, Statement
+from .recall.search import earlier_words
 from .threads import OpenThreads
+
+_MOST_READ = 24
+_MOST_NAMED = 2
+_MOST_OFFERED = 5
 
 
 def add_fact(
@@ -50,3 +63,39 @@ def add_fact(
     plan = yield from wait(lambda: observer.store(opened, message, findings))
     assert plan is not None
     return as_fact(Passage(opened.name, plan.event, 0, len(words), "wish" if always else "fact"))
+
+
+def withdraw(reach: Reach, words: Wording) -> Steps[tuple[int, list[str]]]:
+    """Withdraw the sentences that some words name, and the request for it, and say how many.
+
+    Where there is none, also gives the nearest sentences, since a guess could end the wrong fact.
+    """
+    query = by_words(words, searches=True)
+    with suppress(ProviderError):
+        query = yield from by_meaning(reach, query)
+
+    def find(scope: Scope) -> tuple[list[Passage], list[str]]:
+        latest = len(scope.own.turns) if scope.name is not None else 0
+        found = earlier_words(scope, query, [latest] if latest else ())
+        said = list(islice((each for each in found if each.event["type"] == "turn"), _MOST_READ))
+        named = [each for each in said if words.terms and _has_all(scope.read(each.text), words)]
+        exact = [each for each in named if scope.read(each.text).key == words.key]
+        # "Peanuts" could name many sentences, and then the model must say which.
+        named = exact or (named if len(named) <= _MOST_NAMED else [])
+        if not named:
+            return [], [quote(scope, each).text for each in said[:_MOST_OFFERED]]
+        request = message_at(scope, scope.name, latest) if scope.name is not None else None
+        copies = [copy for each in named for copy in copies_of(scope, each)]
+        return [*copies, *filter(None, [request])], []
+
+    passages, nearest = yield from reach.look(find)
+    for passage in passages:
+        yield from wait(partial(retract, reach.threads[passage.thread], passage))
+    return len(passages), nearest
+
+
+def _has_all(sentence: Wording, words: Wording) -> bool:
+    """Whether a sentence has each specific word of a description of it."""
+    lexicon = words.lexicon
+    wanted = [term for term in words.terms if lexicon.specificity(term) == 1] or words.terms
+    return all(not set(lexicon.family(term)).isdisjoint(sentence.terms) for term in wanted)

@@ -15,7 +15,7 @@ from .background import Background
 from .inputs import Bookmark
 from .log.events import LogEvent, TurnEvent
 from .log.journal import Journal
-from .log.store import START, CachingStore, Cursor, Store, ThreadInfo, UserStore
+from .log.store import START, CachingStore, Cursor, RewritingStore, Store, ThreadInfo, UserStore
 from .log.thread import Thread
 from .note.frame import restored
 from .recall.index import Index
@@ -84,7 +84,11 @@ class OpenThread:
         def ends(scope: Scope) -> Bookmark:
             return Bookmark(self.journal.cursor, scope.index.cursor if user else START)
 
-        return self.journal.read(lambda thread: self.look(thread, user, ends))
+        def read(thread: Thread) -> Bookmark:
+            self.check_owner(thread, user)
+            return self.look(thread, user, ends)
+
+        return self.journal.read(read)
 
     def erased_since(self, seen: Bookmark, user: str | None) -> bool:
         """Whether anything in scope has been erased since a bookmark was made."""
@@ -119,7 +123,8 @@ class OpenThreads:
         self.store, self.embedder, self.reader, self._limit = store, embedder, reader, limit
         self.caches = cast("CachingStore", store) if _offers(store, CachingStore) else None
         self.users = cast("UserStore", store) if _offers(store, UserStore) else None
-        self._kinds: Kinds | None = None
+        self.rewriter = cast("RewritingStore", store) if _offers(store, RewritingStore) else None
+        self._kinds: list[Kinds] = []
         self.start_afresh()
         _everyone.add(self)
 
@@ -152,11 +157,18 @@ class OpenThreads:
             self._users.move_to_end(name)
             return self._users[name]
 
+    def over(self, store: Store) -> "OpenThreads":
+        """The same models and languages over another store, for a call that has no thread."""
+        other = OpenThreads(store, self.embedder, self.reader, 1)
+        other._kinds = self._kinds
+        return other
+
     def kinds(self) -> Steps[Kinds]:
         """The example sentences are embedded once, when they are first needed."""
         assert self.embedder is not None
-        self._kinds = self._kinds or (yield from Kinds.of(self.embedder))
-        return self._kinds
+        if not self._kinds:
+            self._kinds.append((yield from Kinds.of(self.embedder)))
+        return self._kinds[0]
 
     def new_meanings(self, kind: Literal["thread", "user"], owner: str) -> Meanings | None:
         if self.embedder is None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ..core.weights import dampened, entropy, loses_entropy
-from .log.events import ChangeEvent, RevisionKind, TurnEvent
+from .log.events import ChangeEvent, ReadingsEvent, RevisionKind, TurnEvent
 from .log.ledger import Ledger
 
 _ADJUSTMENTS = {
@@ -72,6 +72,22 @@ class Revision:
 
 
 @dataclass(frozen=True)
+class EarlierWords:
+    """Some words of an earlier message, which the note quoted or the user withdrew."""
+
+    text: str
+    thread: str | None
+    """None for a fact that the application added."""
+    turn: int
+    role: str
+    """`user` or `assistant`."""
+    why: str
+    """`wish`, `fact`, `words`, `meaning`, `date`, `context` or `later`; or else `withdrawn`."""
+    fact: str
+    """The id by which `forget` erases them, if they are a fact or were withdrawn."""
+
+
+@dataclass(frozen=True)
 class Trace:
     steps: tuple[Step, ...]
     """ρ, τ, δ, κ and π, which are held to the ε criterion."""
@@ -87,6 +103,11 @@ class Trace:
     """How many of the message's characters were analysed, from its start."""
     decisions: tuple[Decision, ...] = ()
     revisions: tuple[Revision, ...] = ()
+    facts: tuple[str, ...] = ()
+    """The words of the message that the extractor kept."""
+    quotes: tuple[EarlierWords, ...] = ()
+    withdrawn: tuple[EarlierWords, ...] = ()
+    """What the message asked to have forgotten. It is no longer used, but is still stored."""
 
     @property
     def truncated(self) -> bool:
@@ -97,10 +118,12 @@ class Trace:
         return tuple(step for step in self.steps if step.violation)
 
 
-def trace_of(before: Ledger, turn: TurnEvent, later: Sequence[ChangeEvent]) -> Trace:
+def trace_of(
+    before: Ledger, turn: TurnEvent, later: Sequence[ChangeEvent], earlier: Sequence[EarlierWords]
+) -> Trace:
     """The trace of a turn, with that of any readings among the `later` events."""
     events: list[ChangeEvent] = [turn, *later]
-    own: list[ChangeEvent] = [
+    own: list[TurnEvent | ReadingsEvent] = [
         turn,
         *(e for e in later if e["type"] == "readings" and e["turn"] == turn["turn"]),
     ]
@@ -139,6 +162,9 @@ def trace_of(before: Ledger, turn: TurnEvent, later: Sequence[ChangeEvent]) -> T
             for event in own
             for r in event.get("revisions", ())
         ),
+        facts=tuple(fact["words"] for event in own for fact in event.get("facts", ())),
+        quotes=tuple(each for each in earlier if each.why != "withdrawn"),
+        withdrawn=tuple(each for each in earlier if each.why == "withdrawn"),
     )
 
 

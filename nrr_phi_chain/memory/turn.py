@@ -11,7 +11,7 @@ from ..core.record import Category, Marker
 from ..core.state import State
 from .log.events import ChangeEvent, TurnEvent
 from .log.ledger import Ledger
-from .trace import Trace, trace_of
+from .trace import EarlierWords, Trace, trace_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -57,6 +57,7 @@ def turn_of(
     before: Ledger,
     later: Sequence[ChangeEvent],
     state_of: Callable[[Ledger, list[Marker]], State],
+    earlier: Callable[[], Sequence[EarlierWords]],
 ) -> Turn:
     """`before` is an excerpt for the event and for `later` ones, which end with its readings."""
 
@@ -77,7 +78,7 @@ def turn_of(
         at=datetime.fromtimestamp(event["at"], UTC),
         speaker=event.get("speaker"),
     )
-    _pending[turn] = {"state": state, "trace": lambda: trace_of(before, event, later)}
+    _pending[turn] = {"state": state, "trace": lambda: trace_of(before, event, later, earlier())}
     return turn
 
 

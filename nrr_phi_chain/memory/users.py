@@ -12,6 +12,7 @@ from .log.thread import Thread
 from .note.frame import restored
 from .recall.index import Index
 from .recall.meanings import Meanings
+from .recall.passages import words_at
 from .recall.reader import Reader
 from .recall.scope import Scope
 
@@ -71,7 +72,7 @@ class OpenUser:
                 self._notes.clear()
             for turn in turns:
                 if turn["id"] not in self._notes:
-                    self._notes[turn["id"]] = restored(turn, scope.words_at)
+                    self._notes[turn["id"]] = restored(turn, partial(words_at, scope))
             return [self._notes[turn["id"]] for turn in turns]
 
         return self.look(fill_in)

@@ -35,7 +35,7 @@ def copies_in(text: str, secrets: Iterable[str]) -> list[Span]:
 
 def covered(text: str, spans: Iterable[Span], start: int = 0, end: int | None = None) -> str:
     end = len(text) if end is None else end
-    parts = []
+    parts: list[str] = []
     for first, last in sorted(spans):
         if first < end and last > start:
             parts += [text[start:first], MASK] if first >= start or not parts else []

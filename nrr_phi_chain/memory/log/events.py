@@ -221,7 +221,7 @@ class ChoiceEvent(Header, Changes):
     type: Literal["settle", "reopen"]
 
 
-class ReplyFields(TypedDict, total=False):
+class ReplyFields(ErasureFields, total=False):
     keep: int
     messages: list[dict[str, Any]]
     text: str | None
@@ -235,7 +235,7 @@ class ReplyFields(TypedDict, total=False):
     window: dict[str, int]
 
 
-class ReplyEvent(Header, ReplyFields, ErasureFields):
+class ReplyEvent(Header, ReplyFields):
     type: Literal["reply"]
 
 

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import deepcopy
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...core.record import stable_id
@@ -33,6 +34,12 @@ class Erasure(NamedTuple):
 def digest_of(text: str) -> str:
     """Long enough to recognise a message within a thread, and too short to identify one."""
     return stable_id("erased", text.strip())[:8]
+
+
+def as_whole_words(phrases: Collection[str]) -> re.Pattern[str]:
+    """Finds any of some phrases in any case, but not "I like tea" in "I like teaching"."""
+    either = "|".join(map(re.escape, sorted(phrases, key=len, reverse=True))) or "(?!)"
+    return re.compile(rf"(?:(?<![a-z0-9])|(?<=\\n))(?:{either})(?![a-z0-9])", re.I)
 
 
 def redacted(
@@ -65,8 +72,7 @@ class _Redactor:
         phrases = {s.text.strip(" \n.!?。") for s in sentences if len(s.terms) >= _DISTINCTIVE}
         # A tool's result holds its quotes as JSON.
         phrases |= {json.dumps(phrase, ensure_ascii=False)[1:-1] for phrase in phrases}
-        longest_first = sorted(phrases, key=len, reverse=True)
-        self._copies = re.compile("|".join(map(re.escape, longest_first)) or r"(?!)", re.I)
+        self._copies = as_whole_words(phrases)
         self._gone: set[str] = set()
         """The texts of the records that have been erased, which later notes may hold."""
 
@@ -171,7 +177,7 @@ class _Redactor:
         if not note:
             return
         edges = [0, *(line["at"] for line in lines), len(note)]
-        parts = [self._without_quotes(note[a:b]) for a, b in zip(edges, edges[1:], strict=False)]
+        parts = [self._without_quotes(note[a:b]) for a, b in pairwise(edges)]
         event["note"] = "".join(parts)
         for count, line in enumerate(lines, 1):
             line["at"] = sum(map(len, parts[:count]))

@@ -1,5 +1,5 @@
 """How a note is worded: its frame, its lines, and its quotes with their marks."""
 
-from .frame import OPENING, bracketed, estimate_tokens, quoted, without_notes
+from .frame import BEFORE_NOTE, OPENING, bracketed, estimate_tokens, quoted, without_notes
 
-__all__ = ["OPENING", "bracketed", "estimate_tokens", "quoted", "without_notes"]
+__all__ = ["BEFORE_NOTE", "OPENING", "bracketed", "estimate_tokens", "quoted", "without_notes"]

@@ -3,10 +3,10 @@
 from datetime import datetime, timedelta, timezone
 
 from ...text.secrets import masked
-from ..log.events import BorrowedWords, ReplyEvent, TurnEvent
+from ..log.events import ReplyEvent, TurnEvent
 from ..recall.by_date import day_of
-from ..recall.passages import Passage, passage_for
-from ..recall.scope import Scope, Statement, origin_of
+from ..recall.passages import Passage, passage_for, reference_to
+from ..recall.scope import Scope, Statement
 from .frame import CUT, Line, Quote
 
 _LONGEST = 200
@@ -34,12 +34,11 @@ def quote_of(scope: Scope, statement: Statement, about: str) -> Line:
 
 
 def quote(scope: Scope, passage: Passage) -> Quote:
-    words = scope.masked(passage.thread, passage.event, passage.start, passage.end)
-    return Quote(words, None if passage.thread == scope.name else passage.reference)
+    return Quote(passage.masked(scope), None if passage.thread == scope.name else passage.reference)
 
 
 def speaker_in(scope: Scope, thread: str, event: TurnEvent) -> Quote:
-    words = BorrowedWords(**origin_of(thread, event), field="speaker", span=[0, _LONGEST])
+    words = reference_to(thread, event, "speaker", (0, _LONGEST))
     return Quote(masked(event["speaker"][:_LONGEST]), None if thread == scope.name else words)
 
 

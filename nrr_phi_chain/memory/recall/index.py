@@ -251,7 +251,10 @@ class Index:
         if event["type"] == "turn":
             self._places[thread, event["turn"]] = []
             self.utc_offset = event.get("utc_offset", self.utc_offset)
-        self.retractions += event["type"] == "retract"
+        if event["type"] == "retract":
+            self.retractions += 1
+            start, end = event["span"]
+            self._add_fact(Piece(thread, event["turn"], "", start, end, "withdrawn"), ())
         role, texts = _texts_of(event)
         wordings = list(map(self._read, texts))
         if terms := list(dict.fromkeys([term for each in wordings for term in each.terms])):
@@ -274,7 +277,8 @@ class Index:
         self._threads[key] = thread, place
         if event["type"] == "turn" or event["type"] == "readings":
             self._add_statements(thread, event.get("records", ()))
-            self._add_facts(thread, event)
+            for piece, *texts in facts_in(thread, event, self._reader):
+                self._add_fact(piece, () if piece.kind == "possible" else texts)
             if self.user is not None and "revisions" in event:
                 for record, link in _links_of(key, event):
                     self._links[record] = [*(self._links.get(record) or ()), link]
@@ -287,14 +291,12 @@ class Index:
             known[term].add(place, length)
         self._postings.changed.update(terms)
 
-    def _add_facts(self, thread: str, event: LogEvent) -> None:
-        for piece, words, keys in facts_in(thread, event, self._reader):
-            number, length = self.fact_totals
-            texts = () if piece.kind == "possible" else (words, keys)
-            terms = {_FACT + term for text in texts for term in self._read(text).terms}
-            self._facts[number] = piece
-            self._post([*terms, *([WISHES] if piece.kind == "wish" else [])], number, len(terms))
-            self.fact_totals = Totals(number + 1, length + len(terms))
+    def _add_fact(self, piece: Piece, texts: Iterable[str]) -> None:
+        number, length = self.fact_totals
+        terms = {_FACT + term for text in texts for term in self._read(text).terms}
+        self._facts[number] = piece
+        self._post([*terms, *([WISHES] if piece.kind == "wish" else [])], number, len(terms))
+        self.fact_totals = Totals(number + 1, length + len(terms))
 
     def _add_statements(self, thread: str, records: Iterable[NewRecord]) -> None:
         for record in records:

@@ -1,10 +1,12 @@
 """Earlier words that may be quoted: where they are, and whether they still stand."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
+from ...text.secrets import masked
 from ...text.sentences import Span, stripped
 from ...text.wording import Wording
+from ..log.changes import moved
 from ..log.events import ERASED, BorrowedWords, ReplyEvent, TurnEvent
 from .pieces import Piece
 from .scope import Scope, Statement, origin_of
@@ -35,13 +37,19 @@ class Passage(NamedTuple):
 
     @property
     def reference(self) -> BorrowedWords:
-        origin = origin_of(self.thread, self.event)
-        words = BorrowedWords(**origin, field="text", span=[self.start, self.end])
-        return {**words, "cuts": len(self.event["cuts"])} if "cuts" in self.event else words
+        words = reference_to(self.thread, self.event, "text", (self.start, self.end))
+        if "cuts" in self.event:
+            words["cuts"] = len(self.event["cuts"])
+        return words
 
     def message(self, scope: Scope) -> Wording:
         """The message that it is part of, as far as that is searched."""
         return scope.read(self.whole_text[:_LONGEST_READ])
+
+    def masked(self, scope: Scope) -> str:
+        """Its words without their secrets. A reply may repeat those of its question."""
+        asked = scope.thread(self.thread).turns[self.event["turn"] - 1]
+        return scope.read(self.whole_text).masked(self.start, self.end, scope.read(asked["text"]))
 
     def overlaps(self, span: Span | list[int]) -> bool:
         return self.start < span[1] and span[0] < self.end
@@ -50,8 +58,17 @@ class Passage(NamedTuple):
         return self._replace(start=span[0], end=span[1])
 
 
+def reference_to(
+    thread: str, event: TurnEvent | ReplyEvent, field: Literal["text", "speaker"], span: Span
+) -> BorrowedWords:
+    return cast("BorrowedWords", {**origin_of(thread, event), "field": field, "span": list(span)})
+
+
 def passage_of(scope: Scope, piece: Piece) -> Passage | None:
     """None if its turn is gone, or if it was a guess that the extractor has since overruled."""
+    if piece.kind == "withdrawn":
+        said = message_at(scope, piece.thread, piece.turn)
+        return said and said.spanning((piece.start, piece.end))
     if not scope.event(piece.thread, piece.turn, piece.event):
         return None
     thread = scope.thread(piece.thread)
@@ -60,6 +77,24 @@ def passage_of(scope: Scope, piece: Piece) -> Passage | None:
     why: Reason = "wish" if piece.kind == "wish" else "meaning" if piece.kind == "said" else "fact"
     kept = piece.kind in ("kept", "wish")
     return Passage(piece.thread, thread.turns[piece.turn - 1], piece.start, piece.end, why, kept)
+
+
+def passage_at(scope: Scope, words: BorrowedWords) -> Passage | None:
+    """What a reference names, unless any of it has been erased."""
+    name, event = scope.index.thread_named(words["thread"]), scope.event_at(words)
+    if name is None or event is None or event["type"] == "readings":
+        return None
+    span = moved(words["span"], event.get("cuts", [])[words.get("cuts", 0) :])
+    return Passage(name, event, span[0], span[1]) if span else None
+
+
+def words_at(scope: Scope, words: BorrowedWords) -> str | None:
+    """The same as a note is to quote it: masked, and None if it has been withdrawn."""
+    if words["field"] == "speaker":
+        event = scope.event_at(words)
+        return masked(str(event.get("speaker", ""))[slice(*words["span"])]) if event else None
+    passage = passage_at(scope, words)
+    return passage.masked(scope) if passage and not is_withdrawn(scope, passage) else None
 
 
 def messages_at(scope: Scope, places: Sequence[int]) -> dict[int, Passage]:

@@ -8,9 +8,10 @@ from ...text.wording import Wording
 from ..log.events import ERASED, LogEvent, TurnEvent
 from .reader import Reader
 
-PieceKind = Literal["kept", "wish", "likely", "possible", "said"]
+PieceKind = Literal["kept", "wish", "likely", "possible", "said", "withdrawn"]
 """An extractor or the application has `kept` a fact or a `wish`. Without either, words alone
-make a fact `likely`, and an embedder must judge one that is only `possible`."""
+make a fact `likely`, and an embedder must judge one that is only `possible`.
+`withdrawn` words are listed so that they can be erased by their id."""
 
 # A long message usually says what it is at its ends. Its middle is still found by its words.
 _SENTENCES_AT_EACH_END = 5

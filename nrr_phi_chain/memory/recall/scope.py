@@ -4,9 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...core.record import Record
-from ...text.secrets import masked
-from ..log.changes import moved, still_replacing
-from ..log.events import BorrowedWords, Origin, ReadingsEvent, ReplyEvent, TurnEvent, lasting_id
+from ..log.changes import still_replacing
+from ..log.events import Origin, ReadingsEvent, ReplyEvent, TurnEvent, lasting_id
 from ..log.records import RecordState
 from ..log.thread import Thread
 from .index import Document, Index, Link, RecordKey, thread_key
@@ -86,27 +85,6 @@ class Scope:
     def thread_at(self, origin: Origin) -> str | None:
         """The id of the thread that holds an event, unless that is gone or not for this call."""
         return self.index.thread_named(origin["thread"]) if self.event_at(origin) else None
-
-    def words_at(self, words: BorrowedWords) -> str | None:
-        """What a reference names, masked. None if any of it has been erased or withdrawn."""
-        name, event = self.index.thread_named(words["thread"]), self.event_at(words)
-        if name is None or event is None or event["type"] == "readings":
-            return None
-        if words["field"] == "speaker":
-            return masked(str(event.get("speaker", ""))[slice(*words["span"])])
-        span = moved(words["span"], event.get("cuts", [])[words.get("cuts", 0) :])
-        retracted = self.thread(name).retracted.get(event["turn"]) or ()
-        if span is None or any(
-            event["type"] == "reply" or (start < span[1] and span[0] < end)
-            for start, end in retracted
-        ):
-            return None
-        return self.masked(name, event, *span)
-
-    def masked(self, thread: str, event: TurnEvent | ReplyEvent, start: int, end: int) -> str:
-        """A slice of a message without its secrets. A reply may repeat those of its question."""
-        asked = self.thread(thread).turns[event["turn"] - 1]
-        return self.read(event.get("text") or "").masked(start, end, self.read(asked["text"]))
 
     def stands(self, document: Document) -> bool:
         return self.event(document.thread, document.turn, document.event) is not None

@@ -10,7 +10,7 @@ from ..log.records import RecordState
 from .by_date import recapped
 from .facts import bearing_facts, wishes
 from .looking_back import looked_back
-from .passages import Passage, is_withdrawn, passage_for, successors_of, without_repeats
+from .passages import Passage, is_withdrawn, passage_for, successors_of, without_repeats, words_at
 from .query import Query
 from .ranking import Terms
 from .scope import Scope, Statement
@@ -96,7 +96,7 @@ def _is_a_source(scope: Scope, query: Query, passage: Passage) -> bool:
         return not (intent.probes and question.key == scope.read(turn["text"]).key)
     if intent.probes:
         return False
-    notes = [scope.words_at(words) for words in turn.get("quotes", ())]
+    notes = [words_at(scope, words) for words in turn.get("quotes", ())]
     if None in notes:
         return False  # It may repeat words that have since been forgotten.
     known = {term for text in filter(None, notes) for term in scope.read(text).terms}

@@ -131,8 +131,9 @@ def _rows(version: str, vectors: Mapping[str, "NDArray[float32]"]) -> dict[bytes
 
 def _coarse(row: "Matrix") -> "Matrix":
     """The unit vector, in numbers that fit a byte."""
-    coarse: Matrix = (row * (GRID / max(float(row @ row) ** 0.5, 1e-12))).round().clip(-127, 127)
-    return coarse / GRID
+    scaled = row * (GRID / max(float(row @ row) ** 0.5, 1e-12))
+    coarse: Matrix = scaled.round().clip(-127, 127) / GRID
+    return coarse
 
 
 def _encoded(row: "Matrix") -> bytes:

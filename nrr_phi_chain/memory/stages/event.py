@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 from ..inputs import Findings, FoundRevision, Message
 from ..log.events import (
     Changes,
+    ErasureFields,
     Evidence,
     MessageFields,
     NoteFields,
@@ -74,6 +75,7 @@ def turn_event(
         **findings.outcome,
         **changes,
         **NoteFields(),
+        **ErasureFields(),
     }
 
 
