@@ -11,6 +11,9 @@ from typing import Literal
 
 ValueKind = Literal["time", "date", "count", "amount", "place", "attribute"]
 
+VALUE = "§"
+"""Stands for each value in the text that `Dialogue.resets` reads."""
+
 
 class Pattern:
     """Any of some regular expressions, compiled on first use. With none, it matches nothing."""
@@ -33,6 +36,7 @@ class Pattern:
 
 
 _NEVER = Pattern()
+_DASH = Pattern(" ?[-–~]? ?")
 _PAUSE = Pattern("[,;:]")
 
 
@@ -40,9 +44,8 @@ _PAUSE = Pattern("[,;:]")
 class ValueRule:
     """One way to write a value.
 
-    The pattern may have a group `value` for the words to quote, `role` for what a count counts or
-    how a place is spoken of, `origin`, which matches if a journey starts from the place, and
-    `bare`, which matches if a number could as well be an hour.
+    The pattern may have a group `value` for the words to quote, `role` for what a number counts
+    or what an attribute is of, and `people`, which matches if a number counts those.
     """
 
     kind: ValueKind
@@ -72,6 +75,8 @@ class Dialogue:
     # The assistant's questions
     checks: Pattern = _NEVER
     """Asks whether the assistant has understood."""
+    fails: Pattern = _NEVER
+    """Says that the assistant could not do what was asked."""
     choice: Pattern = _NEVER
     """Found in a question that offers several things."""
     preamble: Pattern = _NEVER
@@ -91,15 +96,22 @@ class Dialogue:
     """Asks for part of something to be altered: "make it"."""
     updates: Pattern = _NEVER
     """Says that a fact is no longer what it was: "now"."""
-    proposes: Pattern = _NEVER
-    """Puts a value forward, even as a question: "how about"."""
-    requests: Pattern = _NEVER
-    """Says what the user wants, which may be what they wanted before with another value."""
-    changes_nothing: Pattern = _NEVER
-    """A sentence that asks about facts, or that takes leave."""
+    resets: Pattern = _NEVER
+    """Gives a named thing a new value: "move the table to §"."""
+    neutral: Pattern = _NEVER
+    """Words that name nothing in a correction: "could you … please"."""
+    things: Pattern = _NEVER
+    """Words in a place where only the name of a thing can stand."""
+    indefinite: Pattern = _NEVER
+    """Names a thing as if for the first time."""
     adds: Pattern = _NEVER
-    introduces: Pattern = _NEVER
-    """Names a thing as if for the first time; the last group that matches holds it."""
+    """Shows that a value stands beside the earlier ones: "also"."""
+    others: Pattern = _NEVER
+    """Shows that a thing is somebody else's: "her", "Tom's"."""
+    reports: Pattern = _NEVER
+    """Brings in somebody else's words: "she wrote"."""
+    about_a_text: Pattern = _NEVER
+    """Shows that a message holds a text to work on, or make-believe: "proofread"."""
     rewordings: tuple[tuple[Pattern, str], ...] = ()
     """The fact that some words leave standing: after "I moved to", "I live in"."""
     rejects_next: Pattern = _NEVER
@@ -107,6 +119,8 @@ class Dialogue:
     rejects_previous: Pattern = _NEVER
     """Opens the text after one."""
     values: tuple[ValueRule, ...] = ()
+    value_joint: Pattern = _DASH
+    """Stands between the parts of one value: "3 to 4", "5 feet 10"."""
     value_hint: Pattern = _NEVER
     """Found in any text that holds a value other than a name, and quick to search for."""
 

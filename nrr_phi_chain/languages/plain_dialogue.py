@@ -49,6 +49,7 @@ def dialogue_of(language: Language | None) -> Dialogue:
         corrects=own.corrects | _any_of(corrections),
         recalls=own.recalls | _any_of(language.phrases("recalling")),
         unsure=own.unsure | _any_of(language.phrases("hedging")),
+        neutral=own.neutral if built_in else _any_of(language.phrases("stop_words")),
         choice=own.choice | _any_of(joints),
         alternatives=own.alternatives | _any_of(joints) | Pattern("[,;:] "),
         rejects_next=own.rejects_next

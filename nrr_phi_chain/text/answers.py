@@ -90,8 +90,7 @@ class _Answer:
             return self._refusing([index])
         if not self._edits() and self._restates(index):
             return None
-        asks = self._message.asks and not self._dialogue.proposes.found_in(self._text)
-        if self._no or self._edits() or (self._changes_value(index) and not asks):
+        if self._no or self._edits() or (self._changes_value(index) and not self._message.asks):
             return self._refusing([index])
         # "Actually, ..." or a new detail may be about anything, but it is no yes.
         return self._refusing([index], 0) if self._corrects() or self._alters(index) else None

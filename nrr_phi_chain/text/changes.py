@@ -1,18 +1,24 @@
-"""Which earlier statement a message replaces: a cue, and a new value of the same kind."""
+"""Which earlier statement a message gives a new value. Only a certain change is found.
+
+A wrong link is stored and told to later chats, while a missed one leaves two quotes that a chat
+model reads well. So the message must show that it corrects, and must name no new thing.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..languages.calendar import clock_times
 from ..languages.folding import fold
-from .frames import frame_of, sentence_of
-from .lexicon import FRAME
-from .values import Value, differing
-from .wording import Wording, lazy
+from .frames import frame_of, sentence_around, span_around, subject_of, template, without_cues
+from .lexicon import COMMON
+from .own_words import HIDDEN
+from .values import PEOPLE, Value
+from .wording import Wording
 
 # A longer message is a new request or pasted text, whatever cues it happens to hold.
-LONGEST_MESSAGE = 400
-_MOST_NEW_TERMS = 3
+_LONGEST_MESSAGE = 400
+RECENT_TURNS = 3
+"""How far back a correction reaches if it does not say what it is about."""
 
 
 class Earlier(NamedTuple):
@@ -22,252 +28,178 @@ class Earlier(NamedTuple):
     age: int
     """How many turns ago it was said: 1 for the previous turn."""
     replaced: bool = False
-    reply: Wording | None = None
-    """What the assistant answered."""
-    resumed: bool = False
-    """Whether the last exchange has returned to its subject."""
 
 
 class Change(NamedTuple):
-    """An earlier statement that a message replaces or, with `restores`, brings back."""
-
-    index: int  # type: ignore[assignment]
-    restores: bool
-    old: str
-    new: str
-    notable: bool = True
-    """Whether it is worth telling even to a reader who has both messages."""
+    place: int
+    """Where the statement is among the earlier ones."""
+    old: Value
+    new: Value
 
 
-class _Reach(NamedTuple):
-    """How many turns back a cue reaches."""
-
-    any_topic: int
-    same_topic: int
-    stated: bool = True
-    """Whether the cue is in the user's own words."""
-
-
-_NO_CUE = _Reach(0, 0)
-_RESTATEMENT = _Reach(0, 4)
-_READ_BACK = _Reach(0, 4, stated=False)
-_PROPOSAL = _Reach(3, 6)
-_CORRECTION = _Reach(3, 12)
+def correction_in(message: Wording, reply_to: Wording | None) -> "Correction | None":
+    """None for most messages, which could change nothing whatever was said before."""
+    if len(message.text) > _LONGEST_MESSAGE or not message.values:
+        return None
+    _, end = span_around(message.values[0], message)
+    correction = Correction(message, end, reply_to or message.lexicon.read(""))
+    return correction if correction.is_meant() and HIDDEN not in message.own[:end] else None
 
 
-def may_change(message: Wording, reply_to: Wording | None) -> bool:
-    """False where `changes` would find nothing, whatever was said earlier."""
-    if len(message.text) > LONGEST_MESSAGE or not message.values:
-        return False
-    request = _Request(message, reply_to)
-    return any(request.updates or request.reach(value) != _NO_CUE for value in request.values)
+class Correction:
+    """A message that may ask for new values, read as far as its first sentence with one."""
 
+    def __init__(self, message: Wording, end: int, reply: Wording) -> None:
+        self._message, self._reply = message, reply
+        self._dialogue = dialogue = message.dialogue
+        values = [value for value in message.values if value.end <= end]
+        # A name may be a town, a shop or a language, so two names are never surely of one thing.
+        self._wanted = [each for each in values if not each.rejected and each.kind != "place"]
+        self._rejected = [each for each in values if each.rejected]
+        self._text = text = rest = template(message, 0, end)
+        while refusal := dialogue.no.regex.match(rest):
+            rest = rest[refusal.end() :]
+        refuses = rest != text
+        self._rest = without_cues(rest, message)
+        self._edits = dialogue.edits.found_in(text)
+        self._corrects = bool(self._rejected) or dialogue.corrects.found_in(text)
+        self._has_cue = refuses or self._edits or self._corrects
+        self._updates = dialogue.updates.found_in(text)
+        # A "no" to what was no question can only dispute it.
+        self._is_checked = reply.shows(dialogue.checks) or (refuses and "?" not in reply.text)
 
-def is_bare_correction(message: Wording) -> bool:
-    """Whether it puts a value forward and hardly says of what, as "No, make it the 11th" does."""
-    request = _Request(message, None)
-    return request.is_bare and any(request.reach(value).any_topic for value in message.values)
+    def is_meant(self) -> bool:
+        """Whether it corrects, disagrees or tries again, and does not ask, doubt or add."""
+        dialogue, text = self._dialogue, self._text
+        disagrees = self._is_checked and not dialogue.yes.opens(text)
+        if not (self._has_cue or self._updates or disagrees or self._reply.shows(dialogue.fails)):
+            return False
+        asks = self._rest.asks and not (self._edits or self._rest.has("requests"))
+        doubts = self._message.shows(dialogue.unsure) or dialogue.supposes.found_in(text)
+        return not (asks or doubts or dialogue.adds.found_in(text))
 
+    def changes(self, earlier: Sequence[Earlier]) -> list[Change]:
+        """What it changes among some statements, which are newest first."""
+        alone = (new for new in self._wanted if sum(map(new.could_replace, self._wanted)) == 1)
+        return [change for new in alone if (change := self._change(new, earlier))]
 
-def changes(message: Wording, reply_to: Wording | None, earlier: Sequence[Earlier]) -> list[Change]:
-    """The changes that a message makes to `earlier`, which is newest first."""
-    if len(message.text) > LONGEST_MESSAGE or not message.values:
-        return []
-    request = _Request(message, reply_to)
-    found: list[Change] = []
-    for said in request.values:
-        value = _count_or_hour(said, earlier) if said.bare else said
-        target = request.target(value, earlier) if value else None
-        if not (value and target) or any(change.old == target[1].text for change in found):
-            continue
-        index, old = target
-        notable = request.is_notable(value, old, earlier[index].age)
-        found.append(Change(index, False, old.text, value.text, notable))
-        for older, statement in enumerate(earlier[index + 1 :], start=index + 1):
-            held = statement.wording.values if statement.replaced else ()
-            if any(value.same_as(one) and value.could_replace(one) for one in held):
-                found.append(Change(older, True, old.text, value.text))
-                break
-    # A statement that loses one value is not whole again for getting another back.
-    replaced = {change.index for change in found if not change.restores}
-    return [change for change in found if not (change.restores and change.index in replaced)]
+    def _change(self, new: Value, earlier: Sequence[Earlier]) -> Change | None:
+        """In the latest statement with such a value, or else in the only older one that fits."""
+        named = [each for each in self._rejected if _fits(new, each)]
+        found, is_latest = [], True
+        for place, (statement, age, _) in enumerate(earlier):
+            is_latest = is_latest and age <= RECENT_TURNS
+            olds = [old for old in statement.values if _fits(new, old) and not old.rejected]
+            olds = [old for old in olds if not named or any(map(old.same_as, named))]
+            if len(olds) == 1 and self._is_about(new, olds[0], earlier[: place + 1], is_latest):
+                found.append(Change(place, olds[0], _as_kind(new, olds[0])))
+                if is_latest:
+                    return found[0]
+            is_latest = is_latest and not olds
+        standing = {each.old.meanings for each in found if not earlier[each.place].replaced}
+        return found[0] if found and len(standing) <= 1 else None
 
-
-def _count_or_hour(number: Value, earlier: Sequence[Earlier]) -> Value | None:
-    """What the 8 of "make it 8" is, by the last statement that has either. None if it has both."""
-    for statement in earlier:
-        kinds = {value.kind for value in statement.wording.values} & {"count", "time"}
-        if kinds == {"time"}:
-            hours = [hour for hour in range(25) if hour in number.meanings]
-            times = [time for hour in hours for time in clock_times(hour, 0, None)]
-            return number._replace(kind="time", meanings=frozenset(times)) if times else None
-        if kinds:
-            return number if len(kinds) == 1 else None
-    return None
-
-
-class _Request:
-    """A message, as a possible request to change something."""
-
-    def __init__(self, message: Wording, reply_to: Wording | None) -> None:
-        self._message = message
-        self._reply_to = reply_to
-        self._dialogue = message.dialogue
-        self._text = fold(message.text)
-        self._rejected = [value for value in message.values if value.rejected]
-        asked = [value for value in message.values if self._is_asked_for(value)]
-        heard = reply_to.values if reply_to else ()
-        own = [value for value in asked if not any(map(value.same_as, heard))]
-        # In "busy on the 3rd but free on the 9th", the date that was offered is not the new one.
-        self.values = [v for v in asked if v in own or not any(map(v.could_replace, own))]
-
-    @lazy
-    def updates(self) -> bool:
-        return self._message.shows(self._dialogue.updates)
-
-    @lazy
-    def _topic(self) -> set[str]:
-        specificity = self._message.lexicon.specificity
-        return {term for term in self._terms if specificity(term) == 1}
-
-    @lazy
-    def _terms(self) -> set[str]:
-        specificity = self._message.lexicon.specificity
-        return {term for term in self._message.topic if specificity(term) > FRAME}
+    def _is_about(self, new: Value, old: Value, since: Sequence[Earlier], is_latest: bool) -> bool:
+        """Whether the new value is for the last of `since`."""
+        statement, dialogue = since[-1].wording, self._dialogue
+        if _is_denied(old, statement) or _is_denied(new, self._message):
+            return False
+        if self._restates(new, old, statement):
+            # Far from the first, "I have a meeting on Friday" may be a second meeting.
+            return is_latest or not dialogue.indefinite.found_in(self._text)
+        if new.kind == "attribute":
+            return False
+        if self._resets(old, statement):
+            return True
+        is_read_back = self._is_read_back(old, since[-1], is_latest)
+        if is_read_back and self._is_checked:
+            return self._names_nothing_new(statement)
+        if new.role not in ("", PEOPLE, old.role):
+            return False
+        if is_latest and self._reply.shows(dialogue.fails):
+            return self._names_nothing_new(statement)
+        # What is left is "Actually, make it 8pm", which names nothing but the value.
+        if not self._has_cue or self._frame or self._may_answer_otherwise(old):
+            return False
+        return is_read_back or (is_latest and not any(_moves_on(e.wording) for e in since[:-1]))
 
     @property
-    def is_bare(self) -> bool:
-        return len(self._topic) <= _MOST_NEW_TERMS and not self._moves_on(())
+    def _frame(self) -> str:
+        return frame_of(self._rest, self._message)
 
-    def reach(self, value: Value) -> _Reach:
-        dialogue, text = self._dialogue, self._text
-        corrects = dialogue.corrects.found_in(text) or dialogue.edits.found_in(text)
-        if corrects or self._rejected or dialogue.no.opens(text):
-            return _CORRECTION
-        if dialogue.proposes.found_in(text):
-            return _PROPOSAL
-        if dialogue.requests.found_in(sentence_of(value, text)):
-            return _RESTATEMENT
-        # The assistant has just read a value back, and this is another. A lone number could be
-        # anything, unless the assistant asked for it.
-        lone = value.kind == "count" and not value.role
-        heard = self._reply_to and (self._reply_to.asks or not lone)
-        read_back = self._reply_to and heard and differing([value], self._reply_to.values)
-        return _READ_BACK if read_back and not dialogue.yes.opens(text) else _NO_CUE
-
-    def is_notable(self, value: Value, old: Value, age: int) -> bool:
-        """Whether a change is certain, and is no plain answer to the assistant's last words."""
-        if self._reply_to and any(map(value.could_replace, self._reply_to.values)):
+    def _restates(self, new: Value, old: Value, statement: Wording) -> bool:
+        """As in "I live in Berlin now": a cue, the same words, and one value that differs."""
+        if not (self._has_cue or self._updates) or any(map(new.same_as, self._reply.values)):
             return False
-        # A name may be a town or a restaurant, and an older value may be of another task.
-        paired = value.kind != "place" and age <= _CORRECTION.any_topic
-        return self.updates or (paired and self.reach(value) == _CORRECTION)
-
-    def target(self, value: Value, earlier: Sequence[Earlier]) -> tuple[int, Value] | None:
-        """The statement whose value this one replaces, and that value."""
-        holders = [
-            (index, old)
-            for index, statement in enumerate(earlier)
-            for old in statement.wording.values
-            if value.could_replace(old) and not old.rejected
-        ]
-        reach = self.reach(value)
-        if reach == _READ_BACK:
-            holders = [(i, old) for i, old in holders if not self._joins(value, old, earlier[i])]
-        reached = [
-            (index, old)
-            for index, old in holders
-            if self._is_recent(value, old, reach, earlier[: index + 1])
-            or self._is_resumed(value, old, reach, earlier[: index + 1])
-            or self._says_anew(value, old, reach, earlier[index].wording)
-        ]
-        if not reached:
-            return None
-
-        def closeness(holder: tuple[int, Value]) -> tuple[int, ...]:
-            index, old = holder
-            shared = self._topic.intersection(earlier[index].wording.terms)
-            return self._names(old), len(shared), -index, value.role == old.role
-
-        index, old = max(reached, key=closeness)
-        if earlier[index].replaced:
-            # If this is the value that was replaced, a successor holds the present one.
-            successors = [(i, held) for i, held in holders if i < index and not earlier[i].replaced]
-            index, old = successors[-1] if successors else (index, old)
-        kept = any(old.same_as(other) for other in self._message.values if not other.rejected)
-        return (
-            (index, old) if not kept and differing([value], earlier[index].wording.values) else None
-        )
-
-    def _is_asked_for(self, value: Value) -> bool:
-        """Whether the value is wanted outright, and not added, doubted or turned down."""
-        dialogue, sentence = self._dialogue, sentence_of(value, self._text)
-        return not (
-            value.rejected
-            or (dialogue.adds.found_in(sentence) and not dialogue.edits.found_in(sentence))
-            or dialogue.unsure.found_in(sentence)
-            or dialogue.changes_nothing.opens(sentence)
-        )
-
-    def _joins(self, value: Value, old: Value, statement: Earlier) -> bool:
-        """Whether it says of a second date what was said of the first: "busy on the 18th"."""
-        if value.kind not in ("date", "time") or self.updates:
+        kept = (any(map(each.same_as, statement.values)) for each in self._wanted if each != new)
+        if new.role != old.role or not (self._frame and all(kept)):
             return False
-        frame = frame_of(value, self._message)
-        return bool(frame.before or frame.after) and frame == frame_of(old, statement.wording)
+        return self._frame == frame_of(sentence_around(old, statement), statement)
 
-    def _names(self, old: Value) -> bool:
-        return any(map(old.same_as, self._rejected))
+    def _resets(self, old: Value, statement: Wording) -> bool:
+        """As in "Move my dentist appointment to 4pm", which names its subject."""
+        if not (self._rest.terms and self._dialogue.resets.found_in(self._text)):
+            return False
+        sentence, others = sentence_around(old, statement), self._dialogue.others.regex
+        same_owner = others.findall(self._text) == others.findall(sentence.text)
+        return same_owner and set(self._rest.terms).issubset(sentence.terms)
 
-    def _is_recent(self, value: Value, old: Value, reach: _Reach, since: Sequence[Earlier]) -> bool:
-        """Whether the cue reaches the last of `since` with no more than its kind of value."""
-        statement = since[-1]
-        if statement.age > reach.same_topic:
-            return False
-        if value.kind == "place" and value.role != old.role and reach != _CORRECTION:
-            return False
-        exchange = [*statement.wording.terms, *(statement.reply.terms if statement.reply else ())]
-        # "Make it 8pm" has no topic but the one in hand.
-        own = self._topic if reach.any_topic else self._terms
-        related = not own or not own.isdisjoint(exchange) or self._names(old)
-        return (related or statement.age <= reach.any_topic) and not self._moves_on(since)
-
-    def _is_resumed(
-        self, value: Value, old: Value, reach: _Reach, since: Sequence[Earlier]
-    ) -> bool:
-        """Whether the cue reaches the last of `since` because the talk has come back to it."""
-        statement = since[-1]
-        if not (statement.resumed and reach.any_topic):
-            return False
-        # Where the assistant has just named another value, that one is what the user answers.
-        heard = self._reply_to.values if self._reply_to else ()
-        rivals = [one for one in heard if value.could_replace(one)]
-        if rivals and not any(map(old.same_as, rivals)):
-            return False
-        latest = [each for each in since if each.age == 1]
-        if any(differing([old], each.wording.values) for each in latest):
-            return False
-        return self._is_recent(value, old, reach, [*latest, statement._replace(age=1)])
-
-    def _moves_on(self, since: Sequence[Earlier]) -> bool:
-        """Whether the message brings up a thing that nobody has spoken of lately."""
-        heard = [self._reply_to, *(one.wording for one in since), *(one.reply for one in since)]
-        novel = self._topic.difference(*(wording.terms for wording in heard if wording))
-        if not novel:
-            return False
-        read = self._message.lexicon.read
-        for match in self._dialogue.introduces.regex.finditer(self._text):
-            named = self._topic.intersection(read(match[match.lastindex or 0]).terms)
-            if named and named <= novel:
-                return True
-        return len(novel) > _MOST_NEW_TERMS
-
-    def _says_anew(self, value: Value, old: Value, reach: _Reach, statement: Wording) -> bool:
-        """Whether the message is the statement over again with a new value, however old it is."""
-        if not (self.updates or reach == _CORRECTION):
-            return False
-        # "Move my dentist appointment to 4pm" needs only to name its subject.
-        named = self._topic and self._topic.issubset(statement.terms)
-        if named and self._dialogue.edits.found_in(self._text):
+    def _is_read_back(self, old: Value, earlier: Earlier, is_latest: bool) -> bool:
+        """Whether the assistant has just repeated the value, or checked it in other words."""
+        heard = self._reply.values
+        if self._is_checked and earlier.age == 1 and any(map(old.could_replace, heard)):
             return True
-        return frame_of(value, self._message).matches(frame_of(old, statement))
+        is_resumed = is_latest or not subject_of(earlier.wording).isdisjoint(self._reply.terms)
+        return is_resumed and any(map(old.same_as, heard))
+
+    def _names_nothing_new(self, statement: Wording) -> bool:
+        """After a cue one new word may pass, as "prefer" does, unless it names a thing."""
+        lexicon = statement.lexicon
+        orders = map(lexicon.stem, lexicon.words("commands"))
+        unheard = set(self._rest.terms).difference(statement.terms, self._reply.terms, orders)
+        rare = {term for term in unheard if lexicon.specificity(term) == 1}
+        things = lexicon.read(" ".join(self._dialogue.things.regex.findall(self._rest.text)))
+        if self._dialogue.others.found_in(self._text) or rare.intersection(things.terms):
+            return False
+        return len(rare) <= 1 if self._has_cue else lexicon.content(unheard) <= COMMON
+
+    def _may_answer_otherwise(self, old: Value) -> bool:
+        """Whether a bare value may be for something that the assistant has offered or asked."""
+        reply = self._reply
+        only_repeats = any(map(old.same_as, reply.values)) and not subject_of(reply)
+        if reply.asks and not (self._corrects or only_repeats):
+            return True
+        return any(old.could_replace(each) and not old.same_as(each) for each in reply.values)
+
+
+def _fits(new: Value, old: Value) -> bool:
+    """Whether two values may be of one thing. A bare number may be an hour."""
+    if (new.kind, new.role, old.kind) == ("count", "", "time"):
+        return bool(_as_kind(new, old).meanings)
+    return new.could_replace(old)
+
+
+def _as_kind(new: Value, old: Value) -> Value:
+    """The 8 of "make it 8" is an hour if it replaces one."""
+    if new.kind == old.kind:
+        return new
+    hours = [hour for hour in range(25) if hour in new.meanings]
+    times = [time for hour in hours for time in clock_times(hour, 0, None)]
+    return new._replace(kind="time", meanings=frozenset(times))
+
+
+def _is_denied(value: Value, wording: Wording) -> bool:
+    """As in "I am not free at 8pm", which can hold of many times at once."""
+    text = fold(wording.text)[slice(*span_around(value, wording))]
+    refusal = wording.dialogue.no.regex.match(text)
+    tokens = wording.lexicon.tokenize(text[refusal.end() :] if refusal else text)
+    names_the_old = any(each.rejected for each in wording.values)
+    return not names_the_old and wording.vocabulary.negation.denies(tokens)
+
+
+def _moves_on(statement: Wording) -> bool:
+    """Whether a later "it" may stand for this: an order, a question or a number left unread."""
+    if statement.values:
+        return False
+    is_order = statement.lexicon.pattern("commands").match(statement.joined)
+    return bool(is_order) or statement.asks or any(map(str.isdigit, statement.text))

@@ -5,7 +5,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..languages.dialogue import Dialogue
-from ..languages.folding import fold
+from .own_words import HIDDEN
 from .sentences import sentence_spans
 
 if TYPE_CHECKING:
@@ -28,12 +28,12 @@ class Claim(NamedTuple):
 
 
 def find_claims(wording: "Wording") -> tuple[Claim, ...]:
-    """A claim for each clause that is no question and holds under no condition."""
+    """A claim for each clause of the user's own that is no question and has no condition."""
     if len(wording.text) > _LONGEST_TEXT or not wording.language:
         return ()
     dialogue = wording.dialogue
     claims = []
-    for clause in _clauses(fold(wording.text), dialogue):
+    for clause in _clauses(wording.own, dialogue):
         opposed = [
             _claim(clause.replace(word, opposite), wording)
             for word, opposites in dialogue.opposites.items()
@@ -50,7 +50,7 @@ def find_claims(wording: "Wording") -> tuple[Claim, ...]:
 def _clauses(text: str, dialogue: Dialogue) -> Iterator[str]:
     for start, end in sentence_spans(text):
         sentence = text[start:end].strip()
-        if sentence.endswith("?") or dialogue.supposes.found_in(sentence):
+        if sentence.endswith("?") or HIDDEN in sentence or dialogue.supposes.found_in(sentence):
             continue
         for part in dialogue.clause_break.regex.split(sentence.rstrip(".!。")):
             clause = part.strip()

@@ -1,6 +1,8 @@
 """The times, dates, counts, amounts and places in a text, in a form that can be compared."""
 
+import re
 from collections.abc import Hashable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..languages.dialogue import Dialogue, ValueKind
@@ -9,32 +11,29 @@ from ..languages.folding import fold
 # Values are looked for in what people type, and not through a pasted document.
 _LONGEST_TEXT = 600
 _CONTEXT = 24
-_ORIGIN, _PEOPLE = "origin", "people"
+PEOPLE = "people"
+# With a digit on its other side, such a mark lies inside one number: "2.5bn", "3-4", "1/2".
+_INSIDE_NUMBER = re.compile(r"(?<=\d)[-–/.,:]\d|(?<=\d[-–/.,:])\d|(?<=\d) ?%")
 
 
 class Value(NamedTuple):
     kind: ValueKind
     role: str
-    """What a count counts, or which end of a journey a place is. Often empty."""
+    """What a number counts, or what an attribute is of. Often empty."""
     meanings: frozenset[Hashable]
     text: str
     start: int
     end: int
     rejected: bool
     """Whether the text names it only to turn it down: "8pm instead of 7pm"."""
-    bare: bool
-    """Whether it is a number that could be a count or an hour: "make it 8"."""
 
     def same_as(self, other: "Value") -> bool:
         return self.kind == other.kind and not self.meanings.isdisjoint(other.meanings)
 
     def could_replace(self, other: "Value") -> bool:
         """Whether the two are values of one thing. A bare number may count anything."""
-        if self.kind != other.kind:
-            return False
-        if self.kind == "place":
-            return (self.role == _ORIGIN) == (other.role == _ORIGIN)
-        return self.role == other.role or (self.kind == "count" and not (self.role and other.role))
+        unknown = self.kind == "count" and not (self.role and other.role)
+        return self.kind == other.kind and (self.role == other.role or unknown)
 
 
 def find_values(text: str, dialogue: Dialogue) -> tuple[Value, ...]:
@@ -52,15 +51,29 @@ def find_values(text: str, dialogue: Dialogue) -> tuple[Value, ...]:
             if any(start < value.end and value.start < end for value in found):
                 continue
             if meanings := frozenset(rule.meanings(match)):
-                named = (name for name in (_ORIGIN, _PEOPLE) if groups.get(name))
-                # Four letters make "room" and "rooms" one role.
-                role = next(named, (groups.get("role") or "").lower()[:4])
+                unit = (groups.get("role") or "").removesuffix("s")
+                role = PEOPLE if groups.get(PEOPLE) else unit
                 rejected = is_rejected(folded, start, end, dialogue)
-                bare = groups.get("bare") is not None
-                found.append(
-                    Value(rule.kind, role, meanings, text[start:end], start, end, rejected, bare)
-                )
-    return tuple(sorted(found, key=lambda value: value.start))
+                value = Value(rule.kind, role, meanings, text[start:end], start, end, rejected)
+                found.append(value)
+    found.sort(key=lambda value: value.start)
+    parts = _parts_of_longer_values(found, folded, dialogue)
+    return tuple(value for value in found if value not in parts)
+
+
+def _parts_of_longer_values(values: Sequence[Value], folded: str, dialogue: Dialogue) -> set[Value]:
+    """A value is read whole or not at all, since "$2" would misquote "$2.5bn" or "$2 to $3"."""
+    parts = {
+        value
+        for value in values
+        if _INSIDE_NUMBER.match(folded, value.start) or _INSIDE_NUMBER.match(folded, value.end)
+    }
+    for first, second in pairwise(values):
+        alike = first.kind == second.kind or (first.kind == "count" and not first.role)
+        joined = dialogue.value_joint.regex.fullmatch(folded, first.end, second.start)
+        if alike and joined and not first.rejected:
+            parts |= {first, second}
+    return parts
 
 
 def is_rejected(folded: str, start: int, end: int, dialogue: Dialogue) -> bool:

@@ -9,7 +9,7 @@ from ..languages.dialogue import Dialogue, Pattern
 from ..languages.folding import fold
 from ..languages.punctuation import QUOTED
 from .claims import Claim, find_claims
-from .frames import find_topic
+from .own_words import HIDDEN, own_text
 from .recognition import Recognition
 from .values import Value, find_values
 
@@ -98,9 +98,9 @@ class Wording:
         return find_claims(self)
 
     @lazy
-    def topic(self) -> tuple[str, ...]:
-        """Its terms, but for those of its values and of the words that ask for a change."""
-        return find_topic(self)
+    def own(self) -> str:
+        """Its folded text, with what is quoted, pasted or reported hidden."""
+        return own_text(fold(self.text), self.dialogue)
 
     @lazy
     def content(self) -> float:
@@ -164,6 +164,10 @@ class Wording:
     @lazy
     def _cues(self) -> dict[Pattern, bool]:
         return {}
+
+    def is_own(self, span: tuple[int, int] | None) -> bool:
+        """Whether a stretch of it, or by default the whole, starts with the user's own words."""
+        return not self.own.startswith(HIDDEN, span[0] if span else 0)
 
     def shows(self, cue: Pattern) -> bool:
         """Whether a pattern is found in its folded text."""

@@ -1,11 +1,8 @@
 """Changes that come long after what they change."""
 
-from datetime import UTC, datetime, timedelta
-
 import pytest
 
 from nrr_phi_chain import PhiMemory
-from nrr_phi_chain.memory.note import estimate_tokens
 from tests.fakes import chatter
 
 DENTIST = "My dentist appointment is on the 4th."
@@ -37,13 +34,6 @@ def test_a_correction_reaches_a_value_that_was_just_read_back(thread):
     assert replaced(memory) == [DENTIST]
 
 
-def test_a_correction_reaches_a_subject_that_the_talk_has_returned_to():
-    memory = apart(DENTIST)
-    memory.observe("About that dentist appointment.", "u")
-    memory.observe("Actually make it the 14th.", "u", reply_to="Yes?")
-    assert replaced(memory) == [DENTIST]
-
-
 @pytest.mark.parametrize(
     ("before", "reply"),
     [
@@ -56,61 +46,6 @@ def test_a_correction_of_something_else_leaves_an_old_value(before, reply):
     memory.observe(before, "u")
     memory.observe("No, make it the 14th.", "u", reply_to=reply)
     assert replaced(memory) == []
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "question"),
-    [
-        (DENTIST, MAYBE, WHEN),
-        (DENTIST, "No, make it the 11th.", WHEN),
-        (
-            "I ordered a lasagne for the party.",
-            "Maybe risotto instead of lasagne.",
-            "What did I order for the party?",
-        ),
-        ("歯医者の予約は4日です。", "4日じゃなくて14日かも。", "歯医者の予約はいつですか？"),
-    ],
-)
-def test_an_unlinked_correction_is_quoted_after_the_old_words(old, new, question):
-    memory = apart(old, new)
-    note = memory.observe(question, "u").note
-    assert note.index(old) < note.index(new)
-    assert "changed" not in note
-    assert replaced(memory) == []
-
-
-def test_a_correction_in_another_thread_is_quoted_until_it_is_forgotten():
-    memory, day = PhiMemory(scope="user"), datetime(2026, 5, 3, tzinfo=UTC)
-    memory.observe("Hello there, how are things?", "b", user="ann", at=day)
-    memory.observe(DENTIST, "a", user="ann", at=day + timedelta(1))
-    memory.observe(MAYBE, "b", user="ann", at=day + timedelta(2))
-    memory.observe("Perhaps the 20th instead of the 4th.", "x", user="bob")
-    note = memory.observe(WHEN, "c", user="ann").note
-    assert MAYBE in note
-    assert "20th" not in note
-    memory.forget("b")
-    assert MAYBE not in memory.observe(WHEN, "d", user="ann").note
-
-
-@pytest.mark.parametrize(
-    "texts",
-    [
-        (MAYBE, DENTIST),
-        (DENTIST, "Actually, book a flight on the 14th."),
-        (DENTIST, "The 14th is a holiday."),
-    ],
-)
-def test_earlier_corrections_and_other_subjects_are_not_quoted(texts):
-    note = apart(*texts).observe(WHEN, "u").note
-    assert DENTIST in note
-    assert "14th" not in note
-
-
-@pytest.mark.parametrize("budget", range(50, 110, 10))
-def test_old_words_are_never_quoted_alone_for_lack_of_room(budget):
-    note = apart(DENTIST, MAYBE, recall_budget=budget).observe(WHEN, "u").note or ""
-    assert (DENTIST in note) == (MAYBE in note)
-    assert estimate_tokens(note) <= budget
 
 
 @pytest.mark.parametrize("question", ["Do I live in Berlin?", "Do I live in Paris?"])

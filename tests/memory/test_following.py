@@ -226,11 +226,8 @@ def test_a_conflict_needs_one_time_and_one_object(memory, first, second, conflic
 
 
 @pytest.mark.parametrize(("window", "told"), [(40, False), (0, True)])
-@pytest.mark.parametrize(("text", "asked"), [("How about 8pm?", None), ("No, 8pm.", "So, 7 pm?")])
-def test_an_implied_or_obvious_change_is_told_only_if_the_model_cannot_see_it(
-    text, asked, window, told
-):
+def test_an_obvious_change_is_told_only_if_the_model_cannot_see_it(window, told):
     memory = PhiMemory(window=window, recall_budget=0)
     memory.observe("Book a table for 7pm.", "u")
-    turn = memory.observe(text, "u", reply_to=asked)
+    turn = memory.observe("No, 8pm.", "u", reply_to="So, 7 pm?")
     assert (successors(memory), bool(turn.note)) == ({"t1.1": ("t2.1",)}, told)

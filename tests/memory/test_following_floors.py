@@ -26,8 +26,8 @@ def test_confirmations(following):
 @pytest.mark.slow
 def test_changes(following):
     linked, stray = following.changes(read_jsonl("talk/tasks.jsonl"))
-    assert linked >= 0.55
-    assert stray <= 0.01
+    assert linked >= 0.3
+    assert stray <= 0.002
 
 
 @pytest.mark.slow

@@ -2,9 +2,9 @@
 
 import pytest
 
+from nrr_phi_chain import PhiMemory
 from nrr_phi_chain.languages import DEFAULT_LANGUAGES, ENGLISH, Language
 from nrr_phi_chain.text.answers import answer
-from nrr_phi_chain.text.changes import Change, Earlier, changes
 from nrr_phi_chain.text.conflicts import contradicts
 from nrr_phi_chain.text.lexicon import lexicon_for
 
@@ -40,11 +40,18 @@ def test_answers(text, reply_to, support):
     assert answer(read(text), read(reply_to), BANKS).support == support
 
 
-def test_changes():
-    earlier = [Earlier(read("Reserva una mesa para las 19:00"), 1)]
-    assert changes(read("Mejor a las 20:00"), None, earlier) == [Change(0, False, "19:00", "20:00")]
-    assert changes(read("Quizás mejor a las 20:00"), None, earlier) == []
-    assert changes(read("Un taxi a las 22:00"), None, earlier) == []
+@pytest.mark.parametrize(
+    ("text", "changes"),
+    [
+        ("Mejor a las 20:00", True),
+        ("Quizás mejor a las 20:00", False),
+        ("Mejor un taxi a las 22:00", False),
+    ],
+)
+def test_changes(text, changes):
+    memory = PhiMemory(languages=[*DEFAULT_LANGUAGES, SPANISH])
+    memory.observe("Reserva una mesa para las 19:00", "u")
+    assert bool(memory.observe(text, "u").trace.revisions) == changes
 
 
 def test_conflicts():

@@ -16,7 +16,7 @@ def only(text):
 @pytest.mark.parametrize(
     ("kind", "spellings", "another"),
     [
-        ("time", ["7pm", "7 PM", "19:00", "7 p.m.", "seven in the evening", "evening 7"], "7 am"),
+        ("time", ["7pm", "7 PM", "19:00", "7 p.m.", "seven in the evening"], "7 am"),
         ("time", ["half past 6 in the evening", "6:30pm", "6.30 pm", "18:30"], "6 pm"),
         ("time", ["quarter to 12 in the morning", "11:45 am"], "12:15"),
         ("time", ["noon", "12 pm", "12 o'clock"], "1 pm"),
@@ -66,6 +66,21 @@ def test_values_keep_the_users_words():
 )
 def test_what_is_no_value(text):
     assert read(text).values == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("It is $2 billion.", ["$2 billion"]),
+        ("It is $2 crore.", ["$2 crore"]),
+        ("It is two dozen.", ["two dozen"]),
+        *[(f"It is {value}.", []) for value in ("$2.5bn", "$2m", "$50-60", "1/2", "20%", "3 to 4")],
+        *[(f"It is {value}.", []) for value in ("5 feet 10 inches", "1.000,50", "2 and a half")],
+        ("予算は1.5万円です", []),
+    ],
+)
+def test_a_value_is_read_whole_or_not_at_all(text, values):
+    assert [value.text for value in read(text).values] == values
 
 
 def test_a_value_can_be_named_only_to_turn_it_down():

@@ -1,6 +1,6 @@
 """How English answers a question, corrects itself and makes a claim."""
 
-from ..dialogue import Dialogue, Pattern
+from ..dialogue import VALUE, Dialogue, Pattern
 from .values import VALUE_HINT, VALUES
 from .vocabulary import OPPOSITES
 from .words import ADVERBS, IRREGULAR_PASTS
@@ -13,6 +13,7 @@ _GOOD = (
     "fantastic|terrific|awesome|confirmed|approved|agreed|true"
 )
 _VERY = r"(?:(?:all|just|exactly|absolutely|quite|very|really|about|perfectly|totally) )?"
+_ALTERS = "(?:chang|mov|reschedul|postpon|updat)ed?|(?:switch|push)(?:ed)?"
 _CHOICE = "one|option|choice|meaning|sense|item|suggestion|reading"
 _CHOOSING = (
     r"(?:^|[,.!;:] ?|\b(?:no|not|yes|ok|okay|mean|meant|take|want|prefer|pick|choose|like|with|for"
@@ -77,10 +78,14 @@ DIALOGUE = Dialogue(
         rf"{_CHOOSING}\(?(\d|[a-h]){_PHRASE_END}(?![:.,/-]\d)",
     ),
     checks=Pattern(
-        r"\b(?:mean|meant|referring|asking about|talking about|confirm\w*|correct(?:ly)?|right"
-        r"|to be (?:clear|sure)|verify|as in|ok|okay|what you want|sounds? good|go ahead"
-        r"|proceed)\b",
-        r"(?<!do )\byou(?: want|'d like| would like)\b",
+        r"\b(?:mean|meant|referring|asking about|talking about|confirm(?:ing)?|correct(?:ly)?"
+        r"|to be (?:clear|sure)|verify|go ahead|proceed)\b",
+        r"\b(?:right|ok|okay|good)\?",
+        r"(?<!do )(?<!if )\byou(?: want|'d like| would like)\b",
+    ),
+    fails=Pattern(
+        r"\b(?:unable|couldn't|could not|(?:not?|\w+n't)(?: \w+)? (?:able|available))\b",
+        r"\b(?:unfortunately|sorry(?! to| for| about))\b",
     ),
     choice=Pattern(r"\b(?:or|which)\b"),
     preamble=Pattern(
@@ -103,44 +108,28 @@ DIALOGUE = Dialogue(
         r"^(?:is|was|does|will) that\b",
     ),
     corrects=Pattern(
-        r"\b(?:actually|instead|rather|sorry(?! (?:for|to|about|that|if)\b)|oops|i meant?"
-        r"|my (?:mistake|bad)|correction"
-        r"|scratch that|second thoughts?|after all|changed my mind|change of plans?)\b",
+        r"\b(?:actually|instead(?: of)?|sorry(?! (?:for|to|about|that|if)\b)|oops|i meant?"
+        r"|my (?:mistake|bad)|correction|scratch that|(?:on )?second thoughts?|after all"
+        r"|(?:i )?changed my mind|change of plans?)\b",
         r"(?:^|[.!,] )wait\b",
     ),
-    edits=Pattern(
-        r"\b(?:make (?:it|that|this)(?= [\w$€£¥])(?! to (?:my|the|our|your) )"
-        r"|(?:change|switch|reschedule|postpone|modify|update)"
-        r"|(?:move|push|bump|shift|raise|lower|increase|reduce) (?:it|that|the|my|our))\b"
+    # "I can make it on Friday" only says that the speaker is free.
+    edits=Pattern(rf"\b(?:(?<!can )(?<!ll )make (?:it|that)|try again|{_ALTERS})\b"),
+    updates=Pattern(r"(?<!right )(?<!for )\b(?:now|these days|nowadays|moved to)\b"),
+    resets=Pattern(rf"\b(?:{_ALTERS})\b.* to (?:the )?{VALUE}"),
+    neutral=Pattern(
+        r"\b(?:(?:can|could) (?:you|we)|let'?s|(?:it|that)(?:'s| is)?|please|just|only|and|ok|okay"
+        r"|oh|no|not|at|on|for|to|the(?: time| date)?)\b",
+        rf"\bfrom(?= (?:the )?{VALUE} to )",
     ),
-    updates=Pattern(
-        r"(?<=\w )(?<!right )now\b",
-        r"\bnow(?=,? (?:i|we) (?:live|work|have)\b)",
-        r"\b(?:moved|relocated|changed|switched|rescheduled|postponed|pushed|these days"
-        r"|nowadays)\b",
-    ),
-    proposes=Pattern(
-        r"\b(?:(?:how|what) about|try|prefer|let'?s (?:do|say|go)|can we do|better|different"
-        r"|(?<!each )other|else|another|alternatives?)\b"
-    ),
-    requests=Pattern(
-        r"\b(?:want|need|(?:'d|would) like|please|(?:can|could) you)\b",
-        r"^(?:get|book|make|find|look|search|reserve|set|schedule|buy)\b",
-    ),
-    changes_nothing=Pattern(
-        r"(?:(?:actually|sorry|wait|no|and|but|so|ok|okay),? )*"
-        r"(?:(?:what|how)(?! about)|when|where|who|why|(?:is|are)(?! there)|was|were|does|did"
-        r"|do (?:they|you|i)|will (?:it|they))\b(?!.*\b(?:instead|possible to)\b)",
-        r".*(?:'s|\bis|\bbe) (?:all|it|everything)\b",
-    ),
-    adds=Pattern(
-        r"\b(?:also|as well|in addition|additionally|add|plus|extra|one more|a second|return)\b",
-        r"\btoo(?=\W*$|[.,!?])",
-        r"^\W*(?:and|then)\b",
-    ),
-    introduces=Pattern(
-        r"\b(?:an?|some|another|the|my|our) (?!(?:reservation|booking|appointment|order|mistake)\b)"
-        r"((?:[a-z-]+ ?){1,2})"
+    things=Pattern(r"\b(?:an?|the|my|our|some|of|for|with) \w+(?: \w+)?|\w+ (?:is|are)\b"),
+    indefinite=Pattern(r"\ban?\b"),
+    adds=Pattern(r"\b(?:also|too|as well|another|more|extra|add|plus)\b"),
+    others=Pattern(r"\b(?:he|she|they|his|her|their|your)\b|\b(?!it|that|let)\w+'s\b"),
+    reports=Pattern(r"(?<!\bi )\b(?:says|said|writes|wrote|reads|texted|(?:told|sent) me)\b"),
+    about_a_text=Pattern(
+        r"\b(?:translate|proofread|rewrite|rephrase|paraphrase|summari[sz]e|grammar|sentence"
+        r"|lyrics|poem|story|role.?play|pretend|imagine)\b"
     ),
     rewordings=(
         (
@@ -154,6 +143,7 @@ DIALOGUE = Dialogue(
     ),
     rejects_previous=Pattern(r" (?:is too|is not|isn't|is wrong|(?:doesn't|won't) work)\b"),
     values=VALUES,
+    value_joint=Pattern(" ?(?:[-–~]|to|and|or)? ?"),
     value_hint=VALUE_HINT,
     clause_break=Pattern(
         r"[,;:()—–]", r"\b(?:but|because|so|and(?= (?:i|we|he|she|they|it|my)\b))\b"

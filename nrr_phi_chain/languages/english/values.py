@@ -1,4 +1,4 @@
-"""Times, dates, amounts, counts and places in English."""
+"""Times, dates, amounts, counts, places and attributes in English."""
 
 import re
 from collections.abc import Hashable, Iterable
@@ -6,46 +6,37 @@ from collections.abc import Hashable, Iterable
 from ..calendar import clock_times, days_of_year
 from ..dialogue import Pattern, ValueRule
 
-_NUMBERS = {
-    word: number
-    for number, word in enumerate(
-        "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen "
-        "sixteen seventeen eighteen nineteen twenty".split(),
-        start=1,
-    )
-} | {
-    word: 10 * tens
-    for tens, word in enumerate("thirty forty fifty sixty seventy eighty ninety".split(), start=3)
-}
-_SCALES = {"hundred": 100, "thousand": 1000, "k": 1000, "million": 10**6}
+_UNITS = """one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen
+    sixteen seventeen eighteen nineteen""".split()
+_TENS = "twenty thirty forty fifty sixty seventy eighty ninety".split()
+_NUMBERS = dict(zip(_UNITS + _TENS, [*range(1, 20), *range(20, 100, 10)], strict=True))
+_SCALES = {"k": 10**3, "thousand": 10**3, "million": 10**6, "billion": 10**9, "trillion": 10**12}
 _MONTHS = (
     "january february march april may june july august september october november december".split()
 )
 _CURRENCIES = {"$": "dollar", "buck": "dollar", "€": "euro", "£": "pound", "¥": "yen"}
 
 _WORD = "|".join(sorted(_NUMBERS, key=len, reverse=True))
+_SCALE = "|".join(["hundred", *_SCALES])
 _NUMBER = (
-    r"(?:\d{1,9}(?:,\d{3}){0,3}(?:\.\d{1,4})?(?:k| thousand| million)?"
-    rf"|(?:{_WORD})(?:(?:[ -]| and )(?:{_WORD})| hundred| thousand| million){{0,6}})"
+    rf"(?P<number>(?:\d{{1,9}}(?:,\d{{3}}){{0,3}}(?:\.\d{{1,4}})?(?: ?(?:{_SCALE})\b)?"
+    rf"|(?:{_WORD})(?:(?:[ -]| and )(?:{_WORD}|{_SCALE})\b){{0,6}}+))"
+    r"(?! and a (?:half|quarter))"
 )
-_HOUR = rf"(?:\d\d?|{_WORD})"
+# Any other word after a number is taken to be part of its value: "20 mg", "$2 crore".
+_UNIT = (
+    r"(?:[ -](?!(?:at|on|in|for|to|from|of|by|as|per|with|after|and|or|but|so|if|is|are|was|will"
+    r"|a|the|that|this|each|every|i|we|it|not|now|then|too|please|thanks|instead|actually"
+    r"|today|tomorrow|tonight)\b)(?P<role>[a-z]+))?"
+)
+_HOUR = rf"(?P<hour>\d\d?|{_WORD})"
 _MONTH = "|".join(f"{month[:3]}(?:{month[3:]})?" for month in _MONTHS) + "|sept"
 _WEEKDAY = "(?:mon|tues|wednes|thurs|fri|satur|sun)day"
-_DAY_PART = "morning|afternoon|evening|night"
 _YEAR = r"(?:,? (?:19|20)\d\d)?"
-_RANGE_END = r"(?:(?P<role>until|till) (?:the )?)?"
 # Only a full stop after a short form, as in "St. Louis", lies inside a name.
 _NAME = r"[A-Z][\w'&-]*(?:(?:(?<=\b[SMF]t)\.|(?<=\b[A-Z])\.)? [A-Z][\w'&-]+){0,4}"
 _CALENDAR_WORD = re.compile(rf"(?:{_MONTH}|{_WEEKDAY}|i)\b", re.IGNORECASE)
-_NO_UNIT = frozenset(
-    "at on in for to from of and or but please instead now then after actually not is are was "
-    "will would that this so with if i we it the a thanks only too as by".split()
-)
-# "One" is more often a pronoun than a number.
-_BEFORE_A_COUNT = re.compile(r"(?:^|[,.] |\b(?:for|to|it|just|only) )$")
-_BEFORE_A_PRONOUN = re.compile(r"\b(?:the|that|this|which|no|any|a|another|other|different) $")
-_NO_COUNT = re.compile(r"one[ -](?:of|way|more|day|thing)\b")
-_PEOPLE = "people|persons?|guests?|adults?|of us|passengers?|tickets?|seats?"
+_CLAUSE_END = r"(?= ?(?:[.,!?;]|$)| (?:now|please|instead|actually|after all|these days)\b)"
 
 
 def _number(words: str) -> float:
@@ -62,20 +53,16 @@ def _number(words: str) -> float:
 
 def _time(match: re.Match[str]) -> Iterable[Hashable]:
     found = match.groupdict()
-    half = found.get("half") or found.get("part") or found.get("before") or ""
+    half = found.get("half") or found.get("part")
     hour, minutes = int(_number(found["hour"])), int(found.get("minutes") or 0)
     if offset := found.get("offset"):
-        minutes = {"half": 30, "quarter": 15}.get(offset) or int(_number(offset))
-        if found["way"] == "to":
-            hour, minutes = hour - 1 or 12, 60 - minutes
-    afternoon = half not in ("a", "morning") if half else None
-    return clock_times(hour, minutes, afternoon)
+        minutes = {"half past": 30, "quarter past": 15, "quarter to": 45}[offset]
+        hour = (hour - 1 or 12) if offset == "quarter to" else hour
+    return clock_times(hour, minutes, half not in ("a", "morning") if half else None)
 
 
 def _marked_time(match: re.Match[str]) -> Iterable[Hashable]:
-    counted = match["way"] == "to" and match["offset"] != "quarter"  # "from 5 to 7"
-    marks = ("offset", "minutes", "clock", "half", "part", "before")
-    return _time(match) if any(map(match.group, marks)) and not counted else ()
+    return _time(match) if match[0] != match["hour"] else ()
 
 
 def _date(match: re.Match[str]) -> Iterable[Hashable]:
@@ -84,88 +71,62 @@ def _date(match: re.Match[str]) -> Iterable[Hashable]:
     return days_of_year(month, int(match["day"]))
 
 
-def _named_day(match: re.Match[str]) -> Iterable[Hashable]:
-    return [(match["weekday"] or match["value"]).replace("tonight", "today")]
-
-
 def _amount(match: re.Match[str]) -> Iterable[Hashable]:
     currency = (match["sign"] or match["name"] or "").removesuffix("s")
     return [(_CURRENCIES.get(currency, currency), _number(match["number"]))] if currency else ()
 
 
 def _count(match: re.Match[str]) -> Iterable[Hashable]:
-    if match["number"] == "one":
-        before = match.string[max(0, match.start() - 12) : match.start()]
-        counts = match[0] != "one" or _BEFORE_A_COUNT.search(before)
-        if (
-            not counts
-            or _BEFORE_A_PRONOUN.search(before)
-            or _NO_COUNT.match(match.string, match.start())
-        ):
-            return ()
-    return [_number(match["number"])]
+    # Alone, "one" is a pronoun, except in "for one" and "make it one".
+    is_pronoun = match[0] == "one" and not match.string.endswith(("for ", "it "), 0, match.start())
+    return () if is_pronoun else [_number(match["number"])]
 
 
 def _name(match: re.Match[str]) -> Iterable[Hashable]:
     return () if _CALENDAR_WORD.match(match["value"]) else [match["value"].lower()]
 
 
-def _words(match: re.Match[str]) -> Iterable[Hashable]:
-    return [match["value"]]
-
-
-_CLAUSE_END = r"(?= ?(?:[.,!?;]|$)| (?:now|please|instead|then|actually|after all|these days)\b)"
-
-VALUE_HINT = Pattern(rf"\d|day|\b(?:{_WORD}|tomorrow|tonight|noon|midnight|week|my|liv|mov)")
+VALUE_HINT = Pattern(rf"\d|day|\b(?:{_WORD}|tomorrow|tonight|noon|midnight|week|my)")
 
 VALUES = (
     ValueRule(
         "date",
         Pattern(
-            rf"\b{_RANGE_END}(?P<value>(?P<month>{_MONTH})\.? (?:the )?"
-            rf"(?P<day>\d\d?)(?:st|nd|rd|th)?{_YEAR})\b(?!:| ?[ap]m)"
+            rf"\b(?P<month>{_MONTH})\.? (?:the )?(?P<day>\d\d?)(?:st|nd|rd|th)?{_YEAR}\b(?! ?[ap]m)"
         ),
         _date,
     ),
     ValueRule(
         "date",
-        Pattern(
-            rf"\b{_RANGE_END}(?P<value>(?P<day>\d\d?)(?:st|nd|rd|th)? (?:of )?"
-            rf"(?P<month>{_MONTH}){_YEAR})\b"
-        ),
+        Pattern(rf"\b(?P<day>\d\d?)(?:st|nd|rd|th)? (?:of )?(?P<month>{_MONTH}){_YEAR}\b"),
         _date,
     ),
+    # Before a noun, "3rd" is no day.
     ValueRule(
         "date",
-        Pattern(
-            rf"\b{_RANGE_END}(?P<value>(?P<day>\d\d?)(?:st|nd|rd|th)(?: of (?:this|the) month)?)\b"
-            r"(?! (?:one|option|floor|street|st|avenue|ave|time|grade|year|place|birthday)\b)"
-        ),
-        _date,
+        Pattern(rf"\b(?P<day>\d\d?)(?:st|nd|rd|th)(?: of this month)?\b{_UNIT}"),
+        lambda match: () if match["role"] else _date(match),
     ),
     ValueRule(
         "date",
         Pattern(r"\b\d{4}-(?P<month>\d\d)-(?P<day>\d\d)\b"),
         lambda match: days_of_year(int(match["month"]), int(match["day"])),
     ),
-    ValueRule("date", Pattern(r"\b(?P<value>\d\d?/\d\d?)/\d{2,4}\b"), _words),
     ValueRule(
         "date",
         Pattern(
-            rf"\b{_RANGE_END}(?P<value>(?:next |this )?(?P<weekday>{_WEEKDAY})s?"
-            r"(?: (?:next|this) week)?|day after tomorrow|today|tomorrow|tonight"
-            r"|next week(?:end)?)\b"
+            rf"\b(?:(?:next |this )?(?P<weekday>{_WEEKDAY})s?(?: (?:next|this) week)?"
+            r"|day after tomorrow|today|tomorrow|tonight|next week(?:end)?)\b"
         ),
-        _named_day,
+        lambda match: [(match["weekday"] or match[0]).replace("tonight", "today")],
     ),
     ValueRule(
         "time",
         Pattern(
-            rf"(?<![\w$:.])(?:(?P<before>{_DAY_PART}) (?:at )?)?"
-            r"(?:(?P<offset>half|quarter|ten|twenty|five) (?P<way>past|to) )?"
-            rf"(?P<hour>{_HOUR})(?:(?::|\.(?=\d\d ?[ap]m))(?P<minutes>[0-5]\d))?"
-            r"""(?P<clock> ?o['" ]?clock)?(?: ?(?P<half>[ap])(?:m|\.m\.?))?"""
-            rf"(?: (?:in the|at|this) (?P<part>{_DAY_PART}))?(?![\w:])"
+            rf"(?<![\w$:.])(?:(?P<offset>half past|quarter past|quarter to) )?{_HOUR}"
+            r"(?:(?::|\.(?=\d\d ?[ap]m))(?P<minutes>[0-5]\d))?"
+            r"(?: o'?clock)?(?: ?(?P<half>[ap])(?:m|\.m\.?))?"
+            r"(?: (?:in the|at|this) (?P<part>morning|afternoon|evening|night))?(?![\w:])"
         ),
         _marked_time,
     ),
@@ -176,75 +137,26 @@ VALUES = (
     ),
     ValueRule(
         "time",
-        Pattern(
-            rf"\b(?:at|around) (?P<value>(?P<hour>{_HOUR}))(?![.,]\d)"
-            rf"(?:{_CLAUSE_END}|(?= (?:on|for|in|at|and|with|today|tomorrow|tonight)\b))"
-        ),
-        _time,
+        Pattern(rf"\bat (?P<value>{_HOUR})\b{_UNIT}"),
+        lambda match: () if match["role"] else _time(match),
     ),
     ValueRule(
         "amount",
         Pattern(
-            rf"(?:(?P<sign>[$€£¥]) ?|\b)(?P<number>{_NUMBER})"
-            r"(?: ?(?P<name>dollars?|bucks?|euros?|pounds?|yen))?\b"
+            rf"(?:(?P<sign>[$€£¥]) ?|\b){_NUMBER}"
+            rf"(?: ?(?P<name>dollars?|bucks?|euros?|pounds?|yen)|{_UNIT})\b"
         ),
         _amount,
     ),
-    # The number of a street address counts nothing.
-    ValueRule(
-        "place",
-        Pattern(rf"\b(?:(?P<origin>[Ff]rom )|(?P<role>[Tt]o|[Aa]t) )(?P<value>\d{{3,5}} {_NAME})"),
-        _words,
-        cased=True,
-    ),
     ValueRule(
         "count",
-        Pattern(
-            r"\b(?:meant?|make (?:it|that)|(?:it|that) to|about|say) "
-            rf"(?P<bare>)(?P<value>(?P<number>{_HOUR})){_CLAUSE_END}(?![.,]\d)"
-        ),
+        Pattern(rf"(?<![\w#$€£¥+-]){_NUMBER}(?: (?P<people>people|persons?|of us)|{_UNIT})\b"),
         _count,
     ),
+    # A person has one of each of these, so a new one ends the old.
     ValueRule(
-        "count",
-        Pattern(
-            r"(?<![\w#.:/+-])"
-            rf"(?P<number>{_NUMBER})(?![\w:/%]|[.-]\d)"
-            rf"(?: (?P<people>{_PEOPLE})\b"
-            rf"|[ -](?!(?:{'|'.join(sorted(_NO_UNIT))})\b)(?P<role>[a-z]+))?"
-        ),
-        _count,
-    ),
-    ValueRule(
-        "place",
-        Pattern(
-            r"\b(?:(?P<origin>[Ff]rom)|(?P<role>[Tt]o|[Aa]t)|[Ii]n|[Nn]ear|[Aa]round) (?:the )?"
-            rf"(?P<value>{_NAME})"
-        ),
-        _name,
-        cased=True,
-    ),
-    ValueRule(
-        "place",
-        Pattern(
-            r"\b(?:(?:lives?|living) in|moved to) (?!(?:the|an?|my|fear)\b)"
-            rf"(?P<value>[a-z]+(?: [a-z]+)??){_CLAUSE_END}"
-        ),
-        _words,
-    ),
-    ValueRule(
-        "place",
-        Pattern(rf"\b(?:meant?|make (?:it|that)|[Mm]ake it) (?P<value>{_NAME}){_CLAUSE_END}"),
-        _name,
-        cased=True,
-    ),
-    ValueRule(
-        "place",
-        Pattern(
-            r"^(?:(?:Actually|No|Sorry|Wait),? |(?=\w+(?: [A-Z]\w+)? instead))"
-            rf"(?!Thank|(?:Not?|Yes|What|Sorry|O[Kk]|Please|Stop|Never)\b)"
-            rf"(?P<value>{_NAME})(?: instead| please)?\W*$"
-        ),
+        "attribute",
+        Pattern(rf"\b(?:(?:lives?|living) in|moved to|(?P<role>work)s? at) (?P<value>{_NAME})"),
         _name,
         cased=True,
     ),
@@ -252,9 +164,14 @@ VALUES = (
         "attribute",
         Pattern(
             r"\bmy (?P<role>(?:\w+ )?(?:name|email|address|number)|favou?rite \w+) is "
-            r"(?:now |actually )?(?!not\b)(?P<value>[\w@+-]+(?:\.\w+)*(?: [\w-]+){0,3}?)"
-            + _CLAUSE_END
+            r"(?:now |actually )?(?!not\b)(?P<value>[\w@+-]+(?:\.\w+)*)" + _CLAUSE_END
         ),
-        _words,
+        lambda match: [match["value"]],
+    ),
+    ValueRule(
+        "place",
+        Pattern(rf"\b(?:[Ff]rom|[Tt]o|[Aa]t|[Ii]n|near|around) (?:the )?(?P<value>{_NAME})"),
+        _name,
+        cased=True,
     ),
 )

@@ -47,7 +47,7 @@ COMMANDS = _words(
     """
     please tell give show remind list name find search look check recommend suggest propose pick
     choose help plan make create write draft design build generate prepare cook book order buy
-    schedule send add update fix explain describe summarise summarize compare
+    reserve schedule set send add update fix explain describe summarise summarize compare
     """
 )
 
@@ -65,22 +65,22 @@ KINDRED_ENDINGS = (
 # Words so frequent in chat that sharing one of them is a weak sign of a shared topic.
 COMMON_WORDS = _words(
     """
-    able add ago agree allow almost along always amazing answer area available away awesome back
-    bad based basic beautiful begin believe best better big bring busy buy call care case certain
-    change check choose close come common company consider continue cool correct cost country
-    course create current date day deal describe detail different early easy end enjoy enough
-    exact example excited explain fact far feel few find fine first follow form free friend full
-    fun general give glad go good great group half happen happy hard hear help high history home
-    hope hour idea important include info information interest interested issue item keep large
-    last late later latest learn least leave life line list little live local locate location long
-    look love main make matter meet message mind minute moment month morning move name near new
-    next nice night number offer often old once online open option order page part particular
-    people person pick place plan play point possible problem provide put question read ready real
-    reason recent regard regarding relate result right run search second see seem send service set
-    share show side simple site small sometimes soon sound special specific start state stay step
-    story subject suggest super support take talk term three time today together tomorrow tonight
-    topic totally true turn two type understand use usually various view wait watch way web
-    website week whole wonder word work world write wrong year yesterday
+    able add afternoon ago agree allow almost along always amazing answer area available away
+    awesome back bad based basic beautiful begin believe best better big bring busy buy call care
+    case certain change check choose close come common company consider continue cool correct cost
+    country course create current date day deal describe detail different early easy end enjoy
+    enough evening exact example excited explain fact far feel few find fine first follow form free
+    friend full fun general give glad go good great group half happen happy hard hear help high
+    history home hope hour idea important include info information interest interested issue item
+    keep large last late later latest learn least leave life line list little live local locate
+    location long look love main make matter meet message mind minute moment month morning move name
+    near new next nice night number offer often old once online open option order page part
+    particular people person pick place plan play point possible prefer problem provide put question
+    read ready real reason recent regard regarding relate result right run search second see seem
+    send service set share show side simple site small sometimes soon sound special specific start
+    state stay step story subject suggest super support take talk term three time today together
+    tomorrow tonight topic totally true turn two type understand use usually various view wait watch
+    way web website week whole wonder word work world write wrong year yesterday
     """
 )
 

@@ -1,6 +1,6 @@
 """How Japanese answers a question, corrects itself and makes a claim."""
 
-from ..dialogue import Dialogue, Pattern
+from ..dialogue import VALUE, Dialogue, Pattern
 from .values import VALUE_HINT, VALUES
 
 _LEAD_IN = r"\W*(?:(?:あ+|えっと|えーと|うーん|すみません|ごめん(?:なさい)?)\W+){0,2}"
@@ -54,24 +54,23 @@ DIALOGUE = Dialogue(
     ),
     continues=Pattern("そこ(?!そこ|で、)|そちら|それ(?:[をはがにの]|で(?![はも、]))"),
     corrects=Pattern(
-        "やっぱ|やはり|(?:じゃ|では)なく|間違え|訂正|代わりに|ごめん|すみません|失礼|実は|正しくは"
+        "やっぱり?|やはり|(?:じゃ|では)なくて?|間違え|訂正|代わりに|ごめん|すみません|実は|正しくは"
     ),
     edits=Pattern("変更|変えて|ずらして|にして(?!い[るまた])|にします|に戻"),
-    updates=Pattern("今は|現在は|引っ?越|になりました|になった|変わ[っり]"),
-    proposes=Pattern("はどう|はいかが|[方う]が(?:いい|良い)"),
-    changes_nothing=Pattern(
-        r"(?!.*(?:変更|変え|にして|にでき|はどう|はいかが)).*(?:\?|[すの]か。?)$"
-    ),
-    adds=Pattern(
-        "追加|それと|それから|あと[、,]|ついでに|さらに|(?<![でてとどつ])も(?![うしのらっ])"
-    ),
-    introduces=Pattern("([一-鿿ァ-ヺー]{2,12})[をはが]"),
-    rewordings=((Pattern("引っ?越"), "住"),),
+    updates=Pattern("今は|現在は|引っ?越し"),
+    resets=Pattern(f"{VALUE}に(?:変更|変えて|ずらして)"),
+    neutral=Pattern("お願いします|ください|です|でした|して|[にでをはの]"),
+    adds=Pattern(f"追加|それと|それから|ついでに|さらに|{VALUE}[にで]?も"),
+    others=Pattern("彼|さん"),
+    reports=Pattern("と(?:言|書)|って言"),
+    about_a_text=Pattern("翻訳|英訳|訳して|英語に|添削|校正|要約|歌詞|例文|セリフ|台詞|次の文"),
+    rewordings=((Pattern("引っ?越しました"), "住んでいます"),),
     rejects_previous=Pattern(
         "(?:の方|のほう)?(?:じゃな|ではな|でなく|ではありま|は(?:無理|やめ|違)|以外)",
         r"(?:から|を).{1,12}に(?:変|し|ずら)",
     ),
     values=VALUES,
+    value_joint=Pattern("[-–~〜、か]?|から"),
     value_hint=VALUE_HINT,
     clause_break=Pattern(
         "(?<=[ずがらど])、", "(?<=[てでり])、(?=[^、を]{1,14}[がは])", "けど|けれど"

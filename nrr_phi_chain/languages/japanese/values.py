@@ -1,4 +1,4 @@
-"""Times, dates, amounts, counts and places in Japanese."""
+"""Times, dates, amounts, counts and attributes in Japanese."""
 
 import re
 from collections.abc import Hashable, Iterable
@@ -8,18 +8,17 @@ from ..dialogue import Pattern, ValueRule
 
 _DIGITS = "〇一二三四五六七八九"
 _SCALES = {"十": 10, "百": 100, "千": 1000}
-_NUMERAL = rf"[\d{_DIGITS}十百千万]"
+_MYRIADS = {"万": 10**4, "億": 10**8, "兆": 10**12}
+_NUMERAL = rf"[\d{_DIGITS}十百千万億兆]"
 _NUMBER = rf"(?<!{_NUMERAL}){_NUMERAL}(?:{_NUMERAL}|,\d{{3}}){{0,11}}"
-_NOUN = r"(?<![一-鿿ァ-ヺー])(?:今|現在|最近|先月|先週|去年)?(?P<value>[一-鿿ァ-ヺー]{1,12}%s)"
-_LARGE_CITIES = "東京|大阪|京都|横浜|名古屋|札幌|神戸|福岡|仙台|広島|沖縄|北海道"
 _SAME_DAY = {"本日": "今日", "今夜": "今日", "今晩": "今日", "あした": "明日", "あさって": "明後日"}
 
 
 def _number(numerals: str) -> int:
     total = section = digits = 0
     for numeral in numerals.replace(",", ""):
-        if numeral == "万":
-            total, section, digits = total + (section + digits or 1) * 10_000, 0, 0
+        if numeral in _MYRIADS:
+            total, section, digits = total + (section + digits or 1) * _MYRIADS[numeral], 0, 0
         elif numeral in _SCALES:
             section, digits = section + (digits or 1) * _SCALES[numeral], 0
         else:
@@ -45,9 +44,7 @@ def _words(match: re.Match[str]) -> Iterable[Hashable]:
     return [match["value"]]
 
 
-VALUE_HINT = Pattern(
-    rf"{_NUMERAL}|[日曜週住越駅市県区は]|今[夜晩]|あした|あさって|正午|{_LARGE_CITIES}"
-)
+VALUE_HINT = Pattern(rf"{_NUMERAL}|[日曜週住越]|今[夜晩]|あした|あさって|正午|名前|番号|アドレス")
 
 VALUES = (
     ValueRule(
@@ -79,14 +76,16 @@ VALUES = (
     ValueRule(
         "count",
         Pattern(
-            rf"(?P<number>{_NUMBER})(?:名様?|人|つ|個|"
+            rf"(?P<number>{_NUMBER})(?:(?P<people>名様?|人)|つ|個|"
             r"(?P<role>枚|泊|部屋|台|本|冊|杯|席|歳|回|件|時間|日間|週間|[かヶ]月|分))(?![も目])"
         ),
         lambda match: () if match[0] == "十分" else [_number(match["number"])],
     ),
-    ValueRule("place", Pattern(_NOUN % "?" + "(?=[にへ](?:住|引っ?越)|在住)"), _words),
-    ValueRule("place", Pattern(_NOUN % "(?:駅|市|県|区|空港)" + "(?=(?P<origin>から)|)"), _words),
-    ValueRule("place", Pattern(f"(?P<value>{_LARGE_CITIES})(?=(?P<origin>から)|)"), _words),
+    ValueRule(
+        "attribute",
+        Pattern("(?:現在|最近)?(?P<value>[一-鿿ァ-ヺー]{1,12})(?=[にへ](?:住|引っ?越))"),
+        _words,
+    ),
     ValueRule(
         "attribute",
         Pattern(

@@ -12,7 +12,6 @@ from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 from ...core.record import stable_id
-from ...text.corrections import changed_kinds
 from ...text.wording import Wording
 from ..log.checkpoint import Checkpoint, StaleCheckpoint, Table, tuple_decoder
 from ..log.events import LogEvent, NewRecord, Origin, ReadingsEvent, RevisionKind, TurnEvent
@@ -227,8 +226,7 @@ class Index:
             )
             turn = thread, event["turn"]
             self._places[turn] = [*(self._places.get(turn) or ()), place]
-            kinds = changed_kinds(wordings[0]) if role == "user" else ()
-            self._post([*terms, *map(change_marker, kinds)], place, len(terms))
+            self._post(terms, place, len(terms))
             place += 1
         self._threads[key] = thread, place
         if event["type"] == "turn" or event["type"] == "readings":
@@ -254,11 +252,6 @@ class Index:
                     wording, "hedged" in metadata, metadata.get("speaker")
                 )
                 self._statements[thread, identity] = record["id"]
-
-
-def change_marker(kind: str) -> str:
-    """The term under which messages that may change a kind of value are listed. No word has it."""
-    return f"changes {kind}"
 
 
 def thread_key(thread: str) -> str:

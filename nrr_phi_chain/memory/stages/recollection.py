@@ -14,7 +14,6 @@ from ..recall.gate import may_open
 from ..recall.passages import SHORTLIST, Passage, choose
 from ..recall.ranking import query_terms, weigh_terms, with_hits
 from ..recall.scope import Scope, Statement
-from ..recall.sequels import sequels
 from ..settings import RECALL_BUDGET, MemorySettings
 from .inputs import Findings, Message, View
 from .quotes import date_of, quote_of, slice_of, speaker_in
@@ -91,14 +90,10 @@ def recollect(
         words = (event.get("text") or "")[passage.start : passage.end]
         return _QuotedLine((event["at"], passage.place, passage.start), quoted(words), line)
 
-    for number, passage in enumerate(passages):
+    for passage in passages:
         found = source(passage.place)
         assert found is not None
-        later = sequels(scope, *found, passage, in_view, leading=number == 0)
-        unseen = [entry(*each) for each in later if each[1]["text"] not in request()]
-        # Words that may be out of date are left out sooner than quoted alone.
-        if quotes.add(entry(*found, passage), *unseen[:1]):
-            quotes.add(*unseen[1:])
+        quotes.add(entry(*found, passage))
     return quotes.lines()
 
 

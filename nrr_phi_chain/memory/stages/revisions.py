@@ -9,7 +9,7 @@ from ..recall.scope import REPLACED_WEIGHT, Scope, origin_of
 from .inputs import Findings, FoundRevision, Message
 from .placement import Placement
 from .topics import Topics, statements_near
-from .values import changed_values, said_again
+from .values import changed_values, message_of, said_again
 
 # How many of the latest turns are searched, beside the related ones of any age.
 _TURNS_FOR_CONFLICTS = 1
@@ -122,6 +122,11 @@ def _conflicts(
         theirs = scope.read(earlier.record.text)
         id_, draft = next((p for p in ours if contradicts(p[1].wording, theirs)), ("", None))
         if not draft or placed.says_again(scope, earlier) or scope.successors(earlier):
+            continue
+        # A record may have been cut from the middle of a quotation.
+        if not (
+            message.wording.is_own(draft.span) and message_of(scope, earlier).is_own(earlier.span)
+        ):
             continue
         # To take one side of what the user was torn over is no contradiction, until they choose.
         groups = scope.thread(earlier.thread).groups_of(earlier.record)

@@ -2,53 +2,70 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...text.changes import Earlier, changes, may_change
-from ...text.frames import returns_to
+from ...languages.folding import fold
+from ...text.changes import RECENT_TURNS, Change, Earlier, correction_in
+from ...text.frames import subject_of
 from ...text.values import differing
 from ...text.wording import Wording
-from ..log.events import RevisionKind
 from ..recall.scope import Scope, Statement
 from .inputs import FoundRevision, Message
 from .placement import Placement
 from .topics import Topics, statements_near, under_discussion
 
-# How many of the latest turns are searched, beside the related ones of any age.
-_RECENT_TURNS = 12
 _ANOTHER_THREAD = 1_000_000
-_LONGEST_READ = 600
+_CONTEXT = 600
 
 
 def changed_values(
     scope: Scope, message: Message, reply_to: Wording | None, topics: Topics, placed: Placement
 ) -> list[FoundRevision]:
-    if not may_change(message.wording, reply_to):
+    if not (correction := correction_in(message.wording, reply_to)):
         return []
 
     def last_said(statement: Statement) -> tuple[float, int]:
         turn = statement.record.last_said
         return scope.thread(statement.thread).turns[turn - 1]["at"], turn
 
-    discussed = under_discussion(scope, reply_to.text if reply_to else None)
-    around = statements_near(scope, [*topics.related, *discussed], _RECENT_TURNS, message.speaker)
+    related = [*topics.related, *(under_discussion(scope, reply_to.text) if reply_to else ())]
+    around = statements_near(scope, related, RECENT_TURNS, message.speaker)
     near = [statement for statement in around if not placed.says_again(scope, statement)]
     near.sort(key=last_said, reverse=True)
-    resumed = {each.key for each in statements_near(scope, discussed, 0, message.speaker)}
-    earlier = [
-        _earlier(scope, each, each.key in resumed and _is_resumed(scope, each, reply_to))
-        for each in near
-    ]
     found: list[FoundRevision] = []
-    for change in changes(message.wording, reply_to, earlier):
-        with_value = (id_ for id_, draft in placed.statements if change.new in draft.text)
-        by = next(with_value, placed.statements[0][0])
-        kind: RevisionKind = "restores" if change.restores else "replaces"
-        revision = FoundRevision(
-            kind, near[change.index], by, change.new, "rule", change.old, change.notable
-        )
-        if not change.restores:
-            found += [revision, *_same_value(scope, revision, near, placed)]
-        elif _is_undone(scope, revision.earlier, found):
-            found.append(revision)
+    for change in correction.changes([_earlier(scope, statement) for statement in near]):
+        found += _revisions(scope, change, near, reply_to, placed)
+    # A statement that loses one value is not whole again for getting another back.
+    replaced = {each.earlier.key for each in found if each.kind == "replaces"}
+    return [each for each in found if each.kind == "replaces" or each.earlier.key not in replaced]
+
+
+def _revisions(
+    scope: Scope,
+    change: Change,
+    near: Sequence[Statement],
+    reply_to: Wording | None,
+    placed: Placement,
+) -> list[FoundRevision]:
+    """The new value replaces the one that holds now, and restores a statement that had it."""
+    named, new = near[change.place], change.new
+    if fold(change.old.text) not in message_of(scope, named).own:
+        return []
+    holder, old = named, change.old
+    for later in scope.present(named):
+        for value in scope.read(later.record.text).values:
+            if value.could_replace(old) and not (value.rejected or scope.successors(later)):
+                holder, old = later, value
+    if old.same_as(new) or placed.says_again(scope, holder):
+        return []
+    with_value = (id_ for id_, draft in placed.statements if new.text in draft.text)
+    by = next(with_value, placed.statements[0][0])
+    # A model needs no telling of a plain answer to its own last words.
+    notable = not (reply_to and any(map(new.could_replace, reply_to.values)))
+    revision = FoundRevision("replaces", holder, by, new.text, "rule", old.text, notable)
+    found = [revision, *_same_value(scope, revision, near, placed)]
+    for statement in near:
+        had_it = any(map(new.same_as, scope.read(statement.record.text).values))
+        if had_it and any(later.key == holder.key for later in scope.present(statement)):
+            return [*found, revision._replace(kind="restores", earlier=statement)]
     return found
 
 
@@ -59,7 +76,7 @@ def said_again(
     ours = {
         draft.wording.key: (id_, draft.wording)
         for id_, draft in placed.statements
-        if not (draft.hedged or message.wording.asks)
+        if not (draft.hedged or message.wording.asks) and message.wording.is_own(draft.span)
     }
     if not (ours and topics.related):
         return []
@@ -70,7 +87,7 @@ def said_again(
     for earlier in sorted(near, key=lambda each: each.said["at"], reverse=True):
         said = ours.get(scope.read(earlier.record.text).key)
         # A bare "7pm" has no topic, and may be the time of something else.
-        if not said or not (successors := scope.present(earlier)) or not said[1].topic:
+        if not said or not (successors := scope.present(earlier)) or not subject_of(said[1]):
             continue
         by, wording = said
         found = []
@@ -87,26 +104,15 @@ def said_again(
     return []
 
 
-def _is_resumed(scope: Scope, statement: Statement, reply_to: Wording | None) -> bool:
-    turns = scope.own.turns
-    asked = scope.read(turns[-1]["text"][:_LONGEST_READ]) if turns else None
-    return returns_to(scope.read(statement.record.text), asked, reply_to)
+def message_of(scope: Scope, statement: Statement) -> Wording:
+    """Enough of a statement's message to show whether it was quoted or pasted."""
+    return scope.read(statement.said["text"][: statement.span[1] + _CONTEXT])
 
 
-def _earlier(scope: Scope, statement: Statement, resumed: bool) -> Earlier:
-    thread, record = scope.thread(statement.thread), statement.record
-    ours = statement.thread == scope.name
-    age = len(thread.turns) + 1 - record.last_said if ours else _ANOTHER_THREAD
-    reply = thread.reply_text(record.last_said)
-    replaced = bool(scope.successors(statement))
-    answer = scope.read(reply) if reply else None
-    return Earlier(scope.read(record.text), age, replaced, answer, resumed)
-
-
-def _is_undone(scope: Scope, statement: Statement, found: Sequence[FoundRevision]) -> bool:
-    """Whether the message replaces a successor of it. If not, it only has the value by chance."""
-    replaced = {each.earlier.key for each in found if each.kind == "replaces"}
-    return any(later.key in replaced for later in scope.present(statement))
+def _earlier(scope: Scope, statement: Statement) -> Earlier:
+    record, ours = statement.record, statement.thread == scope.name
+    age = len(scope.own.turns) + 1 - record.last_said if ours else _ANOTHER_THREAD
+    return Earlier(scope.read(record.text), age, bool(scope.successors(statement)))
 
 
 def _same_value(
