@@ -1,8 +1,13 @@
 """Changes of value, through a memory. The cases are model-written and model-labelled."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 from nrr_phi_chain import PhiMemory
+
+NEAR_MISSES = (Path(__file__).parent / "near_misses.jsonl").read_text("utf-8").splitlines()
 
 
 def play(*turns, reply=None):
@@ -170,3 +175,13 @@ def test_a_second_change_replaces_the_first():
 )
 def test_an_old_value_comes_back(turns):
     assert [each[:2] for each in play(*turns)] == [("replaces", 2), ("restores", 1)]
+
+
+@pytest.mark.parametrize("thread", ["first", "another"])
+@pytest.mark.parametrize("case", [*map(json.loads, NEAR_MISSES)], ids=lambda case: case["kind"])
+def test_a_near_miss_is_not_linked(case, thread):
+    memory = PhiMemory(scope="user")
+    memory.observe(case["earlier"], "first", user="ann")
+    if case.get("reply"):
+        memory.add_reply(case["reply"], "first")
+    assert memory.observe(case["later"], thread, user="ann").trace.revisions == ()
