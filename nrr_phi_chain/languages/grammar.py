@@ -55,26 +55,6 @@ class Script:
 
 
 @dataclass(frozen=True)
-class Feelings:
-    """How a speaker shows that they are torn. The patterns read folded text."""
-
-    pull_apart: Callable[[str, str], bool]
-    """Whether the two sides of a connective, each as joined tokens, pull the speaker both ways."""
-    declared: Pattern
-    """Says so outright: "I can't decide"."""
-    options: Pattern
-    """Its groups `first` and `second` are what such a sentence is undecided between."""
-    halves: tuple[Pattern, ...]
-    """Each says so by its form, and has the same groups: "part of me …, part of me …"."""
-    practical: Pattern
-    """Talk of software, bookings and drafts, which states requirements, however warmly."""
-    about_a_text: Pattern
-    """Shows that the feelings in a message are those of a text to work on."""
-    loose_joints: tuple[Pattern, ...] = ()
-    """Each has those groups around a connective that is no marker: "much as …, …"."""
-
-
-@dataclass(frozen=True)
 class Grammar:
     spell_out: Callable[[str], str] | None = None
     """Writes out the contractions of a lower-case text."""
@@ -93,7 +73,8 @@ class Grammar:
     question_endings: tuple[str, ...] = ()
     clause_boundary: re.Pattern[str] | None = None
     """Its group `cut` matches between two clauses that no marker joins."""
-    feelings: Feelings | None = None
+    torn: tuple[Pattern, ...] = ()
+    """Each says outright that the user is torn, between its groups `first` and `second` if any."""
     known_words: Words = frozenset()
     """More words by which the language is recognised."""
     homographs: Words = frozenset()

@@ -32,7 +32,7 @@ _PAIRED: dict[str, tuple[Category, Role | None]] = {
 
 
 class DecisionPhrases(TypedDict, total=False):
-    """The lists by which a decision between held sides is recognised."""
+    """The lists by which a torn user and their decision are recognised."""
 
     decided: Iterable[str]
     choosing: Iterable[str]
@@ -41,6 +41,7 @@ class DecisionPhrases(TypedDict, total=False):
     wavering: Iterable[str]
     wanting: Iterable[str]
     unwilling: Iterable[str]
+    distress: Iterable[str]
     leaving: Iterable[str]
     staying: Iterable[str]
     accepting: Iterable[str]

@@ -1,6 +1,7 @@
 """Which words of a message are the user's own, and which are quoted, pasted or reported."""
 
 import re
+from collections.abc import Callable
 
 from ..languages.dialogue import Dialogue
 from .sentences import sentence_spans
@@ -15,7 +16,7 @@ _QUOTED = re.compile(
 _COLON = re.compile(r":(?![\d/()])")
 
 
-def own_text(folded: str, dialogue: Dialogue) -> str:
+def own_text(folded: str, dialogue: Dialogue, is_cue: Callable[[str], bool]) -> str:
     """A folded message, with `HIDDEN` for each character that may not be the user speaking.
 
     Nothing marks where pasted text ends, so it is taken to run to the end of the message.
@@ -27,7 +28,7 @@ def own_text(folded: str, dialogue: Dialogue) -> str:
         sentence = text[start:end]
         colon = _COLON.search(sentence)
         # "Correction: it is 8pm" brings in no other voice.
-        introduces = colon and not dialogue.corrects.found_in(sentence[: colon.start()])
+        introduces = colon and not is_cue(sentence[: colon.start()])
         if introduces or dialogue.reports.found_in(sentence) or text.endswith("\n", 0, start):
             return text[:start].ljust(len(text), HIDDEN)
     return text

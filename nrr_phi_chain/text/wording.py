@@ -100,7 +100,11 @@ class Wording:
     @lazy
     def own(self) -> str:
         """Its folded text, with what is quoted, pasted or reported hidden."""
-        return own_text(fold(self.text), self.dialogue)
+
+        def is_cue(words: str) -> bool:
+            return self.dialogue.corrects.found_in(words) or self.lexicon.read(words).has("decided")
+
+        return own_text(fold(self.text), self.dialogue, is_cue)
 
     @lazy
     def content(self) -> float:

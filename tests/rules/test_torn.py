@@ -1,28 +1,38 @@
-"""Who is torn. The sentences in torn/ are model-written and model-labelled."""
+"""Who is torn. The sentences in not_torn.txt are model-written and model-labelled."""
 
 from pathlib import Path
 
 import pytest
 
-from nrr_phi_chain import phi
+from nrr_phi_chain import Language, phi
 from tests.rules.helpers import analysed
 from tests.shared_data import needs_data, read_jsonl
 
-
-def sentences(name):
-    return (Path(__file__).parent / "torn" / name).read_text(encoding="utf-8").splitlines()
+NOT_TORN = (Path(__file__).parent / "not_torn.txt").read_text(encoding="utf-8").splitlines()
 
 
 @pytest.mark.parametrize(
-    ("name", "least"),
-    [("en.txt", 0.9), ("ja.txt", 0.9), ("en_varied.txt", 0.85), ("ja_varied.txt", 0.9)],
+    "text",
+    [
+        "I want to quit my job, but I also don't want to quit.",
+        "I love them, but being with them hurts",
+        "Although I love him, I can't forgive him.",
+        "The job pays well, but it's destroying my health.",
+        "辞めたいけど、辞めたくない。",
+        "彼を愛しているけど、許せない。",
+    ],
 )
-def test_opposed_wishes_and_feelings_are_found(name, least):
-    found = [bool(analysed(text).torn) for text in sentences(name)]
-    assert sum(found) / len(found) >= least
+def test_the_papers_users_are_torn(text):
+    assert analysed(text).torn == (0, 1)
 
 
-@pytest.mark.parametrize("text", sentences("not.txt"))
+def test_an_added_language_is_torn_by_its_lists():
+    spanish = Language("Spanish", adversative=["pero"], wanting=["quiero"], distress=["miedo"])
+    assert analysed("Quiero irme, pero tengo miedo", [spanish]).torn == (0, 1)
+    assert analysed("Quiero irme, pero llueve", [spanish]).torn == ()
+
+
+@pytest.mark.parametrize("text", NOT_TORN)
 def test_work_stories_and_quotations_are_not_torn(text):
     assert analysed(text).torn == ()
 

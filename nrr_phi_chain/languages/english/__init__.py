@@ -2,8 +2,8 @@
 
 from ..grammar import Grammar, listed
 from ..language import Language
-from . import feelings, hedges, negation, spelling, vocabulary, words
-from .decisions import DECISIONS
+from . import hedges, negation, spelling, vocabulary, words
+from .decisions import DECISIONS, TORN
 from .dialogue import DIALOGUE
 from .markers import MARKERS
 
@@ -17,7 +17,7 @@ GRAMMAR = Grammar(
     carries_meaning=spelling.carries_meaning,
     sensitive=frozenset({"a", "no", "not", "never"}),
     clause_boundary=hedges.CLAUSE_BOUNDARY,
-    feelings=feelings.FEELINGS,
+    torn=TORN,
     known_words=words.VERBS | words.ADVERBS | words.IRREGULAR_PASTS | words.STATE_PARTICIPLES,
     homographs=vocabulary.HOMOGRAPHS,
     ascii_only=True,

@@ -2,8 +2,8 @@
 
 from ..grammar import Grammar
 from ..language import Language
-from . import feelings, hedges
-from .decisions import DECISIONS
+from . import hedges
+from .decisions import DECISIONS, TORN
 from .dialogue import DIALOGUE
 from .markers import MARKERS
 from .writing import SCRIPT
@@ -12,7 +12,7 @@ GRAMMAR = Grammar(
     defined_in=__name__,
     question_endings=("ですか", "ですか。", "ますか", "ますか。"),
     clause_boundary=hedges.CLAUSE_BOUNDARY,
-    feelings=feelings.FEELINGS,
+    torn=TORN,
     script=SCRIPT,
     dialogue=DIALOGUE,
 )

@@ -8,8 +8,6 @@ from ..log.records import GroupState
 from ..recall.scope import Scope
 from .inputs import Findings, Message
 
-_OPTIONS = ["coord-A", "coord-B"]
-
 
 def decide_by_rule(
     scope: Scope, message: Message, groups: Sequence[GroupState]
@@ -21,8 +19,7 @@ def decide_by_rule(
             continue
         sides = [scope.read(thread.records[id_].text) for id_ in group.torn]
         just_said = group.mentioned == len(thread.turns)
-        options = [thread.records[id_].stored["context"] for id_ in group.torn] == _OPTIONS
-        if not (found := decision(message.wording, sides, just_said=just_said, options=options)):
+        if not (found := decision(message.wording, sides, just_said)):
             continue
         side = None if found.side is None or found.reopens else group.torn[found.side]
         if found.reopens == group.decided or side not in (None, group.side):
