@@ -35,8 +35,6 @@ class Joint(NamedTuple):
     """Where the main clause starts, if the subordinate clause comes first."""
     aside: bool = False
     """It sits inside the second clause, as in "She, however, stayed"."""
-    opens: int | None = None
-    """Where that second clause starts, if that is within the sentence."""
     kept: int = 0
     """How many of its characters stay with the words after it."""
     copula: str = ""

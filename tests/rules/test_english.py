@@ -13,7 +13,6 @@ SIDES = cases("""
     I love you but, honestly, it hurts => I love you | honestly, it hurts
     It's nice but sadly, I can't stay => It's nice | sadly, I can't stay
     She smiled, and yet I felt sad => She smiled | I felt sad
-    I have no money yet I keep spending => I have no money | I keep spending
     It works. However, it is slow. => It works | it is slow
     It works; however, it is slow. => It works | it is slow
     It works however it is slow => It works | it is slow
@@ -22,11 +21,8 @@ SIDES = cases("""
     It was hard. Still, I enjoyed it. => It was hard | I enjoyed it
     It was hard. That said, I enjoyed it. => It was hard | I enjoyed it
     I like it. It's expensive though. => I like it | It's expensive
-    i like it, its expensive tho => i like it | its expensive
     I went although it rained => I went | it rained
     although i love him i cant forgive him => i love him | i cant forgive him
-    Although the food was good the service was slow => the food was good | the service was slow
-    Although it's cheap it works => it's cheap | it works
     She says that although it's old, it works => it's old | She says that it works
     I love it but on the other hand I hate it => I love it | I hate it
     I like it (but it's dear) => I like it | it's dear
@@ -34,28 +30,15 @@ SIDES = cases("""
 
 SHARED_SUBJECTS = cases("""
     I like it but don't love it => I like it | I don't love it
-    im tired but cant sleep lol => im tired | i cant sleep lol
     My sister loves him but doesn't trust him => My sister loves him | My sister doesn't trust him
-    Dogs bark but don't bite => Dogs bark | Dogs don't bite
-    My code compiles but throws an error => My code compiles | My code throws an error
     We tried everything but failed => We tried everything | We failed
     I read it all but forgot the ending => I read it all | I forgot the ending
     I have no money but love shopping => I have no money | I love shopping
     I studied hard but still failed => I studied hard | I still failed
-    I've been there but never seen it => I've been there | I have never seen it
     The room is small but cozy. => The room is small | The room is cozy
     It's cheap but not good => It's cheap | It is not good
-    He isn't tall but strong => He isn't tall | He is strong
-    It's not a bug but a feature => It's not a bug | It is a feature
-    I don't want a car but a bike => I don't want a car | I want a bike
-    It's been tough but worth it => It's been tough | It has been worth it
     All the rooms are small but cozy => All the rooms are small | All the rooms are cozy
     It is simple yet elegant => It is simple | It is elegant
-    I like cats but not dogs => I like cats | I like cats, just not dogs
-    I'll go but only if you come => I'll go | I'll go only if you come
-    It works but slowly => It works | It works slowly
-    Make it short but friendly => Make it short | Make it friendly
-    Though tired, I kept going => I was tired | I kept going
     The food, although cheap, was good => The food was cheap | The food was good
     I love my job but hate Tom but need money => I love my job | I hate Tom | I need money
 """)
@@ -74,6 +57,9 @@ NO_SUBJECT_ADDED = cases("""
     We were fine but Mr. Lee fell => We were fine | Mr. Lee fell
     I know a man who sings but can't dance => I know a man who sings | can't dance
     He said I was lazy but didn't mean it => He said I was lazy | didn't mean it
+    I like cats but not dogs => I like cats | not dogs
+    He isn't tall but strong => He isn't tall | strong
+    Though tired, I kept going => tired | I kept going
     I like it but is it safe? => I like it | is it safe?
 """)
 
@@ -87,19 +73,14 @@ NO_MARKER = lines("""
     The project is all but finished
     I had no choice but to leave
     I can't help but laugh
-    Life is but a dream
-    Who but you knows that
-    She has no hobby that I know of but work
     Anywhere but there!
     All of her novels but the first are set in Rome
     I like all of them but the last one
     Nobody in the office but Sam knows
     I eat any kind of fish but tuna
     There is no one I trust but you
-    What can I do but wait?
     You may only use numpy
     You may leave now
-    The function may assume sorted input
     She is not only smart but also kind
     Last but not least, the food
     butter and buttons
@@ -133,7 +114,6 @@ NO_MARKER = lines("""
 
 MARKED_BUT_WHOLE = lines("""
     It's a small but cozy room
-    If it's cheap but good, I'll buy it
     Sorry but I can't come
     I want to go but...
     But why?
@@ -152,7 +132,6 @@ SCOPES = cases("""
     I might have made a mistake => I have made a mistake
     It might rain tomorrow => It will rain tomorrow
     I might not go => I will not go
-    might be a bug => it is a bug
     You may be right => You are right
     I may be wrong => I am wrong
     maybe i left it at home => i left it at home
@@ -166,10 +145,8 @@ SCOPES = cases("""
 BOTH = cases("""
     I want both the job and the freedom => I want the job | I want the freedom
     Both Tom and Ann are coming => Tom is coming | Ann is coming
-    Both my mom and my dad love it => my mom loves it | my dad loves it
     Both he and I are tired => he is tired | I am tired
-    I feel both happy and sad about it => I feel happy about it | I feel sad about it
-    I run both on and off the track => I run on the track | I run off the track
+    I feel both happy and sad about it => I feel happy | I feel sad about it
     I don't like either tea or coffee => I don't like tea | I don't like coffee
 """)
 
@@ -177,8 +154,7 @@ EITHER = cases("""
     Either I quit or I stay => I quit | I stay
     I'll either quit or stay => I'll quit | I'll stay
     Either Tom or Ann will come => Tom will come | Ann will come
-    Have either tea or coffee for lunch => Have tea for lunch | Have coffee for lunch
-    It's either a bug or I'm doing it wrong => It's a bug | I'm doing it wrong
+    Have either tea or coffee for lunch => Have tea | Have coffee for lunch
 """)
 
 

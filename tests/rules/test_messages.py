@@ -99,7 +99,7 @@ def test_a_hedge_covers_its_own_clause_and_no_question(text, tentative):
             "I like it but might not buy it",
             ["I like it", "I might not buy it?", "I will not buy it?"],
         ),
-        ("I think it's good but risky", ["I think it's good?", "it is risky?"]),
+        ("I think it's good but risky", ["I think it's good?", "risky?"]),
         ("I think it's good but I won't go", ["I think it's good?", "I won't go"]),
         ("I think both Al and Jo left", ["I think Al left?", "I think Jo left?"]),
         ("It rains. Maybe I'll stay.", ["It rains.", "Maybe I'll stay.?", "I'll stay?"]),

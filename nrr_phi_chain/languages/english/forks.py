@@ -16,22 +16,13 @@ from .syntax import (
     starts_clause,
     third_person,
     tokens_after,
-    words_after,
     words_before,
 )
 
-_BEFORE_SUBJECT = (en.COORDINATORS | en.SUBORDINATORS | en.REPORTING_VERBS) - (
-    en.PREPOSITIONS | {"feel", "felt", "know", "seems"}
-)
-_CLAUSE_JOINERS = en.words("but because so although though whereas")
+_BEFORE_SUBJECT = en.words("and but so that because if when think")
 _PLURAL_VERBS = en.VERBS | {"are", "aren't", "were", "do", "don't"}
-_TAIL_STARTS = en.PREPOSITIONS - {"of", "up"} | en.SUBORDINATORS | {"today", "tomorrow", "tonight"}
-_NO_SUBJECT_NOUNS = en.SUBJECTS | en.words(
-    """day night morning evening afternoon week weekend month year time summer winter hour minute
-    now once so other right good along in"""
-)
-_SECOND_HALF = re.compile(r"n'?t\b|\bnot\b|cannot|\bsome")
-_SOME = en.words("some someone somebody something")
+_DENIED = re.compile(rf"(?: \w+){{0,3}}? (?:{'|'.join(sorted(en.AUXILIARIES))})(?:(?<=n't)| not)\b")
+_SOME = re.compile(r"(?: \w+){1,2} some(?:one|body|thing)?\b")
 _NEGATIVE_GLOSSES = " (none at all)", " (some, but not all)"
 _SOME_GLOSSES = " (each a different one)", " (the same one for all)"
 
@@ -45,11 +36,7 @@ def both(folded: str, start: int, end: int) -> Effect | None:
         return None
     middle = right.index("and", 1)
     first, second = right[:middle], right[middle + 1 :]
-    if not second or at(left, -1) in ("we", "you", "they", "us", "them"):
-        return None
-    if find_verb(first) is not None or first[-1] in ("ways", "sides", "times", "cases", "hands"):
-        return None
-    if not _is_subject(left) and starts_clause(second[:3]):
+    if not second or at(left, -1) in en.PRONOUNS or find_verb(first) is not None:
         return None
     return _fork(Edit(start, end), left, matches, middle, "side")
 
@@ -62,11 +49,9 @@ def either(folded: str, start: int, end: int) -> Effect | None:
     if "or" not in right[1:-1] or not is_word(right[0]):
         return None
     middle = right.index("or", 1)
-    if right[0] in ("way", "of", "side") or not _CLAUSE_JOINERS.isdisjoint(right[:middle]):
+    if right[0] in ("way", "of") or "but" in right[:middle]:
         return None
     negated = not en.NEGATIONS.isdisjoint(left[-4:])
-    if negated and (right[0] in en.SUBJECTS or right[0] in en.COORDINATORS):
-        return None
     # "I don't like either tea or coffee" says both things.
     return _fork(Edit(start, end), left, matches, middle, "side" if negated else "rival")
 
@@ -84,38 +69,18 @@ def _fork(
     first, second = tokens[:middle], tokens[middle + 1 :]
     cut = matches[middle - (first[-1] == ",")].start()
     to_second = Edit(marker.start, matches[middle].end())
-    phrasal = find_verb(first) is None and first[0] not in en.VERBS
-    if phrasal and _is_subject(left) and (verb := _shared_verb(first_phrase(second))):
+    is_phrase = find_verb(first) is None and first[0] not in en.VERBS
+    if is_phrase and _is_subject(left) and (verb := find_verb(first_phrase(second))):
         shared = matches[middle + 1 + verb]
         return Fork(
             (marker, Edit(cut, shared.start()), *_agreement(first, shared)),
             (to_second, *_agreement(second[:verb], shared)),
             role,
         )
-    if starts_clause(second) and not _is_subject(left):
-        if second[0] not in en.SUBJECTS:
-            return FLAG
-        to_second = to_second._replace(start=0)  # "I either quit or I stay"
-    tail = _shared_tail(first, second) if phrasal and not starts_clause(second) else None
-    resume = CLAUSE_END if tail is None else matches[middle + tail].end()
-    return Fork((marker, Edit(cut, resume)), (to_second,), role)
-
-
-def _shared_verb(second: list[str]) -> int | None:
-    """Where the verb stands after the second of two subjects."""
-    verb = find_verb(second) or next((i for i, w in enumerate(second) if i and w in en.VERBS), None)
-    return verb if verb and en.SUBJECTS.isdisjoint(second[1:verb]) else None
-
-
-def _shared_tail(first: list[str], second: list[str]) -> int | None:
-    """Where words that belong to both conjuncts start: "either tea or coffee *for lunch*"."""
-    if first[-1] in en.PREPOSITIONS and second[0] in en.PREPOSITIONS:
-        return 1  # "both on and off the court"
-    simple = len(first) < 4 and en.PREPOSITIONS.isdisjoint(first[1:])
-    for index, word in enumerate(second[1:6], 1):
-        if word in ",;" or (simple and word in _TAIL_STARTS):
-            return index
-    return None
+    # Without its verb or its object, a conjunct would be no clause.
+    if starts_clause(second) != _is_subject(left) or first[-1] in en.PREPOSITIONS:
+        return FLAG
+    return Fork((marker, Edit(cut, CLAUSE_END)), (to_second,), role)
 
 
 def _agreement(subject: list[str], verb: re.Match[str]) -> tuple[Edit, ...]:
@@ -130,21 +95,11 @@ def _agreement(subject: list[str], verb: re.Match[str]) -> tuple[Edit, ...]:
 
 def universal(folded: str, start: int, end: int) -> Effect | None:
     """The subject of "all … not" or "every … some", which can be read in two ways."""
-    if not _SECOND_HALF.search(folded, end, end + 80):
+    if not _is_subject(words_before(folded, start, 40)):
         return None
-    tokens = [folded[start:end], *first_phrase(words_after(folded, end, 80))]
-    if at(tokens, 1) in _NO_SUBJECT_NOUNS or tokens[1:3] == ["of", "a"]:
-        return None
-    verb = find_verb(tokens)
-    if verb is None and tokens[0] != "all":
-        verb = 2 if tokens[0] in ("every", "each") else 1
-    if verb is None or verb > 5 or not _is_subject(last_phrase(words_before(folded, start, 40))):
-        return None
-    if any(word in en.SUBJECTS or word in en.COORDINATORS for word in tokens[: verb + 1]):
-        return None
-    word, predicate = at(tokens, verb), tokens[verb + 1 : verb + 4]
-    if word in en.AUXILIARIES and (word in en.NEGATIONS or predicate[:1] == ["not"]):
+    if (denied := _DENIED.match(folded, end)) and en.SUBJECTS.isdisjoint(denied[0].split()):
         return Fork((), (), "rival", _NEGATIVE_GLOSSES)
-    if tokens[0] != "all" and _BEFORE_SUBJECT.isdisjoint([word, *predicate]):
-        return None if _SOME.isdisjoint(predicate) else Fork((), (), "rival", _SOME_GLOSSES)
+    some = _SOME.match(folded, end)
+    if some and en.SUBJECTS.isdisjoint(some[0].split()) and folded[start:end] != "all":
+        return Fork((), (), "rival", _SOME_GLOSSES)
     return None

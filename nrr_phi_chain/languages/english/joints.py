@@ -4,14 +4,13 @@ import re
 
 from ..effects import FLAG, Effect, Joint
 from . import words as en
-from .exceptive import FUNCTION_WORDS, means_except
 from .subjects import borrow_subject
 from .syntax import (
     at,
     find_verb,
+    is_finite,
     is_word,
     last_phrase,
-    skip,
     starts_clause,
     words_after,
     words_before,
@@ -20,16 +19,15 @@ from .syntax import (
 FILLERS = en.INTERJECTIONS | {",", "excuse", "pardon", "me"}
 
 _AND_BEFORE = re.compile(r"\band[ \t]+\Z")
-_NOT_ONLY = re.compile(r"not (?:only|just|merely)\b")
-_THERE_ALONE = re.compile(r" there(?! ?[\w'])")
-_NEXT_WORD = re.compile(r"[ ,]{1,3}([a-z']{1,8})\b")
-_NO_ADJECTIVES = en.QUESTION_WORDS | en.VERBS | en.INDEFINITES | en.IRREGULAR_PASTS
-_BEFORE_ADVERB_YET = (en.AUXILIARIES | en.NEGATIONS | en.SURE_SUBJECTS) | en.words(
-    "as of just better worse nor or but"
+_WHOLES = en.INDEFINITES - {"something", "somebody", "someone"} | {"no", "any", "every"}
+_IDIOM = re.compile(r"\b(?:no choice|nothing to do|can(?:'t|not) help|not only [^.!?]*) \Z")
+_LINKS = en.ADVERBS | en.NEGATIONS | en.SUBORDINATORS - {"that"} | FILLERS | {"whatever"}
+_NO_ADJECTIVES = _LINKS | en.DETERMINERS | en.PREPOSITIONS | en.SUBJECTS
+_LONGEST_EXCEPTION = 3
+_BEFORE_ADVERB_YET = (
+    en.AUXILIARIES | en.NEGATIONS | en.SURE_SUBJECTS | en.words("as just or nor but")
 )
-_AFTER_ADVERB_YET = en.COORDINATORS | en.words("to another more today which because though")
-_EXPECTING_YET = en.NEGATIONS | en.words("if whether best worst most early soon unsure unclear")
-_QUESTION_OPENERS = en.AUXILIARIES | en.words("anyone anybody any")
+_AFTER_ADVERB_YET = en.COORDINATORS | en.words("to another again more today which because")
 
 
 def joint(folded: str, start: int, end: int) -> Joint:
@@ -40,77 +38,53 @@ def joint(folded: str, start: int, end: int) -> Joint:
 
 def but(folded: str, start: int, end: int) -> Effect | None:
     """Not the "but" that means "except", nor the one inside a noun phrase."""
-    following = _NEXT_WORD.match(folded, end)
-    clause_follows = following is not None and following[1] in en.SURE_SUBJECTS
-    clause_follows = clause_follows and not _THERE_ALONE.match(folded, end)
-    left = words_before(folded, start, 24 if clause_follows else 120)
+    left, right = words_before(folded, start), words_after(folded, end, 60)
     if left and FILLERS.issuperset(left):
         return FLAG  # "Sorry, but no" has one side only
-    if clause_follows or not left:
+    phrase = last_phrase(left)
+    if not phrase or (at(right, 0) in en.SURE_SUBJECTS and is_word(at(right, 1))):
         return joint(folded, start, end)
-    if "not" in left and _NOT_ONLY.search(" ".join(left)):
-        right = words_after(folded, end)
-        adds = "also" in right[:3] or at(right, -1) in ("too", "well")
-        if adds and not starts_clause(right):
-            return None
-    if phrase := last_phrase(left):
-        if means_except(phrase, folded, end):
-            return None
-        if _inside_phrase(phrase, folded, end):
-            return FLAG
+    if _IDIOM.search(folded, max(0, start - 60), start) or _means_except(phrase, right):
+        return None
+    if at(phrase, -2) in ("a", "an") and len(right) > 1 and _is_phrase(right[:2]):
+        return FLAG  # "a small but cozy room"
     return joint(folded, start, end)
 
 
-def _inside_phrase(left: list[str], folded: str, end: int) -> bool:
-    """As in "a small but cozy room" and "if it is cheap but good, …"."""
-    if left[0] in ("if", "unless") and sum(word in en.SUBJECTS for word in left) == 1:
-        right = words_after(folded, end, 60)
-        return "," in right and not starts_clause(right)
-    if at(left, -2) not in ("a", "an") and not (len(left) == 2 and left[0] in en.DETERMINERS):
+def _is_phrase(words: list[str]) -> bool:
+    """Whether two words may be an adjective and its noun."""
+    if not all(map(is_word, words)) or not _NO_ADJECTIVES.isdisjoint(words):
         return False
-    pair = words_after(folded, end, 60)[:2]
-    return (
-        is_word(at(pair, 1))
-        and FUNCTION_WORDS.isdisjoint(pair)
-        and pair[0] not in _NO_ADJECTIVES
-        and find_verb(pair) is None
-        and left[-1] not in ("lot", "bit", "while", "little")
-    )
+    return not is_finite(words[0]) and find_verb(words) is None
+
+
+def _means_except(left: list[str], right: list[str]) -> bool:
+    """Whether the words after "but" are taken out of a whole that is named before it."""
+    wholes = [place for place, word in enumerate(left) if word in _WHOLES]
+    if not wholes or at(right, 0) in _LINKS:
+        return False
+    verb, is_next = find_verb(left), wholes[-1] == len(left) - 1
+    if verb is None:
+        return is_next or (wholes[0] == 0 and left[0] != "no")  # "Everyone but Tom was there"
+    if wholes[-1] < verb or starts_clause(right):
+        return False
+    # "I tried everything but failed" goes on, and "it is all but finished" does not.
+    if is_finite(at(right, 0)):
+        return is_next and (at(left, -2) in en.COPULAS or left[-1] in ("anything", "nothing"))
+    return is_next or len(right) <= _LONGEST_EXCEPTION
 
 
 def yet(folded: str, start: int, end: int) -> Effect | None:
     """Not the adverb of "not yet", "have yet to" and "yet another"."""
-    right = words_after(folded, end)
+    left, right = words_before(folded, start), words_after(folded, end)
     rest = right[1:] if at(right, 0) == "," else right
-    head = at(rest, 0)
-    if not is_word(head) or head in _AFTER_ADVERB_YET or folded.endswith("as-", 0, start):
+    if not is_word(at(rest, 0)) or rest[0] in _AFTER_ADVERB_YET:
         return None
-    left = words_before(folded, start)
     before = at(left, -1)
-    if before == "and" and at(left, -3) in ("a", "an") and not starts_clause(rest):
-        return FLAG  # "a new and yet untested idea"
     if before == "and" or not is_word(before):
-        repeats = head == "again" and (not left or at(rest, 1) not in en.DETERMINERS | en.SUBJECTS)
-        return None if repeats else joint(folded, start, end)
-    if before in _BEFORE_ADVERB_YET or head == "again" or _expects_yet(last_phrase(left), rest):
+        return joint(folded, start, end)
+    # In a question or a denial, "yet" means "so far".
+    so_far = left[0] in en.AUXILIARIES or not en.NEGATIONS.isdisjoint(last_phrase(left))
+    if so_far or before in _BEFORE_ADVERB_YET or rest is not right or rest[0] in en.PREPOSITIONS:
         return None
-    if (
-        (rest is not right or head in en.PREPOSITIONS)
-        and not starts_clause(rest)
-        and "," not in rest
-    ):
-        return None
-    return FLAG if _inside_phrase(last_phrase(left), folded, end) else joint(folded, start, end)
-
-
-def _expects_yet(left: list[str], right: list[str]) -> bool:
-    """Whether the clause is negative, a question or a superlative, where "yet" means "so far"."""
-    for index in range(len(left) - 1, 0, -1):
-        if left[index - 1] in ("and", "but", "so") and left[index] in en.SUBJECTS:
-            left = left[index:]
-            break
-    reasons = _EXPECTING_YET.intersection(left)
-    if reasons <= {"never", "no"} and right[0] in en.SURE_SUBJECTS and "idea" not in left:
-        reasons = frozenset()  # "I have no money yet I keep spending"
-    superlative = any(word.endswith("est") and len(word) > 6 for word in left[-3:])
-    return bool(reasons) or superlative or at(skip(left, FILLERS), 0) in _QUESTION_OPENERS
+    return joint(folded, start, end)

@@ -7,7 +7,7 @@ from . import forks, hedges, joints, linkers
 MARKERS = (
     cues("adversative", joints.but, "but"),
     cues("adversative", joints.yet, "yet"),
-    cues("adversative", linkers.still, "still"),
+    cues("adversative", linkers.fixed_phrase, "still"),
     cues("adversative", linkers.however, "however"),
     cues("adversative", linkers.linking_adverb, "nevertheless, nonetheless"),
     cues("adversative", linkers.although, "although, altho, albeit"),

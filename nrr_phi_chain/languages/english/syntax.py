@@ -7,7 +7,7 @@ from ..punctuation import sentence_rest
 from . import words as en
 
 TOKEN = re.compile(r"\w+(?:['-]\w+)*|\S")
-LONGEST_SUBJECT = 7
+_LONGEST_SUBJECT = 7
 OPENERS = en.ADVERBS | en.INTERJECTIONS | en.COORDINATORS
 
 _WINDOW = 120
@@ -96,8 +96,6 @@ def is_plural(subject: Sequence[str]) -> bool:
     """Whether a subject takes "are" and "have"."""
     if "and" in subject[1:]:
         return True
-    if len(subject) > 1 and subject[0].endswith("ing") and subject[1] in en.DETERMINERS:
-        return False  # "taking these pills"
     ends = [index for index, word in enumerate(subject) if index and word in en.PREPOSITIONS]
     head = at(subject, ends[0] - 1 if ends else -1)
     return head in _PLURALS or (head.endswith("s") and not head.endswith(("ss", "us", "is", "'s")))
@@ -132,7 +130,7 @@ def _is_verb_after(head: str, tokens: Sequence[str], index: int) -> bool:
 
 def starts_clause(tokens: list[str]) -> bool:
     """Whether the tokens open with a subject and its verb."""
-    tokens = skip(tokens, OPENERS)[: LONGEST_SUBJECT + 1]
+    tokens = skip(tokens, OPENERS)[: _LONGEST_SUBJECT + 1]
     if at(tokens, 0) in en.SURE_SUBJECTS:
         return True
     verb = find_verb(tokens)

@@ -47,10 +47,6 @@ ADVERBS = words(
 INTERJECTIONS = words("sorry ok okay yeah yea yep lol haha hmm oh ah ugh well hey please anyway")
 
 COPULAS = words("am is are was were isn't aren't wasn't weren't ain't")
-LINKING_VERBS = COPULAS | words(
-    """seem seems seemed look looks looked feel feels felt sound sounds sounded taste tastes tasted
-    smell smells smelled become becomes became"""
-)
 MODALS = words(
     """can could will would shall should may might must can't cannot couldn't won't wouldn't
     shouldn't mustn't"""
@@ -97,20 +93,10 @@ IRREGULAR_PASTS = words(
     meant met paid ran rode said sang sat saw sent slept sold spent spoke stole stood swam taught
     thought threw told took understood went woke won wore wrote"""
 )
-IRREGULAR_PARTICIPLES = IRREGULAR_PASTS | words(
-    """been begun broken chosen come cut done drawn driven eaten fallen flown forgotten given gone
-    gotten grown had hit hurt known let misread misunderstood overdone put quit read run seen set
-    shown spoken stolen taken thrown worn written"""
-)
 # Participles that describe a state, and so follow "be": "I'm tired but excited".
 STATE_PARTICIPLES = words(
     """annoyed ashamed bored complicated concerned confused crowded dated depressed determined
     disappointed embarrassed excited exhausted frightened frustrated interested limited married
     motivated outdated overpriced overrated overwhelmed pleased prepared relaxed relieved satisfied
     scared stressed surprised talented terrified thrilled tired worried"""
-)
-# Verbs that take a whole clause as their object.
-REPORTING_VERBS = words(
-    """think thinks thought know knows knew say says said guess believe feel felt hope wish sure
-    suppose heard realize realise admit mean seems like"""
 )

@@ -19,16 +19,6 @@ _PURPOSE = re.compile(
     "は|も(?!う)|つい|対|関|気[づ付]|必要|便利|使|役|かか|掛|最適|十分|ちょうど|苦労|慣れ|飽き|驚"
 )
 _LASTING = ("た", "だ", "い", "いる", "てる", "でる", "ある", "です", "ます")
-# Unpunctuated chat puts でも straight after a finished clause.
-_FINISHED = re.compile(
-    r"(?:ました|ます|です|ません|[かだ]った|んだ|[きしべめりい]たい|しい|[てい]る|くない|好きだ"
-    r"|[ぁ-ん](?:w+|笑))\Z"
-)
-# What a thing has or is one of: after these, ものの is the noun もの and the particle の.
-_OF_A_THING = re.compile(
-    "[中方数量形色名例一][のではがをに、つ部種覧前]|ひとつ|なか[でにかの]|うち|ほう|ため|よう|こと"
-    "|みを|値段|価[格値]|種類|多く|大[半き]|ほとんど|すべて|全て|総称|合計|代金|内容|重さ"
-)
 _ONE_SIDED = ("的", "通", "向", "教師", "の", "だ", "です", "であ", "に", "が", "を", "から", "は")
 
 
@@ -69,13 +59,8 @@ def ga(folded: str, start: int, end: int) -> Effect | None:
 def demo(folded: str, start: int, end: int) -> Effect | None:
     """でも that opens a clause, not the particle of 何でも and 東京でも."""
     before = text_before(folded, start)
-    if opens_clause(before):
-        spaced_noun = before[-1:] == " " and before[-2:].isascii() and before[-2:-1].isalnum()
-        opens = not spaced_noun or folded.startswith(_COMMAS, end)
-    else:
-        opens = bool(_FINISHED.search(before)) and not folded.startswith(
-            ("ない", "ある", "いい"), end
-        )
+    spaced_noun = before[-1:] == " " and before[-2:].isascii() and before[-2:-1].isalnum()
+    opens = opens_clause(before) and (not spaced_noun or folded.startswith(_COMMAS, end))
     return _joint(folded, start, end) if opens else None
 
 
@@ -94,11 +79,6 @@ def shikashi(folded: str, start: int, end: int) -> Effect | None:
 def tada(folded: str, start: int, end: int) -> Effect | None:
     """ただ before a comma; otherwise it means "only" or "free"."""
     return opening(folded, start, end) if folded.startswith(_COMMAS, end) else None
-
-
-def tadashi(folded: str, start: int, end: int) -> Effect | None:
-    """ただし, but not ただしい, "correct"."""
-    return None if folded.startswith(("い", "く", "かった"), end) else opening(folded, start, end)
 
 
 def ippou(folded: str, start: int, end: int) -> Effect | None:
@@ -136,5 +116,5 @@ def after_predicate(folded: str, start: int, end: int) -> Effect | None:
 
 
 def monono(folded: str, start: int, end: int) -> Effect | None:
-    """ものの that concedes, not the noun of 買ったものの値段."""
-    return None if _OF_A_THING.match(folded, end) else after_predicate(folded, start, end)
+    """ものの before a comma. Otherwise it may be the noun of 買ったものの値段."""
+    return after_predicate(folded, start, end) if folded.startswith(_COMMAS, end) else None

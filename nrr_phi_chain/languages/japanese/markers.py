@@ -12,8 +12,7 @@ MARKERS = (
     cues("adversative", joints.demo, "でも"),
     cues("adversative", joints.shikashi, "しかし, しかしながら, 然し"),
     cues("adversative", joints.opening, "それでも, ところが, 但し"),
-    cues("adversative", joints.tadashi, "ただし"),
-    cues("adversative", joints.tada, "ただ"),
+    cues("adversative", joints.tada, "ただ, ただし"),
     cues(
         "contrastive",
         joints.ippou,

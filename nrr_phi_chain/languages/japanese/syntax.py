@@ -20,24 +20,9 @@ _VERB_ENDINGS = (
     *("いく", "おく", "だく", "つく", "ゆく", "きく", "めく"),
 )
 # Nouns and adverbs that end like a predicate.
-_LOOKALIKES = (
-    *(
-        "あなた",
-        "あんた",
-        "かた",
-        "どなた",
-        "あした",
-        "うた",
-        "ふた",
-        "ぶた",
-        "へた",
-        "また",
-        "おた",
-    ),
-    *("からだ", "あいだ", "なみだ", "まだ", "ただ", "はだ", "おさる", "ひる", "揺る", "ゆる"),
-    *("さす", "いす", "ようす", "からす", "いぬ", "全く", "向こう", "向かい", "おせっかい"),
-    *("しょうかい", "せかい", "つかい", "づかい", "住まい", "ふるまい", "やさい", "あんない"),
-    *("だいたい", "いったい", "ぜったい", "おもい"),
+_LOOKALIKES = tuple(
+    """あなた あんた かた どなた あした うた また からだ あいだ まだ ただ さす 全く 向こう 向かい
+    せかい やさい 住まい""".split()
 )
 _CLOSERS = frozenset('」』)”"%〜~・')
 
@@ -50,11 +35,6 @@ def is_kanji(char: str) -> bool:
 def is_hiragana(char: str) -> bool:
     """Whether it is of the script that spells endings and particles."""
     return "ぁ" <= char <= "ゖ"
-
-
-def is_noun_letter(char: str) -> bool:
-    """Whether it is kanji, katakana or Latin, the scripts that spell content words."""
-    return char.isalnum() and not is_hiragana(char)
 
 
 def text_before(folded: str, position: int) -> str:

@@ -134,9 +134,9 @@ class _Writer:
             borrowed = clause.borrow(front + words, partner)
             if borrowed != "":
                 start, end = self._with_partner(clause, clause.partner, start, end)
+                hedged = hedged or doubted
             if borrowed and len(borrowed) < _PARTNER_CHARS // 2:
                 front = borrowed + front
-                hedged = hedged or doubted
         context = clause.context
         self.last_side = Draft(
             self.read(front + words),

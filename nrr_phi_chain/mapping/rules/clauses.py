@@ -91,10 +91,6 @@ class _Cutter:
 
     def _answer(self, clause: Clause, labels: tuple[str, str], joint: Joint) -> Clause:
         """Set the clause that holds the connective against the one before it."""
-        if joint.opens is not None and self._worded(clause.start, joint.opens, joint.start):
-            self.done.append(clause)
-            clause = Clause(joint.opens, clause.end)
-            self.done[-1].end = joint.opens
         if self.done and not clause.context and has_words(self.folded, clause.start, joint.start):
             self._tie(self.done[-1], clause, labels)
             clause.asides.append(Edit(joint.start, joint.end))
