@@ -26,7 +26,6 @@ read = lexicon_for(DEFAULT_LANGUAGES).read
         ("I hate coffee", "I don't hate coffee"),
         ("A man is thinking", "There is no man thinking"),
         ("Someone is feeding the cat", "Nobody is feeding the cat"),
-        ("The shop is open", "The shop is closed"),
         ("私は学生です", "私は学生ではありません"),
         ("お金がある", "お金がない"),
         ("この仕事が好きです", "この仕事は好きじゃない"),

@@ -32,14 +32,6 @@ def _ordinal(words: str, number: str = "(?!)") -> Pattern:
     )
 
 
-_OPPOSITES = OPPOSITES | {
-    "closed": "open",
-    "empty": "full",
-    "dead": "alive",
-    "asleep": "awake",
-    "indoors": "outdoors",
-}
-
 DIALOGUE = Dialogue(
     yes=Pattern(
         rf"{_LEAD_IN}(?:(?:y$|yes+|yeah?|yep|yup|ya|ok|okay|alright|sure|absolutely|exactly|indeed"
@@ -175,8 +167,8 @@ DIALOGUE = Dialogue(
     ),
     empty=Pattern(
         r"^no(?= (?:i|we|it)\b)",
-        r"\b(?:person|people|honestly|truly|absolutely|definitely|totally|always|longer)\b",
+        r"\b(?:honestly|truly|absolutely|definitely|totally|always|longer)\b",
     ),
-    opposites={word: (opposite,) for word, opposite in _OPPOSITES.items()}
+    opposites={word: (opposite,) for word, opposite in OPPOSITES.items()}
     | {"hate": ("love", "like"), "hates": ("loves", "likes")},
 )

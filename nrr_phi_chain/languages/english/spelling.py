@@ -8,7 +8,6 @@ from ..scripts import is_unspaced
 from .vocabulary import AUXILIARIES, CONNECTIVES, PRONOUNS
 
 _CONTRACTION = re.compile(r"(?<![a-z])([a-z]++)'(t|m|re|ve|ll|d|s)(?![a-z])(?=(?: ([a-z]+))?)")
-_SPLIT_COMPOUNDS = ("home page", "web page", "web site")
 _NEGATED_STEMS = {"can": "can", "won": "will", "shan": "shall", "ain": "be"}
 _ENDINGS = {"m": "am", "re": "are", "ve": "have", "ll": "will"}
 _TAKES_IS = re.compile("he|she|it|that|there|here|what|who|where|how|when|why")
@@ -35,10 +34,7 @@ _HARMLESS_AFTER_NO = PRONOUNS | {"thanks", "thank", "that", "the", "not"}
 
 
 def spell_out(text: str) -> str:
-    """A lower-case text with its contractions written out, and its compounds closed."""
-    for parts in _SPLIT_COMPOUNDS:
-        if parts in text:
-            text = text.replace(parts, parts.replace(" ", ""))
+    """A lower-case text with its contractions written out."""
     return _CONTRACTION.sub(_spelt_out, text) if "'" in text else text
 
 

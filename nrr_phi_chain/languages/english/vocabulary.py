@@ -34,8 +34,7 @@ STOP_WORDS = (PRONOUNS | AUXILIARIES | CONNECTIVES) | _words(
     maybe perhaps probably definitely however etc let get got gotten getting want wants wanted
     wanting need needs needed like liked wish mean means meant know knew think thought guess
     say says said tell told ask asked asking thing things stuff kind sort having doing done
-    going gonna wanna try trying refer refers referring user speaker looking interested
-    specifically id
+    going gonna wanna try trying refer refers referring looking interested specifically
     """
 )
 
@@ -104,7 +103,7 @@ SYNONYMS = _pairs(
     info:information photo:picture photograph:picture pic:picture image:picture
     purchase:buy price:cost pricing:cost fee:cost site:website webpage:website homepage:website
     film:movie kid:child mom:mother mum:mother dad:father television:tv automobile:car
-    telephone:phone physician:doctor illness:disease employment:job fave:favorite
+    telephone:phone physician:doctor illness:disease employment:job
     favourite:favorite colour:color
     """
 )
@@ -124,6 +123,6 @@ BASE_FORMS = {**IRREGULAR, **SYNONYMS, **{f"{word}s": same for word, same in SYN
 # English words that are frequent in some other language, and so say little about which this is.
 HOMOGRAPHS = _words(
     """a i me my we he her am is was be do has had will may an as at by for in of on or to so no but
-    also all over under per via mine come ok okay k oh ah um id die fine place point
+    also all over under per via mine come ok okay k oh ah um die fine place point
     part plan date"""
 )
