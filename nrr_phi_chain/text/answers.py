@@ -7,7 +7,7 @@ from ..languages.dialogue import Dialogue
 from ..languages.folding import fold
 from .offers import Offer, offers_in
 from .overlap import Rivals, Verdict
-from .values import Value, is_rejected
+from .stated_values import Value, is_rejected
 from .wording import Wording
 
 # An answer comes at the start of a message.

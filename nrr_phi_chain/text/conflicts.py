@@ -1,7 +1,7 @@
 """Whether two statements contradict each other: the same words, with and without a negation."""
 
 from .claims import Claim
-from .values import differing
+from .stated_values import differing
 from .wording import Wording
 
 

@@ -3,7 +3,7 @@
 from ..languages.dialogue import VALUE
 from ..languages.folding import fold
 from .sentences import sentence_spans
-from .values import Value
+from .stated_values import Value
 from .wording import Wording
 
 

@@ -11,7 +11,7 @@ from ..languages.punctuation import QUOTED
 from .claims import Claim, find_claims
 from .own_words import HIDDEN, own_text
 from .recognition import Recognition
-from .values import Value, find_values
+from .stated_values import Value, find_values
 
 if TYPE_CHECKING:
     from .lexicon import Lexicon, Vocabulary

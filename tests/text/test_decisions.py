@@ -1,7 +1,7 @@
 import pytest
 
 from nrr_phi_chain.languages import DEFAULT_LANGUAGES, Language
-from nrr_phi_chain.text.decisions import decision
+from nrr_phi_chain.text.deciding import decision
 from tests.rules.helpers import drafts, read
 
 # Under each message with held sides: what a later one decides, then "later" unless just said.

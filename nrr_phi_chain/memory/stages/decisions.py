@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...text.decisions import decision
+from ...text.deciding import decision
 from ..log.events import SideDecision
 from ..log.records import GroupState
 from ..recall.scope import Scope

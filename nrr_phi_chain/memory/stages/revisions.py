@@ -8,8 +8,8 @@ from ..log.events import RecordRevision, RevisionKind
 from ..recall.scope import REPLACED_WEIGHT, Scope, origin_of
 from .inputs import Findings, FoundRevision, Message
 from .placement import Placement
+from .replacements import changed_values, message_of, said_again
 from .topics import Topics, statements_near
-from .values import changed_values, message_of, said_again
 
 # How many of the latest turns are searched, beside the related ones of any age.
 _TURNS_FOR_CONFLICTS = 1

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ...languages.folding import fold
-from ...text.changes import RECENT_TURNS, Change, Earlier, correction_in
 from ...text.frames import subject_of
-from ...text.values import differing
+from ...text.stated_values import differing
+from ...text.value_changes import RECENT_TURNS, Change, Earlier, correction_in
 from ...text.wording import Wording
 from ..recall.scope import Scope, Statement
 from .inputs import FoundRevision, Message

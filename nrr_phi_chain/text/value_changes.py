@@ -12,7 +12,7 @@ from ..languages.folding import fold
 from .frames import frame_of, sentence_around, span_around, subject_of, template, without_cues
 from .lexicon import COMMON
 from .own_words import HIDDEN
-from .values import PEOPLE, Value
+from .stated_values import PEOPLE, Value
 from .wording import Wording
 
 # A longer message is a new request or pasted text, whatever cues it happens to hold.
