@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 from collections import defaultdict
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -93,3 +94,14 @@ def test_phi_and_the_memory_load_no_langchain_or_sdk_and_write_nothing(tmp_path)
     heavy = (b"lang", b"openai", b"anthropic", b"google.gen", b"psycopg", b"httpx", b"typer")
     assert [name for name in loaded.split() if name.startswith(heavy)] == []
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("folder", ["languages", "text", "mapping"])
+def test_the_files_that_read_a_text_import_in_no_circle(folder):
+    paths = [path for path in (PACKAGE / folder).rglob("*.py") if path.stem != "__init__"]
+    names = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in paths}
+    graph = {
+        name: {each.rpartition(".")[0] for each in imports_of(path)} & names.keys()
+        for name, path in names.items()
+    }
+    assert set(TopologicalSorter(graph).static_order()) == names.keys()

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..languages.dialogue import Dialogue
 from .own_words import HIDDEN
 from .sentences import sentence_spans
-
-if TYPE_CHECKING:
-    from .wording import Wording
+from .wording import Wording
 
 # A longer text is a document: its sentences are seldom the user's own claims.
 _LONGEST_TEXT = 600
@@ -27,7 +25,7 @@ class Claim(NamedTuple):
     """None where the words do not show the tense."""
 
 
-def find_claims(wording: "Wording") -> tuple[Claim, ...]:
+def find_claims(wording: Wording) -> tuple[Claim, ...]:
     """A claim for each clause of the user's own that is no question and has no condition."""
     if len(wording.text) > _LONGEST_TEXT or not wording.language:
         return ()
@@ -58,7 +56,7 @@ def _clauses(text: str, dialogue: Dialogue) -> Iterator[str]:
                 yield clause
 
 
-def _claim(clause: str, whole: "Wording") -> Claim:
+def _claim(clause: str, whole: Wording) -> Claim:
     dialogue, vocabulary, tokenize = whole.dialogue, whole.vocabulary, whole.lexicon.tokenize
     tokens = tokenize(clause)
     content, emptied = dialogue.empty.regex.subn(" ", clause)

@@ -1,6 +1,6 @@
 """Whether two statements contradict each other: the same words, with and without a negation."""
 
-from .claims import Claim
+from .claims import Claim, find_claims
 from .stated_values import differing
 from .wording import Wording
 
@@ -17,12 +17,13 @@ def contradicts(new: Wording, old: Wording) -> bool:
     if not may_conflict(new, old):
         return False
     # A text that denies nothing is read only if the other has a denial.
-    if not any(claim.denied for each in (new, old) if each.may_deny for claim in each.claims):
+    denying = (each for each in (new, old) if each.may_deny)
+    if not any(claim.denied for each in denying for claim in each.kept(find_claims)):
         return False
     return any(
         _denies(*((ours, theirs) if ours.denied else (theirs, ours)))
-        for ours in new.claims
-        for theirs in old.claims
+        for ours in new.kept(find_claims)
+        for theirs in old.kept(find_claims)
         if ours.denied != theirs.denied
     ) and not differing(new.values, old.values)
 

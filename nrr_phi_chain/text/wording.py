@@ -2,19 +2,16 @@
 
 from collections.abc import Callable, Collection
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar, cast
 
 from ..languages import Language
 from ..languages.dialogue import Dialogue, Pattern
 from ..languages.folding import fold
 from ..languages.punctuation import QUOTED
-from .claims import Claim, find_claims
 from .own_words import HIDDEN, own_text
 from .recognition import Recognition
 from .stated_values import Value, find_values
-
-if TYPE_CHECKING:
-    from .lexicon import Lexicon, Vocabulary
+from .word_lists import Vocabulary, WordLists
 
 Filler = Literal["answer", "pleasantry"]
 
@@ -39,13 +36,25 @@ class lazy(Generic[T]):
         return value
 
 
+class Lexicon(WordLists):
+    """Word lists that read texts."""
+
+    def read(self, text: str) -> "Wording":
+        return Wording(text, self)
+
+
 class Wording:
-    def __init__(self, text: str, lexicon: "Lexicon") -> None:
+    def __init__(self, text: str, lexicon: Lexicon) -> None:
         self.text = text
         self.lexicon = lexicon
+        self._kept: dict[object, object] = {}
 
     def __repr__(self) -> str:
         return f"<Wording {self.text!r:.80}>"
+
+    @lazy
+    def folded(self) -> str:
+        return fold(self.text)
 
     @lazy
     def tokens(self) -> list[str]:
@@ -72,7 +81,7 @@ class Wording:
         return bool(sure and language and (language.grammar.script or language.phrases("negation")))
 
     @lazy
-    def vocabulary(self) -> "Vocabulary":
+    def vocabulary(self) -> Vocabulary:
         return self.lexicon.vocabulary(self.recognition.spaced, self.recognition.unspaced)
 
     @lazy
@@ -94,17 +103,13 @@ class Wording:
         return find_values(self.text, self.dialogue)
 
     @lazy
-    def claims(self) -> tuple[Claim, ...]:
-        return find_claims(self)
-
-    @lazy
     def own(self) -> str:
         """Its folded text, with what is quoted, pasted or reported hidden."""
 
         def is_cue(words: str) -> bool:
             return self.dialogue.corrects.found_in(words) or self.lexicon.read(words).has("decided")
 
-        return own_text(fold(self.text), self.dialogue, is_cue)
+        return own_text(self.folded, self.dialogue, is_cue)
 
     @lazy
     def content(self) -> float:
@@ -165,9 +170,11 @@ class Wording:
         ending = self.text.rstrip(' !！)）"”」\n')
         return ending.endswith(("?", "？", "؟", *self.lexicon.question_endings))
 
-    @lazy
-    def _cues(self) -> dict[Pattern, bool]:
-        return {}
+    def kept(self, work_out: Callable[["Wording"], T]) -> T:
+        """What a function of it gives, worked out only once."""
+        if work_out not in self._kept:
+            self._kept[work_out] = work_out(self)
+        return cast("T", self._kept[work_out])
 
     def is_own(self, span: tuple[int, int] | None) -> bool:
         """Whether a stretch of it, or by default the whole, starts with the user's own words."""
@@ -175,9 +182,7 @@ class Wording:
 
     def shows(self, cue: Pattern) -> bool:
         """Whether a pattern is found in its folded text."""
-        if cue not in self._cues:
-            self._cues[cue] = cue.found_in(fold(self.text))
-        return self._cues[cue]
+        return cue.found_in(self.folded)
 
     def has(self, key: str) -> bool:
         """Whether it holds a phrase that some language lists under this keyword."""
