@@ -1,87 +1,16 @@
 """All that is known of one language."""
 
 import re
-from collections.abc import Iterable, Sequence
-from functools import partial
-from typing import Self, TypedDict, Unpack
+from collections.abc import Callable, Mapping, Sequence
+from typing import Self, Unpack
 
 from ..core.checks import check_text
 from ..core.errors import InputError
-from ..core.record import Category
-from . import plain_rules
-from .effects import Cue, Role, Rule
-from .folding import fold, is_spaced_letter
-from .grammar import Grammar
+from .effects import Cue
+from .patterns import VALUES_IN_DIGITS, NegationScope, Pattern, Script, ValueRule, Words, any_of
+from .phrase_lists import DOTS, KEYS, Phrases, check_key, checked, checked_stemmer, cues_of
 
-_LONGEST_PHRASE = 80
-DOTS = re.compile(r"\.\.\.|…")
-_SINGLE: dict[str, tuple[Category | None, Rule]] = {
-    "adversative": ("adversative", plain_rules.between),
-    "contrastive": ("contrastive", plain_rules.between),
-    "concessive": ("concessive", plain_rules.between),
-    "hedging": ("hedging", plain_rules.removable),
-    "epistemic": ("epistemic", plain_rules.flag),
-    "modal": ("modal", plain_rules.flag),
-    "exceptions": (None, plain_rules.flag),
-}
-_PAIRED: dict[str, tuple[Category, Role | None]] = {
-    "both_and": ("coordination", "side"),
-    "either_or": ("coordination", "rival"),
-    "scope": ("scope", None),
-}
-
-
-class DecisionPhrases(TypedDict, total=False):
-    """The lists by which a torn user and their decision are recognised."""
-
-    decided: Iterable[str]
-    choosing: Iterable[str]
-    committing: Iterable[str]
-    undecided: Iterable[str]
-    wavering: Iterable[str]
-    wanting: Iterable[str]
-    unwilling: Iterable[str]
-    distress: Iterable[str]
-    leaving: Iterable[str]
-    staying: Iterable[str]
-    accepting: Iterable[str]
-    declining: Iterable[str]
-    decision_fillers: Iterable[str]
-    clause_joints: Iterable[str]
-
-
-class Phrases(DecisionPhrases, total=False):
-    """The lists that a language is made of."""
-
-    adversative: Iterable[str]
-    contrastive: Iterable[str]
-    concessive: Iterable[str]
-    hedging: Iterable[str]
-    epistemic: Iterable[str]
-    modal: Iterable[str]
-    both_and: Iterable[str]
-    either_or: Iterable[str]
-    scope: Iterable[str]
-    exceptions: Iterable[str]
-    # The lists below hold no markers. `Language.phrases` gives them back.
-    negation: Iterable[str]
-    yes: Iterable[str]
-    no: Iterable[str]
-    fillers: Iterable[str]
-    corrections: Iterable[str]
-    ordinals: Iterable[str]
-    question_words: Iterable[str]
-    stop_words: Iterable[str]
-    common_words: Iterable[str]
-    request_words: Iterable[str]
-    requests: Iterable[str]
-    commands: Iterable[str]
-    first_person: Iterable[str]
-    pointing_words: Iterable[str]
-    recalling: Iterable[str]
-
-
-KEYS = tuple(dict.fromkeys([*_SINGLE, *_PAIRED, *Phrases.__annotations__]))
+_NEVER = Pattern()
 
 
 class Language:
@@ -92,30 +21,132 @@ class Language:
     `scope` marker have three dots between them ("o ... o"). Nothing inside a phrase listed under
     `exceptions` is a marker. `stemmer` names a Snowball algorithm, such as "spanish".
     `ordinals` are in order, each with its forms between slashes: ["primero/primera", ...].
+
+    The attributes hold what lists cannot say, and a built-in language is a subclass that sets
+    them. Their patterns read folded text: lower case, plain apostrophes and narrow punctuation.
     """
 
-    __slots__ = ("_lists", "_name", "cues", "grammar", "stemmer")
+    # Words
+    spell_out: Callable[[str], str] | None = None
+    """Writes out the contractions of a lower-case text."""
+    run_together: Mapping[str, tuple[str, ...]] = {}
+    """Tokens that stand for several."""
+    base_forms: Mapping[str, str] = {}
+    """What the stemmer is given in the place of a word."""
+    kindred_endings: tuple[tuple[str, str], ...] = ()
+    """Pairs of endings by which the stems of one word family may differ."""
+    articles: Words = frozenset()
+    """Words that make no difference to a statement."""
+    carries_meaning: Callable[[Sequence[str], int], bool] | None = None
+    """Whether an article or a pause does make one at this place."""
+    sensitive: Words = frozenset()
+    """The words without which `carries_meaning` is never true."""
+    known_words: Words = frozenset()
+    """More words by which the language is recognised."""
+    homographs: Words = frozenset()
+    """Its words that are frequent in other languages too."""
+    ascii_only = False
+    script: Script | None = None
+
+    # Sentences
+    cues: tuple[Cue, ...] = ()
+    """Its markers, each with the rule that judges it."""
+    question_endings: tuple[str, ...] = ()
+    clause_boundary: re.Pattern[str] | None = None
+    """Its group `cut` matches where the reach of a hedge ends."""
+    clause_break = Pattern("[,;:]")
+    """Stands between two claims."""
+    negation = NegationScope()
+    unsure = _NEVER
+    torn: tuple[Pattern, ...] = ()
+    """Each says outright that the user is torn, between its groups `first` and `second` if any."""
+    reports = _NEVER
+    """Brings in somebody else's words: "she wrote"."""
+    about_a_text = _NEVER
+    """Shows that a message holds a text to work on, or make-believe: "proofread"."""
+    recalls = _NEVER
+    """Says outright that something was said before: "I told you"."""
+    continues = _NEVER
+    """Stands for something that was just spoken of: "book a taxi there"."""
+
+    # The assistant's questions, and the user's answers
+    checks = _NEVER
+    """Asks whether the assistant has understood."""
+    fails = _NEVER
+    """Says that the assistant could not do what was asked."""
+    choice = _NEVER
+    """Found in a question that offers several things."""
+    preamble = _NEVER
+    """A part of such a question that offers nothing: "just to be sure"."""
+    alternatives = Pattern("[,;:] ")
+    """Stands between the things that a question offers."""
+    ordinals: tuple[tuple[int, Pattern], ...] = ()
+    """Each with its index; -1 is the last."""
+    label = Pattern(r"^\W*(\d|[a-h])\W*$")
+    """A list's number or letter as an answer; the last group that matches holds it."""
+    objects = _NEVER
+    """Takes back a yes: "yes, but"."""
+
+    # Values
+    values: tuple[ValueRule, ...] = VALUES_IN_DIGITS
+    value_hint = Pattern(r"\d")
+    """Found in any text that holds a value other than a name, and quick to search for."""
+    value_joint = Pattern(" ?[-–~]? ?")
+    """Stands between the parts of one value: "3 to 4", "5 feet 10"."""
+    rejects_next = _NEVER
+    """Ends the text before a value or an ordinal that the user turns down."""
+    rejects_previous = _NEVER
+    """Opens the text after one."""
+
+    # Changes. These read tokens that are joined by spaces.
+    edits = _NEVER
+    """Asks for part of something to be altered: "make it"."""
+    resets = _NEVER
+    """Gives a named thing a new value: "move the table to §"."""
+    updates = _NEVER
+    """Says that a fact is no longer what it was: "now"."""
+    rewordings: tuple[tuple[Pattern, str], ...] = ()
+    """The fact that some words leave standing: after "I moved to", "I live in"."""
+    neutral = _NEVER
+    """Words that name nothing in a correction: "could you … please"."""
+    things = _NEVER
+    """Words in a place where only the name of a thing can stand."""
+    indefinite = _NEVER
+    """Names a thing as if for the first time."""
+    adds = _NEVER
+    """Shows that a value stands beside the earlier ones: "also"."""
+    others = _NEVER
+    """Shows that a thing is somebody else's: "her", "Tom's"."""
+
+    # Contradictions
+    supposes = _NEVER
+    """Makes a sentence hold only under a condition."""
+    claims_nothing = _NEVER
+    """A clause that is a courtesy, an order or a question without its mark."""
+    persons: Words = frozenset()
+    """The pronouns that can be a subject."""
+    points_back = _NEVER
+    """An object that is only a pronoun: "I didn't read it" denies no other reading."""
+    moods = _NEVER
+    """Wanting, being able and the like, each in a group of its own name."""
+    past = _NEVER
+    """Opens a clause whose subject is a pronoun and whose verb is in the past."""
+    any_tense = _NEVER
+    """Found in a clause that may be of the past or the present: "I quit", "I have finished"."""
+    empty = _NEVER
+    """Words that a claim can gain or lose and stay the same claim."""
+    opposites: Mapping[str, tuple[str, ...]] = {}
+    """Each word denies the ones listed for it."""
 
     def __init__(
         self, name: str, *, stemmer: str | None = None, **phrases: Unpack[Phrases]
     ) -> None:
         check_text("A language's name", name)
         self._name = name
-        self._lists = {key: _checked(key, given) for key, given in phrases.items()}
-        self.stemmer = None if stemmer is None else _checked_stemmer(stemmer)
-        self.grammar = Grammar()
-        self.cues = tuple(
-            _cue(key, phrase)
-            for key, given in self._lists.items()
-            if key in _SINGLE or key in _PAIRED
-            for phrase in given
-        )
-
-    def _with_rules(self, stemmer: str | None, grammar: Grammar, *cues: Iterable[Cue]) -> Self:
-        """Give it what lists cannot: a grammar, and markers that bring their own rules."""
-        self.stemmer, self.grammar = stemmer, grammar
-        self.cues = tuple(cue for group in cues for cue in group)
-        return self
+        self._lists = {key: checked(key, given) for key, given in phrases.items()}
+        self.stemmer = None if stemmer is None else checked_stemmer(stemmer)
+        self.cues += cues_of(self._lists)
+        self._add_listed_patterns()
 
     @property
     def name(self) -> str:
@@ -124,17 +155,32 @@ class Language:
 
     def phrases(self, key: str) -> tuple[str, ...]:
         """The phrases that were given under a keyword."""
-        _check_key(key)
+        check_key(key)
         return self._lists.get(key, ())
 
     def extend(self, *, stemmer: str | None = None, **phrases: Unpack[Phrases]) -> Self:
         """A copy with more phrases. Where a marker is already known, the new use wins."""
-        copy = type(self)(self._name, stemmer=stemmer, **phrases)
-        copy._lists = {key: self.phrases(key) + copy.phrases(key) for key in KEYS}
-        return copy._with_rules(copy.stemmer or self.stemmer, self.grammar, self.cues, copy.cues)
+        added = Language(self._name, stemmer=stemmer, **phrases)
+        copy = type(self)(self._name)
+        copy._lists = {key: self.phrases(key) + added.phrases(key) for key in KEYS}
+        copy.stemmer, copy.cues = added.stemmer or self.stemmer, self.cues + added.cues
+        copy._add_listed_patterns()
+        return copy
 
     def __repr__(self) -> str:
         return f"<Language {self._name!r}, {len(self.cues)} markers>"
+
+    def _add_listed_patterns(self) -> None:
+        own, phrases = type(self), self.phrases
+        joints = any_of(DOTS.split(phrase)[-1] for phrase in phrases("either_or"))
+        self.choice, self.alternatives = own.choice | joints, own.alternatives | joints
+        self.unsure = own.unsure | any_of(phrases("hedging"))
+        self.recalls = own.recalls | any_of(phrases("recalling"))
+        forms = (any_of(phrase.split("/")) for phrase in phrases("ordinals"))
+        self.ordinals = (*own.ordinals, *enumerate(forms))
+        if own.neutral is _NEVER:
+            self.neutral = any_of(phrases("stop_words"))
+            self.rejects_next = any_of(phrases("negation"), r" (?:\w{1,3} ){0,3}$")
 
 
 def check_languages(languages: object) -> None:
@@ -146,50 +192,3 @@ def check_languages(languages: object) -> None:
             "languages must be a list of Language objects, such as [*DEFAULT_LANGUAGES, spanish], "
             f"not {languages!r:.80}."
         )
-
-
-def _check_key(key: str) -> None:
-    if key not in KEYS:
-        raise InputError(f"A language has no list called {key!r}. Use one of: {', '.join(KEYS)}.")
-
-
-def _checked(key: str, phrases: object) -> tuple[str, ...]:
-    _check_key(key)
-    if isinstance(phrases, str) or not isinstance(phrases, Iterable):
-        raise InputError(f"{key} must be a list of phrases, not {phrases!r:.60}.")
-    given = tuple(phrases)
-    for phrase in given:
-        check_text(f"Each phrase of {key}", phrase)
-        if not DOTS.split(fold(phrase))[0].strip() or len(phrase) > _LONGEST_PHRASE:
-            raise InputError(
-                f"A phrase of {key} must start with a word and have at most {_LONGEST_PHRASE} "
-                f"characters, not {phrase!r:.100}."
-            )
-    return given
-
-
-def _checked_stemmer(name: str) -> str:
-    import snowballstemmer
-
-    check_text("stemmer", name)
-    if name.lower() not in (known := snowballstemmer.algorithms()):
-        raise InputError(f"There is no stemmer {name!r:.40}. Use one of: {', '.join(known)}.")
-    return name.lower()
-
-
-def _cue(key: str, phrase: str) -> Cue:
-    first, *rest = (" ".join(part.split()) for part in DOTS.split(fold(phrase)))
-    if key in _PAIRED:
-        if len(rest) != 1 or not rest[0]:
-            raise InputError(f'A phrase of {key} has two parts, as in "o ... o", not {phrase!r}.')
-        paired, role = _PAIRED[key]
-        second = re.escape(rest[0])
-        if is_spaced_letter(rest[0][0]):
-            second = rf"(?<!\w){second}(?!\w)"
-        return Cue(first, paired, partial(plain_rules.pair, re.compile(second), role))
-    category, rule = _SINGLE[key]
-    if rest == [""] and rule is plain_rules.between:
-        return Cue(first, category, plain_rules.opener)
-    if rest:
-        raise InputError(f"Three dots have no meaning in {phrase!r} under {key}. Leave them out.")
-    return Cue(first, category, rule)

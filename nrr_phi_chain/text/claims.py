@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from ..languages.dialogue import Dialogue
+from ..languages import Language
 from .own_words import HIDDEN
 from .sentences import sentence_spans
 from .wording import Wording
@@ -29,12 +29,12 @@ def find_claims(wording: Wording) -> tuple[Claim, ...]:
     """A claim for each clause of the user's own that is no question and has no condition."""
     if len(wording.text) > _LONGEST_TEXT or not wording.language:
         return ()
-    dialogue = wording.dialogue
+    rules = wording.rules
     claims = []
-    for clause in _clauses(wording.own, dialogue):
+    for clause in _clauses(wording.own, rules):
         opposed = [
             _claim(clause.replace(word, opposite), wording)
-            for word, opposites in dialogue.opposites.items()
+            for word, opposites in rules.opposites.items()
             if word in clause and (word in wording.tokens or not word.isascii())
             for opposite in opposites
         ]
@@ -45,28 +45,28 @@ def find_claims(wording: Wording) -> tuple[Claim, ...]:
     return tuple(claims)
 
 
-def _clauses(text: str, dialogue: Dialogue) -> Iterator[str]:
+def _clauses(text: str, rules: Language) -> Iterator[str]:
     for start, end in sentence_spans(text):
         sentence = text[start:end].strip()
-        if sentence.endswith("?") or HIDDEN in sentence or dialogue.supposes.found_in(sentence):
+        if sentence.endswith("?") or HIDDEN in sentence or rules.supposes.found_in(sentence):
             continue
-        for part in dialogue.clause_break.regex.split(sentence.rstrip(".!。")):
+        for part in rules.clause_break.regex.split(sentence.rstrip(".!。")):
             clause = part.strip()
-            if clause and not dialogue.claims_nothing.opens(clause):
+            if clause and not rules.claims_nothing.opens(clause):
                 yield clause
 
 
 def _claim(clause: str, whole: Wording) -> Claim:
-    dialogue, vocabulary, tokenize = whole.dialogue, whole.vocabulary, whole.lexicon.tokenize
+    rules, vocabulary, tokenize = whole.rules, whole.vocabulary, whole.lexicon.tokenize
     tokens = tokenize(clause)
-    content, emptied = dialogue.empty.regex.subn(" ", clause)
+    content, emptied = rules.empty.regex.subn(" ", clause)
     negations = whole.lexicon.words("negation")
     words = [word for word in (tokenize(content) if emptied else tokens) if word not in negations]
     return Claim(
         denied=vocabulary.negation.denies(tokens),
-        person=next((word for word in words[:3] if word in dialogue.persons), ""),
-        moods=frozenset(str(match.lastgroup) for match in dialogue.moods.regex.finditer(clause)),
+        person=next((word for word in words[:3] if word in rules.persons), ""),
+        moods=frozenset(str(match.lastgroup) for match in rules.moods.regex.finditer(clause)),
         terms=tuple(dict.fromkeys(chain.from_iterable(map(vocabulary.terms_of, words)))),
-        points_back=dialogue.points_back.found_in(clause),
-        past=None if dialogue.any_tense.found_in(clause) else dialogue.past.opens(clause),
+        points_back=rules.points_back.found_in(clause),
+        past=None if rules.any_tense.found_in(clause) else rules.past.opens(clause),
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import chain
 
 from ..languages import Language
-from ..languages.grammar import NegationScope, Script
+from ..languages.patterns import NegationScope, Script
 from ..languages.punctuation import PAUSES
 from .tokens import Tokenizer
 
@@ -26,7 +26,8 @@ class Negation:
             return [tuple(tokens) for phrase in phrases if (tokens := tokenize(phrase))]
 
         self._script, self._terms_of = script, terms_of
-        self._scope = scope = language.grammar.negation if language else NegationScope()
+        self._scope = scope = language.negation if language else NegationScope()
+        self._opposites = language.opposites if language else {}
         # "ne ... pas" is two negations, and a longer phrase is known by its last two words.
         parts = [part for phrase in listed("negation") for part in _parts(phrase)]
         self._words = {part[0] for part in parts if len(part) == 1} - scope.determiners
@@ -38,7 +39,7 @@ class Negation:
             1: {term for word in scope.wrong for term in terms_of(word)},
             -1: {term for word in scope.right for term in terms_of(word)},
         }
-        self._may_deny = {*self._words, *scope.determiners, *scope.opposites, *scope.wrong}
+        self._may_deny = {*self._words, *scope.determiners, *self._opposites, *scope.wrong}
         self._may_deny.update(pair[0] for pair in self._pairs)
 
     def signs(self, tokens: Sequence[str]) -> dict[str, int]:
@@ -83,9 +84,10 @@ class Negation:
                     sign, scope_start = -1, len(found)
             elif token in scope.ended_by and before not in scope.carried_by:
                 sign = 1
-            elif token in scope.opposites:
+            elif token in self._opposites:
                 # Hating a job denies loving it, and neither affirms nor denies the job.
-                found += [(term, -(sign or 1)) for term in self._terms_of(scope.opposites[token])]
+                denied = self._terms_of(self._opposites[token][0])
+                found += [(term, -(sign or 1)) for term in denied]
                 sign = 0
             else:
                 found += [(term, sign) for term in self._terms_of(token)]

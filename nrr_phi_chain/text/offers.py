@@ -14,7 +14,6 @@ _LONGEST_REPLY = 3000
 # A reply that repeats this much of a reading is about it, whatever else it says.
 _MANY_DETAILS = 3
 _LIST_ITEM = re.compile(r"^[ \t*#]*(?:\(?(\d|[a-h])[.):]|[-*•・]|([①-⑨]))(?!\d)[ \t]*(\S.*)", re.M)
-_INLINE_LABEL = re.compile(r"(?<!\w)\(?([1-9a-h])\) ")
 
 Feature = tuple[str, bool]
 
@@ -40,7 +39,7 @@ def offers_in(reply: Wording, readings: Sequence[Wording]) -> list[Offer]:
         return [_single_offer(reply, questions, readings)]
     # The offers may be in the questions, or in a sentence before "Which one?".
     choices = [" ".join(questions[-3:]), *sentences[-2:-1]] if questions else sentences[-1:]
-    for parts in (_listed(text), _labelled(text), *(_alternatives(one, reply) for one in choices)):
+    for parts in (_listed(text), *(_alternatives(one, reply) for one in choices)):
         if len(parts) > 1:
             wordings = [reply.lexicon.read(words) for _, words in parts]
             aligned = [_closest(wording, readings) for wording in wordings]
@@ -56,7 +55,7 @@ def offers_in(reply: Wording, readings: Sequence[Wording]) -> list[Offer]:
 
 def _asks_something_else(question: str, reply: Wording, readings: Sequence[Wording]) -> bool:
     """Whether a list before this question is only information: "How many files are there?"."""
-    if reply.dialogue.choice.found_in(question) or reply.dialogue.checks.found_in(question):
+    if reply.rules.choice.found_in(question) or reply.rules.checks.found_in(question):
         return False
     asked = reply.lexicon.read(question)
     return _closest(asked, readings) is None and _weight(_features(asked), asked) >= 1
@@ -73,22 +72,17 @@ def _listed(text: str) -> list[tuple[str, str]]:
     return labelled if len(labelled) > 1 else [("", words) for _, _, words in items]
 
 
-def _labelled(text: str) -> list[tuple[str, str]]:
-    parts = _INLINE_LABEL.split(text)
-    return list(zip(parts[1::2], parts[2::2], strict=True))
-
-
 def _alternatives(question: str, reply: Wording) -> list[tuple[str, str]]:
-    if not reply.dialogue.choice.found_in(question):
+    if not reply.rules.choice.found_in(question):
         return []
     # What stands before a colon only leads up to the offers.
-    parts = reply.dialogue.alternatives.regex.split(question.rpartition(": ")[2])
+    parts = reply.rules.alternatives.regex.split(question.rpartition(": ")[2])
     return [("", part) for part in parts if part.strip()]
 
 
 def _is_choice(parts: list[tuple[str, str]], questions: list[str], reply: Wording) -> bool:
     """Whether these are things to pick from, and not the details of one thing to confirm."""
-    return bool(parts[0][0]) or any(map(reply.dialogue.choice.found_in, questions))
+    return bool(parts[0][0]) or any(map(reply.rules.choice.found_in, questions))
 
 
 def _tidied(offers: list[Offer], readings: Sequence[Wording]) -> list[Offer]:
@@ -112,7 +106,7 @@ def _tidied(offers: list[Offer], readings: Sequence[Wording]) -> list[Offer]:
 
 
 def _is_preamble(part: Wording) -> bool:
-    return not part.terms or part.dialogue.preamble.found_in(part.text.strip())
+    return not part.terms or part.rules.preamble.found_in(part.text.strip())
 
 
 def _features(wording: Wording) -> set[Feature]:
@@ -136,7 +130,7 @@ def _closest(offer: Wording, readings: Sequence[Wording]) -> int | None:
 
 def _single_offer(reply: Wording, questions: list[str], readings: Sequence[Wording]) -> Offer:
     """The last question, or the whole reply where that question is only "is that right?"."""
-    checks = reply.dialogue.checks
+    checks = reply.rules.checks
     asked = reply.lexicon.read(questions[-1]) if questions else reply
     checking = checks.found_in(fold(asked.text[-_LONGEST_REPLY:]))
     if checking and _closest(asked, readings) is None and _weight(_features(asked), asked) <= 1:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..languages import Language
 from ..languages.foreign import FOREIGN_WORDS
-from ..languages.language import KEYS
+from ..languages.phrase_lists import KEYS
 from ..languages.scripts import is_unspaced
 from .tokens import Tokenizer, is_word
 
@@ -36,15 +36,13 @@ class _Profile:
         self.language = language
         phrases = [phrase for key in KEYS for phrase in language.phrases(key)]
         phrases += [cue.phrase for cue in language.cues]
-        self.known = language.grammar.known_words.union(
-            filter(is_word, tokenize(" ".join(phrases)))
-        )
+        self.known = language.known_words.union(filter(is_word, tokenize(" ".join(phrases))))
         self.weights = dict.fromkeys(self.known, 1.0)
-        self.weights.update(dict.fromkeys(language.grammar.homographs, 0.5))
-        self.telltales = self.known - language.grammar.homographs
+        self.weights.update(dict.fromkeys(language.homographs, 0.5))
+        self.telltales = self.known - language.homographs
         # A user's short list lacks many words of its own language, which must not count against it.
         lists = sorted(FOREIGN_WORDS.values(), key=lambda words: len(words & self.known))
-        is_listed = not language.grammar.ascii_only and lists[-1] & self.known
+        is_listed = not language.ascii_only and lists[-1] & self.known
         self.foreign = frozenset().union(*lists) - self.known - (lists[-1] if is_listed else set())
         self.can_tell = bool(language.phrases("stop_words"))
 
@@ -53,7 +51,7 @@ class _Profile:
 
     def count_against(self, tokens: Sequence[str], is_ascii: bool) -> int:
         count = sum(map(self.foreign.__contains__, tokens))
-        if self.language.grammar.ascii_only and not is_ascii:
+        if self.language.ascii_only and not is_ascii:
             strange = [t for t in tokens if not t.isascii() and is_word(t) and t not in self.known]
             count += sum(len(t) // 2 + 1 if is_unspaced(t) else 1 for t in strange)
         return count
@@ -63,8 +61,8 @@ class Recogniser:
     def __init__(self, languages: Sequence[Language], tokenize: Tokenizer) -> None:
         self._languages = tuple(languages)
         self._tokenize = tokenize
-        self._scripts = [(one, one.grammar.script) for one in languages if one.grammar.script]
-        self._profiles = [_Profile(one, tokenize) for one in languages if not one.grammar.script]
+        self._scripts = [(one, one.script) for one in languages if one.script]
+        self._profiles = [_Profile(one, tokenize) for one in languages if not one.script]
         self.known_words = {profile.language: profile.known for profile in self._profiles}
         for profile in self._profiles:
             profile.foreign |= frozenset().union(*self.known_words.values()) - profile.known
@@ -114,7 +112,7 @@ class Recogniser:
 def _may_be_unmarked(profile: _Profile, tokens: Sequence[str]) -> bool:
     """Whether a text with none of a language's words may still be in it, as "savings" is."""
     words = [token for token in tokens if is_word(token)]
-    return profile.language.grammar.ascii_only and len(words) <= _MOST_UNKNOWN
+    return profile.language.ascii_only and len(words) <= _MOST_UNKNOWN
 
 
 def _without(languages: Sequence[Language], some: Sequence[Language]) -> tuple[Language, ...]:

@@ -5,8 +5,9 @@ from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..languages.dialogue import Dialogue, ValueKind
+from ..languages import Language
 from ..languages.folding import fold
+from ..languages.patterns import ValueKind
 
 # Values are looked for in what people type, and not through a pasted document.
 _LONGEST_TEXT = 600
@@ -36,13 +37,13 @@ class Value(NamedTuple):
         return self.kind == other.kind and (self.role == other.role or unknown)
 
 
-def find_values(text: str, dialogue: Dialogue) -> tuple[Value, ...]:
+def find_values(text: str, rules: Language) -> tuple[Value, ...]:
     """The values in order. Where two rules match the same words, the earlier rule has them."""
     text = text[:_LONGEST_TEXT]
     folded = fold(text)
-    hinted = dialogue.value_hint.found_in(folded)
+    hinted = rules.value_hint.found_in(folded)
     found: list[Value] = []
-    for rule in dialogue.values:
+    for rule in rules.values:
         if not (hinted or rule.cased):
             continue
         for match in rule.pattern.regex.finditer(text if rule.cased else folded):
@@ -53,15 +54,15 @@ def find_values(text: str, dialogue: Dialogue) -> tuple[Value, ...]:
             if meanings := frozenset(rule.meanings(match)):
                 unit = (groups.get("role") or "").removesuffix("s")
                 role = PEOPLE if groups.get(PEOPLE) else unit
-                rejected = is_rejected(folded, start, end, dialogue)
+                rejected = is_rejected(folded, start, end, rules)
                 value = Value(rule.kind, role, meanings, text[start:end], start, end, rejected)
                 found.append(value)
     found.sort(key=lambda value: value.start)
-    parts = _parts_of_longer_values(found, folded, dialogue)
+    parts = _parts_of_longer_values(found, folded, rules)
     return tuple(value for value in found if value not in parts)
 
 
-def _parts_of_longer_values(values: Sequence[Value], folded: str, dialogue: Dialogue) -> set[Value]:
+def _parts_of_longer_values(values: Sequence[Value], folded: str, rules: Language) -> set[Value]:
     """A value is read whole or not at all, since "$2" would misquote "$2.5bn" or "$2 to $3"."""
     parts = {
         value
@@ -70,16 +71,16 @@ def _parts_of_longer_values(values: Sequence[Value], folded: str, dialogue: Dial
     }
     for first, second in pairwise(values):
         alike = first.kind == second.kind or (first.kind == "count" and not first.role)
-        joined = dialogue.value_joint.regex.fullmatch(folded, first.end, second.start)
+        joined = rules.value_joint.regex.fullmatch(folded, first.end, second.start)
         if alike and joined and not first.rejected:
             parts |= {first, second}
     return parts
 
 
-def is_rejected(folded: str, start: int, end: int, dialogue: Dialogue) -> bool:
+def is_rejected(folded: str, start: int, end: int, rules: Language) -> bool:
     """Whether the words around a span turn it down."""
     before, after = folded[max(0, start - _CONTEXT) : start], folded[end : end + _CONTEXT]
-    return dialogue.rejects_next.found_in(before) or dialogue.rejects_previous.opens(after)
+    return rules.rejects_next.found_in(before) or rules.rejects_previous.opens(after)
 
 
 def differing(new: Sequence[Value], old: Sequence[Value]) -> list[tuple[Value, Value]]:

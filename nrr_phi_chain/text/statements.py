@@ -17,17 +17,16 @@ class StatementKey:
     """Gives a string that is equal for restatements and for nothing else."""
 
     def __init__(self, languages: Sequence[Language]) -> None:
-        grammars = [language.grammar for language in languages]
-        self._ignored = PAUSES.union(*(grammar.articles for grammar in grammars))
-        self._rules = [grammar.carries_meaning for grammar in grammars if grammar.carries_meaning]
+        self._ignored = PAUSES.union(*(one.articles for one in languages))
+        self._rules = [one.carries_meaning for one in languages if one.carries_meaning]
         # Without a finer rule, any pause after a negation counts: "No, quiero" is not "No quiero".
         self._negations = {
             word.casefold()
             for language in languages
-            if not language.grammar.carries_meaning
+            if not language.carries_meaning
             for word in language.phrases("negation")
         }
-        self._sensitive = self._negations.union(*(grammar.sensitive for grammar in grammars))
+        self._sensitive = self._negations.union(*(one.sensitive for one in languages))
 
     def __call__(self, tokens: Sequence[str]) -> str:
         ignored = self._ignored

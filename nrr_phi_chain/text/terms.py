@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Container, Sequence
 
 from ..languages import Language
-from ..languages.grammar import Script
+from ..languages.patterns import Script
 from ..languages.scripts import HANGUL, SOUTHEAST_ASIAN, is_unspaced
 from .caches import LONGEST_WORD
 
@@ -20,7 +20,7 @@ class Stemmer:
     """The stemmers of all the languages in turn, so that a word has one stem in any message."""
 
     def __init__(self, languages: Sequence[Language]) -> None:
-        self._base_forms = {k: v for one in languages for k, v in one.grammar.base_forms.items()}
+        self._base_forms = {k: v for one in languages for k, v in one.base_forms.items()}
         self._names = list(dict.fromkeys(one.stemmer for one in languages[::-1] if one.stemmer))
 
     def __call__(self, word: str) -> str:

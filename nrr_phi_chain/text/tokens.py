@@ -26,14 +26,13 @@ class Tokenizer:
     """Lower-case words, numbers, symbols, pauses and unspaced runs, contractions spelt out."""
 
     def __init__(self, languages: Sequence[Language]) -> None:
-        grammars = [language.grammar for language in languages]
-        self._spell_outs = [grammar.spell_out for grammar in grammars if grammar.spell_out]
-        self._run_together = {k: v for each in grammars for k, v in each.run_together.items()}
+        self._spell_outs = [one.spell_out for one in languages if one.spell_out]
+        self._run_together = {k: v for one in languages for k, v in one.run_together.items()}
         # An added language without spaces is cut at its listed words, so that they can be found.
         listed = {
             _normalized(word)
             for language in languages
-            if not language.grammar.script
+            if not language.script
             for word in (*language.phrases("negation"), *language.phrases("stop_words"))
             if is_unspaced(word)
         }

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..languages.calendar import clock_times
-from ..languages.folding import fold
 from .frames import frame_of, sentence_around, span_around, subject_of, template, without_cues
 from .lexicon import COMMON
 from .own_words import HIDDEN
@@ -39,7 +38,7 @@ class Change(NamedTuple):
 
 def correction_in(message: Wording, reply_to: Wording | None) -> "Correction | None":
     """None for most messages, which could change nothing whatever was said before."""
-    if len(message.text) > _LONGEST_MESSAGE or not message.values:
+    if len(message.text) > _LONGEST_MESSAGE or not (message.language and message.values):
         return None
     _, end = span_around(message.values[0], message)
     correction = Correction(message, end, reply_to or message.lexicon.read(""))
@@ -51,32 +50,31 @@ class Correction:
 
     def __init__(self, message: Wording, end: int, reply: Wording) -> None:
         self._message, self._reply = message, reply
-        self._dialogue = dialogue = message.dialogue
+        self._rules = rules = message.rules
         values = [value for value in message.values if value.end <= end]
         # A name may be a town, a shop or a language, so two names are never surely of one thing.
         self._wanted = [each for each in values if not each.rejected and each.kind != "place"]
         self._rejected = [each for each in values if each.rejected]
-        self._text = text = rest = template(message, 0, end)
-        while refusal := dialogue.no.regex.match(rest):
-            rest = rest[refusal.end() :]
-        refuses = rest != text
+        self._text = text = template(message, 0, end)
+        refuses = message.refuses
+        rest = text[message.opening.end :]
         self._rest = without_cues(rest, message)
-        self._edits = dialogue.edits.found_in(text)
-        self._corrects = bool(self._rejected) or dialogue.corrects.found_in(text)
+        self._edits = rules.edits.found_in(text)
+        self._corrects = bool(self._rejected) or message.lexicon.read(text).has("corrections")
         self._has_cue = refuses or self._edits or self._corrects
-        self._updates = dialogue.updates.found_in(text)
+        self._updates = rules.updates.found_in(text)
         # A "no" to what was no question can only dispute it.
-        self._is_checked = reply.shows(dialogue.checks) or (refuses and "?" not in reply.text)
+        self._is_checked = reply.shows(rules.checks) or (refuses and "?" not in reply.text)
 
     def is_meant(self) -> bool:
         """Whether it corrects, disagrees or tries again, and does not ask, doubt or add."""
-        dialogue, text = self._dialogue, self._text
-        disagrees = self._is_checked and not dialogue.yes.opens(text)
-        if not (self._has_cue or self._updates or disagrees or self._reply.shows(dialogue.fails)):
+        rules, text = self._rules, self._text
+        disagrees = self._is_checked and self._message.opening.answer != "yes"
+        if not (self._has_cue or self._updates or disagrees or self._reply.shows(rules.fails)):
             return False
         asks = self._rest.asks and not (self._edits or self._rest.has("requests"))
-        doubts = self._message.shows(dialogue.unsure) or dialogue.supposes.found_in(text)
-        return not (asks or doubts or dialogue.adds.found_in(text))
+        doubts = self._message.shows(rules.unsure) or rules.supposes.found_in(text)
+        return not (asks or doubts or rules.adds.found_in(text))
 
     def changes(self, earlier: Sequence[Earlier]) -> list[Change]:
         """What it changes among some statements, which are newest first."""
@@ -101,12 +99,12 @@ class Correction:
 
     def _is_about(self, new: Value, old: Value, since: Sequence[Earlier], is_latest: bool) -> bool:
         """Whether the new value is for the last of `since`."""
-        statement, dialogue = since[-1].wording, self._dialogue
+        statement, rules = since[-1].wording, self._rules
         if _is_denied(old, statement) or _is_denied(new, self._message):
             return False
         if self._restates(new, old, statement):
             # Far from the first, "I have a meeting on Friday" may be a second meeting.
-            return is_latest or not dialogue.indefinite.found_in(self._text)
+            return is_latest or not rules.indefinite.found_in(self._text)
         if new.kind == "attribute":
             return False
         if self._resets(old, statement):
@@ -116,7 +114,7 @@ class Correction:
             return self._names_nothing_new(statement)
         if new.role not in ("", PEOPLE, old.role):
             return False
-        if is_latest and self._reply.shows(dialogue.fails):
+        if is_latest and self._reply.shows(rules.fails):
             return self._names_nothing_new(statement)
         # What is left is "Actually, make it 8pm", which names nothing but the value.
         if not self._has_cue or self._frame or self._may_answer_otherwise(old):
@@ -138,9 +136,9 @@ class Correction:
 
     def _resets(self, old: Value, statement: Wording) -> bool:
         """As in "Move my dentist appointment to 4pm", which names its subject."""
-        if not (self._rest.terms and self._dialogue.resets.found_in(self._text)):
+        if not (self._rest.terms and self._rules.resets.found_in(self._text)):
             return False
-        sentence, others = sentence_around(old, statement), self._dialogue.others.regex
+        sentence, others = sentence_around(old, statement), self._rules.others.regex
         same_owner = others.findall(self._text) == others.findall(sentence.text)
         return same_owner and set(self._rest.terms).issubset(sentence.terms)
 
@@ -158,8 +156,8 @@ class Correction:
         orders = map(lexicon.stem, lexicon.words("commands"))
         unheard = set(self._rest.terms).difference(statement.terms, self._reply.terms, orders)
         rare = {term for term in unheard if lexicon.specificity(term) == 1}
-        things = lexicon.read(" ".join(self._dialogue.things.regex.findall(self._rest.text)))
-        if self._dialogue.others.found_in(self._text) or rare.intersection(things.terms):
+        things = lexicon.read(" ".join(self._rules.things.regex.findall(self._rest.text)))
+        if self._rules.others.found_in(self._text) or rare.intersection(things.terms):
             return False
         return len(rare) <= 1 if self._has_cue else lexicon.content(unheard) <= COMMON
 
@@ -190,9 +188,8 @@ def _as_kind(new: Value, old: Value) -> Value:
 
 def _is_denied(value: Value, wording: Wording) -> bool:
     """As in "I am not free at 8pm", which can hold of many times at once."""
-    text = fold(wording.text)[slice(*span_around(value, wording))]
-    refusal = wording.dialogue.no.regex.match(text)
-    tokens = wording.lexicon.tokenize(text[refusal.end() :] if refusal else text)
+    sentence = wording.lexicon.read(wording.text[slice(*span_around(value, wording))])
+    tokens = sentence.joined[sentence.opening.end :].split()
     names_the_old = any(each.rejected for each in wording.values)
     return not names_the_old and wording.vocabulary.negation.denies(tokens)
 

@@ -3,13 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from ..core.record import stable_id
 from ..languages import Language
 from ..languages.foreign import FOREIGN_GRAMMAR, FOREIGN_WORDS
-from ..languages.plain_dialogue import dialogue_of
 from .caches import PerToken
 from .negation import Negation
 from .phrases import phrase_pattern
@@ -42,10 +41,9 @@ class WordLists:
         self.tokenize = Tokenizer(languages)
         self.recognise = Recogniser(languages, self.tokenize)
         self.statement_key = StatementKey(languages)
-        self.question_endings = tuple(e for one in languages for e in one.grammar.question_endings)
+        self.question_endings = tuple(e for one in languages for e in one.question_endings)
         self.specificity: Callable[[str], float] = PerToken(self._specificity).__getitem__
         """How much sharing a term says about sharing a topic, from 0 to 1."""
-        self.dialogue = cache(dialogue_of)
         self.stem: Callable[[str], str] = PerToken(Stemmer(languages)).__getitem__
         self.family: Callable[[str], Sequence[str]] = PerToken(self._family).__getitem__
         """A term, then the stems of relatives that a stemmer leaves apart, as "allergic" is from
@@ -76,7 +74,7 @@ class WordLists:
         if (spaced, unspaced) not in self._vocabularies:
             has_list = spaced and spaced.phrases("stop_words")
             own = [one for one in (spaced, unspaced) if one] if has_list else self.languages
-            script = unspaced.grammar.script if unspaced else None
+            script = unspaced.script if unspaced else None
             terms = partial(token_terms, self._listed("stop_words", own), self.stem, script)
             terms_of = PerToken(terms).__getitem__
             negation = Negation(spaced, script, self.tokenize, terms_of)
@@ -91,14 +89,11 @@ class WordLists:
         languages = [
             (
                 one.stemmer,
-                bool(one.grammar.script),
+                bool(one.script),
                 sorted(self.recognise.known_words.get(one, ())),
-                sorted(one.grammar.homographs),
-                sorted(one.grammar.base_forms.items()),
-                [
-                    sorted(one.phrases(key))
-                    for key in ("stop_words", "negation", "corrections", "no")
-                ],
+                sorted(one.homographs),
+                sorted(one.base_forms.items()),
+                [sorted(one.phrases(key)) for key in ("stop_words", "negation")],
             )
             for one in self.languages
         ]
@@ -123,7 +118,7 @@ class WordLists:
         stems = [
             term.removesuffix(old) + new
             for language in self.languages
-            for pair in language.grammar.kindred_endings
+            for pair in language.kindred_endings
             for old, new in (pair, pair[::-1])
             if term.endswith(old)
         ]

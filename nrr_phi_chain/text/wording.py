@@ -5,9 +5,10 @@ from itertools import chain, islice
 from typing import Any, Generic, Literal, TypeVar, cast
 
 from ..languages import Language
-from ..languages.dialogue import Dialogue, Pattern
 from ..languages.folding import fold
+from ..languages.patterns import Pattern
 from ..languages.punctuation import QUOTED
+from .openings import Opening, opening_of
 from .own_words import HIDDEN, own_text
 from .recognition import Recognition
 from .stated_values import Value, find_values
@@ -18,6 +19,7 @@ Filler = Literal["answer", "pleasantry"]
 _LONGEST_FILLER = 12
 _LONGEST_QUOTE = 120
 _MOST_QUOTATIONS = 4
+_UNKNOWN = Language("unknown")
 
 T = TypeVar("T")
 
@@ -78,7 +80,7 @@ class Wording:
     def understood(self) -> bool:
         """Whether it is surely in a language whose negation is known, so `signs` can be trusted."""
         language, sure = self.recognition[:2]
-        return bool(sure and language and (language.grammar.script or language.phrases("negation")))
+        return bool(sure and language and (language.script or language.phrases("negation")))
 
     @lazy
     def vocabulary(self) -> Vocabulary:
@@ -95,21 +97,22 @@ class Wording:
         return self.vocabulary.negation.signs(self.tokens)
 
     @lazy
-    def dialogue(self) -> Dialogue:
-        return self.lexicon.dialogue(self.language)
+    def rules(self) -> Language:
+        """Its language, or one that knows no word."""
+        return self.language or _UNKNOWN
 
     @lazy
     def values(self) -> tuple[Value, ...]:
-        return find_values(self.text, self.dialogue)
+        return find_values(self.text, self.rules)
 
     @lazy
     def own(self) -> str:
         """Its folded text, with what is quoted, pasted or reported hidden."""
 
         def is_cue(words: str) -> bool:
-            return self.dialogue.corrects.found_in(words) or self.lexicon.read(words).has("decided")
+            return self.lexicon.read(words).has("corrections", "decided")
 
-        return own_text(self.folded, self.dialogue, is_cue)
+        return own_text(self.folded, self.rules, is_cue)
 
     @lazy
     def content(self) -> float:
@@ -119,9 +122,7 @@ class Wording:
     @lazy
     def may_deny(self) -> bool:
         """False where it surely holds no negation and no word that has a listed opposite."""
-        if self.vocabulary.negation.may_deny(self.tokens):
-            return True
-        return not self.dialogue.opposites.keys().isdisjoint(self.tokens)
+        return self.vocabulary.negation.may_deny(self.tokens)
 
     @lazy
     def key(self) -> str:
@@ -151,12 +152,21 @@ class Wording:
     @lazy
     def corrects(self) -> bool:
         """Whether it sounds like "no, actually I meant…"."""
-        return self.has("corrections")
+        return self.refuses or self.has("corrections")
+
+    @lazy
+    def opening(self) -> Opening:
+        return opening_of(self.joined, self.lexicon)
+
+    @property
+    def refuses(self) -> bool:
+        """Whether it opens with a no."""
+        return self.opening.answer == "no"
 
     @lazy
     def recalls(self) -> bool:
         """Whether it says outright that it refers to earlier talk."""
-        return self.shows(self.dialogue.recalls)
+        return self.shows(self.rules.recalls)
 
     @lazy
     def quotations(self) -> list["Wording"]:
@@ -184,9 +194,9 @@ class Wording:
         """Whether a pattern is found in its folded text."""
         return cue.found_in(self.folded)
 
-    def has(self, key: str) -> bool:
-        """Whether it holds a phrase that some language lists under this keyword."""
-        return self.lexicon.pattern(key).search(self.joined) is not None
+    def has(self, *keys: str) -> bool:
+        """Whether it holds a phrase that some language lists under one of these keywords."""
+        return self.lexicon.pattern(*keys).search(self.joined) is not None
 
     def words_for(self, terms: Collection[str]) -> str:
         """Its own words behind some terms, or its beginning if there are none."""

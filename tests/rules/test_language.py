@@ -99,3 +99,12 @@ def test_a_bad_list_is_refused_with_the_reason(phrases, message):
 def test_languages_must_be_a_list_of_languages(languages):
     with pytest.raises(InputError, match="list of Language objects"):
         analysed("hola", languages)
+
+
+def test_every_released_keyword_is_accepted():
+    keys = """negation yes no fillers corrections ordinals question_words stop_words common_words
+        request_words requests commands first_person pointing_words recalling decided choosing
+        committing undecided wavering wanting unwilling leaving staying accepting declining
+        decision_fillers clause_joints""".split()
+    extended = ENGLISH.extend(**{key: ["zork"] for key in keys})
+    assert {extended.phrases(key)[-1] for key in keys} == {"zork"}

@@ -62,7 +62,12 @@ def test_values_keep_the_users_words():
 
 @pytest.mark.parametrize(
     "text",
-    ["I like that one", "It is one of the best", "You may go in March", "It is on the 3rd floor"],
+    [
+        "That one looks good",
+        "It is one of the best",
+        "You may go in March",
+        "It is on the 3rd floor",
+    ],
 )
 def test_what_is_no_value(text):
     assert read(text).values == ()

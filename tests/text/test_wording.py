@@ -106,7 +106,7 @@ def test_an_added_language_may_lack_spaces():
     ("text", "kind"),
     [
         *[(text, "answer") for text in ("Yes, thanks!", "👍", "そうですね", "Sí, gracias")],
-        *[(text, "pleasantry") for text in ("No problem", "ありがとう！", "Muchas gracias")],
+        *[(text, "pleasantry") for text in ("No worries", "ありがとう！", "Muchas gracias")],
         *[(text, None) for text in ("No sugar", "okra", "はいしゃ", "Gracias por el té")],
     ],
 )
@@ -159,3 +159,15 @@ def test_typed_words_can_be_forgotten():
 def test_an_unknown_stemmer_is_refused():
     with pytest.raises(InputError, match=r"no stemmer 'klingon'.*spanish"):
         Language("Klingon", stemmer="klingon")
+
+
+@pytest.mark.parametrize(
+    ("text", "answer"),
+    [
+        *[(text, "yes") for text in ("Yes I do", "That's right.", "Great!", "Yes, no sugar")],
+        *[(text, "no") for text in ("Oh, sorry, no", "OK, no.", "No I want tea", "いえ、違います")],
+        *[(text, None) for text in ("No idea", "No one came", "Right now", "はいしゃ", "Not yet")],
+    ],
+)
+def test_the_answer_that_a_message_opens_with(text, answer):
+    assert read(text).opening.answer == answer

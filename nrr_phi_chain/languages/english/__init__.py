@@ -1,47 +1,44 @@
 """English."""
 
-from ..grammar import Grammar, listed
-from ..language import Language
-from . import hedges, negation, spelling, vocabulary, words
-from .decisions import DECISIONS, TORN
-from .dialogue import DIALOGUE
-from .markers import MARKERS
+from itertools import product
 
-GRAMMAR = Grammar(
-    defined_in=__name__,
-    spell_out=spelling.spell_out,
-    run_together=spelling.RUN_TOGETHER,
-    base_forms=vocabulary.BASE_FORMS,
-    kindred_endings=vocabulary.KINDRED_ENDINGS,
-    articles=frozenset({"a", "an", "the"}),
-    carries_meaning=spelling.carries_meaning,
-    sensitive=frozenset({"a", "no", "not", "never"}),
-    clause_boundary=hedges.CLAUSE_BOUNDARY,
-    torn=TORN,
-    known_words=words.VERBS | words.ADVERBS | words.IRREGULAR_PASTS | words.STATE_PARTICIPLES,
-    homographs=vocabulary.HOMOGRAPHS,
-    ascii_only=True,
-    negation=negation.SCOPE,
-    dialogue=DIALOGUE,
-)
+from ..patterns import listed
+from . import negation, vocabulary
+from .decisions import DECISIONS
+from .rules import English
 
-ENGLISH = Language(
+_GOOD = listed("right, exactly right, correct, fine, good, great, perfect, ok, okay, it")
+_IT_IS = listed("that is, it is, this is, that is all, that sounds, that would be, sounds")
+
+ENGLISH = English(
     "English",
     negation=negation.NEGATION,
-    yes=listed(
-        """ok, okay, k, kk, yes, yeah, yep, yup, sure, right, correct, exactly, alright, fine,
-        indeed, true, agreed, 👍, 👌"""
+    yes=[
+        *listed(
+            """ok, okay, k, kk, y, yes, yeah, yep, yup, sure, right, correct, exactly, alright,
+            fine, good, great, perfect, cool, nice, indeed, true, agreed, absolutely, of course,
+            excellent, fantastic, wonderful, confirmed, i confirm, you got it, go ahead, please do,
+            that works, that will work, that should work, works for me, no problem, 👍, 👌"""
+        ),
+        *map(" ".join, product(_IT_IS, _GOOD)),
+    ],
+    no=listed(
+        """no, nope, nah, wrong, incorrect, neither, none of those, none of them, none of these,
+        not quite, not really, not exactly, absolutely not, of course not, that is wrong,
+        that is not right, that is not correct, that will not work, i do not think so,
+        the other one, 👎"""
     ),
-    no=listed("no, nope, nah, 👎"),
     fillers=listed(
         """thanks, thank, thank you, thanks so much, thanks very much, thanks a lot,
-        thank you so much, thank you very much, thx, ty, cheers, hi, hello, hey, bye, goodbye, cool,
-        great, nice, awesome, perfect, lol, haha, hmm, hm, oh, ah, um, wow, please, understood,
-        noted, got it, i see, sounds good, see you, good morning, good night, good evening,
-        good afternoon, no problem, makes sense"""
+        thank you so much, thank you very much, thx, ty, cheers, hi, hello, hey, bye, goodbye,
+        awesome, lol, haha, hmm, hm, oh, ah, um, well, wow, please, sorry, understood, noted,
+        got it, i see, see you, good morning, good night, good evening, good afternoon, no worries,
+        no idea, makes sense"""
     ),
     corrections=listed(
-        "actually, meant, mean, rather, instead, correction, no ..., sorry ..., wait ..."
+        """actually, i mean, i meant, rather, instead, correction, oops, my mistake, my bad,
+        scratch that, on second thought, on second thoughts, after all, i changed my mind,
+        change of plan, change of plans, sorry ..., wait ..."""
     ),
     question_words=listed("who, what, when, where, why, how"),
     stop_words=vocabulary.STOP_WORDS,
@@ -54,4 +51,6 @@ ENGLISH = Language(
     first_person=listed("i, we, my, our"),
     pointing_words=listed("its, they, them, their"),
     **DECISIONS,
-)._with_rules("english", GRAMMAR, *MARKERS)
+)
+# Set here, because to check the name would load every stemmer on import.
+ENGLISH.stemmer = "english"

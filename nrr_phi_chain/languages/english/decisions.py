@@ -1,8 +1,7 @@
 """The English words of being torn and of deciding."""
 
-from ..dialogue import Pattern
-from ..grammar import listed
-from ..language import DecisionPhrases
+from ..patterns import Pattern, listed
+from ..phrase_lists import DecisionPhrases
 
 DECISIONS = DecisionPhrases(
     wanting=listed(

@@ -1,7 +1,6 @@
 """English negation."""
 
-from ..grammar import NegationScope, listed
-from .vocabulary import OPPOSITES
+from ..patterns import NegationScope, listed
 
 NEGATION = listed(
     """not, no, never, without, nor, neither, nobody, nothing, none, refuse, refuses, refused,
@@ -20,7 +19,6 @@ SCOPE = NegationScope(
     determiners=frozenset({"no"}),
     not_before_determiner=frozenset({"no", "oh"}),
     prohibition=("do", "not"),
-    opposites=OPPOSITES,
     wrong=frozenset("wrong incorrect mistake".split()),
     right=frozenset("option right correct possible happening answer".split()),
 )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable, Iterable
 
 from ..calendar import clock_times, days_of_year
-from ..dialogue import Pattern, ValueRule
+from ..patterns import Pattern, ValueRule
 
 _UNITS = """one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen
     sixteen seventeen eighteen nineteen""".split()
@@ -77,9 +77,12 @@ def _amount(match: re.Match[str]) -> Iterable[Hashable]:
 
 
 def _count(match: re.Match[str]) -> Iterable[Hashable]:
-    # Alone, "one" is a pronoun, except in "for one" and "make it one".
-    is_pronoun = match[0] == "one" and not match.string.endswith(("for ", "it "), 0, match.start())
-    return () if is_pronoun else [_number(match["number"])]
+    if match["number"] != "one":
+        return [_number(match["number"])]
+    # "One" is a number in "one ticket" and "for one", and a pronoun in "that one sounds good".
+    before = match.string[: match.start()]
+    counts = match[0] != "one" or before.endswith(("for ", "it "))
+    return [1] if counts and not before.endswith(("the ", "that ", "this ", "which ")) else ()
 
 
 def _name(match: re.Match[str]) -> Iterable[Hashable]:

@@ -108,15 +108,18 @@ SYNONYMS = _pairs(
     """
 )
 
-# Each first word denies the second.
-OPPOSITES = _pairs(
+_OPPOSITES = _pairs(
     """
-    hate:love hates:loves dislike:like dislikes:likes disagree:agree distrust:trust
-    unhappy:happy unsafe:safe unwilling:willing unable:able unfair:fair uncomfortable:comfortable
-    impossible:possible dissatisfied:satisfied unavailable:available unmarried:married
-    unemployed:employed false:true
+    dislike:like dislikes:likes disagree:agree distrust:trust unhappy:happy unsafe:safe
+    unwilling:willing unable:able unfair:fair uncomfortable:comfortable impossible:possible
+    dissatisfied:satisfied unavailable:available unmarried:married unemployed:employed false:true
     """
 )
+OPPOSITES = {
+    "hate": ("love", "like"),
+    "hates": ("loves", "likes"),
+    **{word: (opposite,) for word, opposite in _OPPOSITES.items()},
+}
 
 BASE_FORMS = {**IRREGULAR, **SYNONYMS, **{f"{word}s": same for word, same in SYNONYMS.items()}}
 

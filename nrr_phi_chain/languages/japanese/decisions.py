@@ -1,7 +1,7 @@
 """The Japanese words of being torn and of deciding."""
 
-from ..dialogue import Pattern
-from ..language import DecisionPhrases
+from ..patterns import Pattern
+from ..phrase_lists import DecisionPhrases
 
 DECISIONS = DecisionPhrases(
     wanting="たい べき 好き 愛し 嬉し 楽しみ".split(),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable, Iterable
 
 from ..calendar import clock_times, days_of_year
-from ..dialogue import Pattern, ValueRule
+from ..patterns import Pattern, ValueRule
 
 _DIGITS = "〇一二三四五六七八九"
 _SCALES = {"十": 10, "百": 100, "千": 1000}

@@ -2,7 +2,7 @@
 
 import re
 
-from ..grammar import Script
+from ..patterns import Script
 from ..scripts import HAN, KANA
 
 _SCRIPT_RUN = re.compile("([々㐀-鿿]+)|([ァ-ヺー]{2,})|([ぁ-ゖ]+)")

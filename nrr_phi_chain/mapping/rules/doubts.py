@@ -74,7 +74,7 @@ class Doubts:
 
 def _clauses(message: Wording, folded: str, findings: list[Finding]) -> list[Span]:
     """The sentences, cut between their clauses and before each connective."""
-    patterns = [p for one in message.lexicon.languages if (p := one.grammar.clause_boundary)]
+    patterns = [p for one in message.lexicon.languages if (p := one.clause_boundary)]
     cuts = [m.span() for pattern in patterns for m in pattern.finditer(folded) if m["cut"]]
     cuts += [(f.start, f.start) for f in findings if f.category == "adversative"]
     cuts.sort()

@@ -43,7 +43,7 @@ def _pull_apart(wish: Wording, other: Wording) -> bool:
 def _declared(analysis: Analysis, folded: str) -> list[Draft]:
     """What the user says outright that they are torn between, or else the sentence that says so."""
     message = analysis.message
-    patterns = message.language.grammar.torn if message.language else ()
+    patterns = message.language.torn if message.language else ()
     if not (found := next(filter(None, (each.regex.search(folded) for each in patterns)), None)):
         return []
     text, read = message.text, message.lexicon.read

@@ -3,7 +3,6 @@
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from ...languages.folding import fold
 from ...text.lexicon import COMMON, FRAME
 from ...text.sentences import sentence_spans
 from ...text.wording import Wording
@@ -52,14 +51,14 @@ def earlier_focus(
 
 def _points_back(message: Wording) -> bool:
     """Past the first clause, "it" is likelier to stand for something in the message itself."""
-    dialogue, text = message.dialogue, fold(message.text)
+    rules, text = message.rules, message.folded
     clauses = (
         clause.strip()
         for start, end in sentence_spans(text)
-        for clause in dialogue.clause_break.regex.split(text[start:end])
+        for clause in rules.clause_break.regex.split(text[start:end])
     )
     first = next((each for each in clauses if not message.lexicon.read(each).filler), "")
-    return dialogue.continues.found_in(first)
+    return rules.continues.found_in(first)
 
 
 def _shares_subject(scope: Scope, group: GroupState, message: Wording) -> bool:
