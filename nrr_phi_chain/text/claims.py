@@ -30,12 +30,17 @@ def find_claims(wording: Wording) -> tuple[Claim, ...]:
     if len(wording.text) > _LONGEST_TEXT or not wording.language:
         return ()
     rules = wording.rules
+    opposable = {
+        word: opposites
+        for word, opposites in rules.opposites.items()
+        if word in (wording.folded if rules.script else wording.tokens)
+    }
     claims = []
     for clause in _clauses(wording.own, rules):
         opposed = [
             _claim(clause.replace(word, opposite), wording)
-            for word, opposites in rules.opposites.items()
-            if word in clause and (word in wording.tokens or not word.isascii())
+            for word, opposites in opposable.items()
+            if word in clause
             for opposite in opposites
         ]
         claim = _claim(clause, wording)

@@ -16,9 +16,7 @@ def contradicts(new: Wording, old: Wording) -> bool:
     """Whether a clause of one denies what a clause of the other asserts."""
     if not may_conflict(new, old):
         return False
-    # A text that denies nothing is read only if the other has a denial.
-    denying = (each for each in (new, old) if each.may_deny)
-    if not any(claim.denied for each in denying for claim in each.kept(find_claims)):
+    if not (_may_deny(new, old) or _may_deny(old, new)):
         return False
     return any(
         _denies(*((ours, theirs) if ours.denied else (theirs, ours)))
@@ -26,6 +24,16 @@ def contradicts(new: Wording, old: Wording) -> bool:
         for theirs in old.kept(find_claims)
         if ours.denied != theirs.denied
     ) and not differing(new.values, old.values)
+
+
+def _may_deny(one: Wording, other: Wording) -> bool:
+    """Whether one has a denial in the other's words. If not, the other need not be read."""
+    claims = one.kept(find_claims) if one.may_deny else ()
+    # An unspaced text gives other terms once its empty words are gone.
+    return any(
+        claim.denied and (other.rules.script or set(claim.terms).issubset(other.terms))
+        for claim in claims
+    )
 
 
 def _denies(denial: Claim, assertion: Claim) -> bool:

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 from ..languages.calendar import clock_times
 from .frames import frame_of, sentence_around, span_around, subject_of, template, without_cues
-from .lexicon import COMMON
 from .own_words import HIDDEN
 from .stated_values import PEOPLE, Value
-from .wording import Wording
+from .wording import Wording, lazy
 
 # A longer message is a new request or pasted text, whatever cues it happens to hold.
 _LONGEST_MESSAGE = 400
@@ -56,15 +55,13 @@ class Correction:
         self._wanted = [each for each in values if not each.rejected and each.kind != "place"]
         self._rejected = [each for each in values if each.rejected]
         self._text = text = template(message, 0, end)
-        refuses = message.refuses
-        rest = text[message.opening.end :]
-        self._rest = without_cues(rest, message)
         self._edits = rules.edits.found_in(text)
-        self._corrects = bool(self._rejected) or message.lexicon.read(text).has("corrections")
-        self._has_cue = refuses or self._edits or self._corrects
+        cue = message.lexicon.pattern("corrections").search(text)
+        self._corrects = bool(cue or self._rejected)
+        self._has_cue = message.refuses or self._edits or self._corrects
         self._updates = rules.updates.found_in(text)
         # A "no" to what was no question can only dispute it.
-        self._is_checked = reply.shows(rules.checks) or (refuses and "?" not in reply.text)
+        self._is_checked = reply.shows(rules.checks) or (message.refuses and "?" not in reply.text)
 
     def is_meant(self) -> bool:
         """Whether it corrects, disagrees or tries again, and does not ask, doubt or add."""
@@ -121,7 +118,12 @@ class Correction:
             return False
         return is_read_back or (is_latest and not any(_moves_on(e.wording) for e in since[:-1]))
 
-    @property
+    @lazy
+    def _rest(self) -> Wording:
+        """Its words after any yes or no, without the values and cues."""
+        return without_cues(self._text[self._message.opening.end :], self._message)
+
+    @lazy
     def _frame(self) -> str:
         return frame_of(self._rest, self._message)
 
@@ -159,7 +161,10 @@ class Correction:
         things = lexicon.read(" ".join(self._rules.things.regex.findall(self._rest.text)))
         if self._rules.others.found_in(self._text) or rare.intersection(things.terms):
             return False
-        return len(rare) <= 1 if self._has_cue else lexicon.content(unheard) <= COMMON
+        if self._has_cue:
+            return len(rare) <= 1
+        # Without a cue, even "I leave at 1pm" may be about something else.
+        return not rare if self._rest.has("requests") else not lexicon.content(unheard)
 
     def _may_answer_otherwise(self, old: Value) -> bool:
         """Whether a bare value may be for something that the assistant has offered or asked."""

@@ -102,14 +102,17 @@ class English(Language):
         r"|at|on|for|to|of|the(?: time| date)?)\b",
         rf"\bfrom(?= (?:the )?{VALUE} to )",
     )
-    things = Pattern(r"\b(?:an?|the|my|our|some|of|for|with) \w+(?: \w+)?|\w+ (?:is|are)\b")
+    things = Pattern(
+        r"\b(?:an?|the|my|our|some|of|for|with) \w+(?: \w+)?",
+        rf"^\W*(?!(?:an?|the|my|our) )\w+|\w+ (?:is|are)\b|{VALUE} (?!(?:of|for|with) )\w+",
+    )
     indefinite = Pattern(r"\ban?\b")
     adds = Pattern(r"\b(?:also|too|as well|another|more|extra|add|plus)\b")
     others = Pattern(r"\b(?:he|she|they|his|her|their|your)\b|'s\b")
     reports = Pattern(r"(?<!\bi )\b(?:says|said|writes|wrote|reads|texted|(?:told|sent) me)\b")
     about_a_text = Pattern(
         r"\b(?:translate|proofread|rewrite|rephrase|paraphrase|summari[sz]e|grammar|sentence"
-        r"|lyrics|poem|story|role.?play|pretend|imagine)\b"
+        r"|lyrics|poem|story|role.?play|pretend|imagine|(?:check|fix|edit|review) this)\b"
     )
     rewordings = ((Pattern(r"\b(?:i|we)(?: have)?(?: just)? moved to\b"), "i live in"),)
     rejects_next = Pattern(
