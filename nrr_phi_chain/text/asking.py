@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from ..languages.folding import fold
-from ..languages.recall_cues import RECALL_CUES, RecallCues
+from ..languages.recall_cues import NO_CUES, RecallCues
 from .wording import Wording
 
 LONGEST_PERSONAL = 600
@@ -14,10 +14,8 @@ LONGEST_PERSONAL = 600
 _LONGEST_ABOUT_SELF = 200
 # "What do you know about me?" has little else to it, unlike "Write a song about me and my cat".
 _ABOUT_ME = 2.5
-_NO_CUES = RecallCues()
 _WORD = re.compile(r"\w+")
 _NAME_WITHIN = 4
-_HANDS_OVER = re.compile(r"[:：](?:\s|[\"“「])|\n\s*\n")
 
 
 class Intent(NamedTuple):
@@ -50,7 +48,7 @@ def intent_of(message: Wording) -> Intent:
     requests = [each for _, each in sentences if is_request(each)]
     own = speaks_of_self(message)
     # Without the language's words, nothing tells a personal request from another.
-    unknown = not (message.language and (cues is not _NO_CUES or _lists_first_person(message)))
+    unknown = not (message.language and (cues is not NO_CUES or _lists_first_person(message)))
     advice = cues.advice.found_in(joined) and (bool(requests) or not message.language or not own)
     own_requests = [each.joined for each in requests if speaks_of_self(each)]
     of_self = own and bool(requests) and len(message.text) <= _LONGEST_ABOUT_SELF
@@ -73,7 +71,7 @@ def intent_of(message: Wording) -> Intent:
 
 
 def cues_of(text: Wording) -> RecallCues:
-    return RECALL_CUES.get(text.language.name, _NO_CUES) if text.language else _NO_CUES
+    return text.rules.recall_cues
 
 
 def is_short(message: Wording) -> bool:
@@ -98,7 +96,7 @@ def is_plain_question(message: Wording) -> bool:
 
 def speaks_of_self(text: Wording) -> bool:
     cues = cues_of(text)
-    return text.has("first_person") if cues is _NO_CUES else cues.own.found_in(text.joined)
+    return text.has("first_person") if cues is NO_CUES else cues.own.found_in(text.joined)
 
 
 def names_a_subject(question: Wording) -> bool:
@@ -118,12 +116,6 @@ def names_own(statement: Wording, term: str) -> bool:
         if any(w.istitle() and term in statement.lexicon.read(w).terms for w in following):
             return True
     return False
-
-
-def own_words_end(text: str) -> int:
-    """Where pasted or quoted text seems to begin: after a colon, or with a new paragraph."""
-    found = _HANDS_OVER.search(text)
-    return found.start() if found else len(text)
 
 
 def _lists_first_person(text: Wording) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from ..languages import recall_cues as words
+from ..languages import secret_words as words
 from ..languages.folding import fold
 from .sentences import Span
 

@@ -1,28 +1,25 @@
 """One text, and what its words show. Each part is worked out when it is first asked for."""
 
 from collections.abc import Callable, Collection
-from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from itertools import chain
+from typing import Any, Generic, Literal, TypeVar, cast
 
 from ..languages import Language
-from ..languages.dialogue import Dialogue, Pattern
 from ..languages.folding import fold
-from ..languages.punctuation import QUOTED
-from .claims import Claim, find_claims
-from .frames import find_topic
+from ..languages.patterns import Pattern
+from .openings import Opening, opening_of
+from .own_words import HIDDEN, own_text
 from .recognition import Recognition
 from .secrets import copies_in, covered, secret_spans
 from .sentences import Span, sentence_spans, stripped
-from .values import Value, find_values
-
-if TYPE_CHECKING:
-    from .lexicon import Lexicon, Vocabulary
+from .stated_values import Value, find_values
+from .word_lists import Vocabulary, WordLists
 
 Filler = Literal["answer", "pleasantry"]
 
 _LONGEST_FILLER = 12
 _LONGEST_QUOTE = 120
-_MOST_QUOTATIONS = 4
+_UNKNOWN = Language("unknown")
 
 T = TypeVar("T")
 
@@ -41,13 +38,25 @@ class lazy(Generic[T]):
         return value
 
 
+class Lexicon(WordLists):
+    """Word lists that read texts."""
+
+    def read(self, text: str) -> "Wording":
+        return Wording(text, self)
+
+
 class Wording:
-    def __init__(self, text: str, lexicon: "Lexicon") -> None:
+    def __init__(self, text: str, lexicon: Lexicon) -> None:
         self.text = text
         self.lexicon = lexicon
+        self._kept: dict[object, object] = {}
 
     def __repr__(self) -> str:
         return f"<Wording {self.text!r:.80}>"
+
+    @lazy
+    def folded(self) -> str:
+        return fold(self.text)
 
     @lazy
     def tokens(self) -> list[str]:
@@ -62,7 +71,7 @@ class Wording:
     def sentences(self) -> list[tuple[Span, "Wording"]]:
         """Each sentence with its place, less the white space around it."""
         text = self.text
-        spans = [stripped(text, *span) for span in sentence_spans(fold(text))]
+        spans = [stripped(text, *span) for span in sentence_spans(self.folded)]
         if len(spans) == 1:
             return [(spans[0], self)]
         return [(span, self.lexicon.read(text[slice(*span)])) for span in spans]
@@ -70,6 +79,9 @@ class Wording:
     @lazy
     def secrets(self) -> list[Span]:
         return secret_spans(self.text)
+
+    def has_secret(self, start: int, end: int) -> bool:
+        return any(start < last and first < end for first, last in self.secrets)
 
     def masked(self, start: int = 0, end: int | None = None, *others: "Wording") -> str:
         """A slice without its secrets, nor those of some other texts that it may repeat."""
@@ -89,10 +101,10 @@ class Wording:
     def understood(self) -> bool:
         """Whether it is surely in a language whose negation is known, so `signs` can be trusted."""
         language, sure = self.recognition[:2]
-        return bool(sure and language and (language.grammar.script or language.phrases("negation")))
+        return bool(sure and language and (language.script or language.phrases("negation")))
 
     @lazy
-    def vocabulary(self) -> "Vocabulary":
+    def vocabulary(self) -> Vocabulary:
         return self.lexicon.vocabulary(self.recognition.spaced, self.recognition.unspaced)
 
     @lazy
@@ -106,21 +118,22 @@ class Wording:
         return self.vocabulary.negation.signs(self.tokens)
 
     @lazy
-    def dialogue(self) -> Dialogue:
-        return self.lexicon.dialogue(self.language)
+    def rules(self) -> Language:
+        """Its language, or one that knows no word."""
+        return self.language or _UNKNOWN
 
     @lazy
     def values(self) -> tuple[Value, ...]:
-        return find_values(self.text, self.dialogue)
+        return find_values(self.text, self.rules)
 
     @lazy
-    def claims(self) -> tuple[Claim, ...]:
-        return find_claims(self)
+    def own(self) -> str:
+        """Its folded text, with what is quoted, pasted or reported hidden."""
 
-    @lazy
-    def topic(self) -> tuple[str, ...]:
-        """Its terms, but for those of its values and of the words that ask for a change."""
-        return find_topic(self)
+        def is_cue(words: str) -> bool:
+            return self.lexicon.read(words).has("corrections", "decided")
+
+        return own_text(self.folded, self.rules, is_cue)
 
     @lazy
     def content(self) -> float:
@@ -130,9 +143,7 @@ class Wording:
     @lazy
     def may_deny(self) -> bool:
         """False where it surely holds no negation and no word that has a listed opposite."""
-        if self.vocabulary.negation.may_deny(self.tokens):
-            return True
-        return not self.dialogue.opposites.keys().isdisjoint(self.tokens)
+        return self.vocabulary.negation.may_deny(self.tokens)
 
     @lazy
     def key(self) -> str:
@@ -162,38 +173,44 @@ class Wording:
     @lazy
     def corrects(self) -> bool:
         """Whether it sounds like "no, actually I meant…"."""
-        return self.has("corrections")
+        return self.refuses or self.has("corrections")
+
+    @lazy
+    def opening(self) -> Opening:
+        return opening_of(self.joined, self.lexicon)
+
+    @property
+    def refuses(self) -> bool:
+        """Whether it opens with a no."""
+        return self.opening.answer == "no"
 
     @lazy
     def recalls(self) -> bool:
         """Whether it says outright that it refers to earlier talk."""
-        return self.shows(self.dialogue.recalls)
-
-    @lazy
-    def quotations(self) -> list["Wording"]:
-        return [
-            self.lexicon.read(m[0][1:-1])
-            for m in islice(QUOTED.finditer(self.text), _MOST_QUOTATIONS)
-        ]
+        return self.shows(self.rules.recalls)
 
     @property
     def asks(self) -> bool:
         ending = self.text.rstrip(' !！)）"”」\n')
         return ending.endswith(("?", "？", "؟", *self.lexicon.question_endings))
 
-    @lazy
-    def _cues(self) -> dict[Pattern, bool]:
-        return {}
+    def kept(self, work_out: Callable[["Wording"], T]) -> T:
+        """What a function of it gives, worked out only once."""
+        if work_out not in self._kept:
+            self._kept[work_out] = work_out(self)
+        return cast("T", self._kept[work_out])
+
+    def is_own(self, span: tuple[int, int] | None) -> bool:
+        """Whether a stretch of it, or by default the whole, starts with the user's own words."""
+        return not self.own.startswith(HIDDEN, span[0] if span else 0)
 
     def shows(self, cue: Pattern) -> bool:
         """Whether a pattern is found in its folded text."""
-        if cue not in self._cues:
-            self._cues[cue] = cue.found_in(fold(self.text))
-        return self._cues[cue]
+        return cue.found_in(self.folded)
 
-    def has(self, key: str) -> bool:
-        """Whether it holds a phrase that some language lists under this keyword."""
-        return self.lexicon.pattern(key).search(self.joined) is not None
+    def has(self, *keys: str) -> bool:
+        """Whether it holds a phrase that some language lists under one of these keywords."""
+        return self.lexicon.pattern(*keys).search(self.joined) is not None
 
     def words_for(self, terms: Collection[str]) -> str:
         """Its own words behind some terms, or its beginning if there are none."""

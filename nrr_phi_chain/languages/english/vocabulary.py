@@ -34,8 +34,7 @@ STOP_WORDS = (PRONOUNS | AUXILIARIES | CONNECTIVES) | _words(
     maybe perhaps probably definitely however etc let get got gotten getting want wants wanted
     wanting need needs needed like liked wish mean means meant know knew think thought guess
     say says said tell told ask asked asking thing things stuff kind sort having doing done
-    going gonna wanna try trying refer refers referring user speaker looking interested
-    specifically id
+    going gonna wanna try trying refer refers referring looking interested specifically
     """
 )
 
@@ -47,7 +46,7 @@ COMMANDS = _words(
     """
     please tell give show remind list name find search look check recommend suggest propose pick
     choose help plan make create write draft design build generate prepare cook book order buy
-    schedule send add update fix explain describe summarise summarize compare
+    reserve schedule set send add update fix explain describe summarise summarize compare
     """
 )
 
@@ -65,22 +64,22 @@ KINDRED_ENDINGS = (
 # Words so frequent in chat that sharing one of them is a weak sign of a shared topic.
 COMMON_WORDS = _words(
     """
-    able add ago agree allow almost along always amazing answer area available away awesome back
-    bad based basic beautiful begin believe best better big bring busy buy call care case certain
-    change check choose close come common company consider continue cool correct cost country
-    course create current date day deal describe detail different early easy end enjoy enough
-    exact example excited explain fact far feel few find fine first follow form free friend full
-    fun general give glad go good great group half happen happy hard hear help high history home
-    hope hour idea important include info information interest interested issue item keep large
-    last late later latest learn least leave life line list little live local locate location long
-    look love main make matter meet message mind minute moment month morning move name near new
-    next nice night number offer often old once online open option order page part particular
-    people person pick place plan play point possible problem provide put question read ready real
-    reason recent regard regarding relate result right run search second see seem send service set
-    share show side simple site small sometimes soon sound special specific start state stay step
-    story subject suggest super support take talk term three time today together tomorrow tonight
-    topic totally true turn two type understand use usually various view wait watch way web
-    website week whole wonder word work world write wrong year yesterday
+    able add afternoon ago agree allow almost along always amazing answer area available away
+    awesome back bad based basic beautiful begin believe best better big bring busy buy call care
+    case certain change check choose close come common company consider continue cool correct cost
+    country course create current date day deal describe detail different early easy end enjoy
+    enough evening exact example excited explain fact far feel few find fine first follow form free
+    friend full fun general give glad go good great group half happen happy hard hear help high
+    history home hope hour idea important include info information interest interested issue item
+    keep large last late later latest learn least leave life line list little live local locate
+    location long look love main make matter meet message mind minute moment month morning move name
+    near new next nice night number offer often old once online open option order page part
+    particular people person pick place plan play point possible prefer problem provide put question
+    read ready real reason recent regard regarding relate result right run search second see seem
+    send service set share show side simple site small sometimes soon sound special specific start
+    state stay step story subject suggest super support take talk term three time today together
+    tomorrow tonight topic totally true turn two type understand use usually various view wait watch
+    way web website week whole wonder word work world write wrong year yesterday
     """
 )
 
@@ -104,26 +103,29 @@ SYNONYMS = _pairs(
     info:information photo:picture photograph:picture pic:picture image:picture
     purchase:buy price:cost pricing:cost fee:cost site:website webpage:website homepage:website
     film:movie kid:child mom:mother mum:mother dad:father television:tv automobile:car
-    telephone:phone physician:doctor illness:disease employment:job fave:favorite
+    telephone:phone physician:doctor illness:disease employment:job
     favourite:favorite colour:color
     """
 )
 
-# Each first word denies the second.
-OPPOSITES = _pairs(
+_OPPOSITES = _pairs(
     """
-    hate:love hates:loves dislike:like dislikes:likes disagree:agree distrust:trust
-    unhappy:happy unsafe:safe unwilling:willing unable:able unfair:fair uncomfortable:comfortable
-    impossible:possible dissatisfied:satisfied unavailable:available unmarried:married
-    unemployed:employed false:true
+    dislike:like dislikes:likes disagree:agree distrust:trust unhappy:happy unsafe:safe
+    unwilling:willing unable:able unfair:fair uncomfortable:comfortable impossible:possible
+    dissatisfied:satisfied unavailable:available unmarried:married unemployed:employed false:true
     """
 )
+OPPOSITES = {
+    "hate": ("love", "like"),
+    "hates": ("loves", "likes"),
+    **{word: (opposite,) for word, opposite in _OPPOSITES.items()},
+}
 
 BASE_FORMS = {**IRREGULAR, **SYNONYMS, **{f"{word}s": same for word, same in SYNONYMS.items()}}
 
 # English words that are frequent in some other language, and so say little about which this is.
 HOMOGRAPHS = _words(
     """a i me my we he her am is was be do has had will may an as at by for in of on or to so no but
-    also all over under per via mine come ok okay k oh ah um id die fine place point
+    also all over under per via mine come ok okay k oh ah um die fine place point
     part plan date"""
 )

@@ -4,7 +4,7 @@ import re
 
 from ...text.asking import cues_of, is_request, is_short, speaks_of_self
 from ...text.sentences import Span, stripped
-from ...text.values import differing
+from ...text.stated_values import differing
 from ...text.wording import Wording
 from .passages import Passage, message_at, whole_message
 from .postings import KEPT

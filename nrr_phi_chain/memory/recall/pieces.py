@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from ...text.asking import cues_of, is_request, is_short, own_words_end, speaks_of_self
+from ...text.asking import cues_of, is_request, is_short, speaks_of_self
 from ...text.wording import Wording
 from ..log.events import ERASED, LogEvent, TurnEvent
 from .reader import Reader
@@ -49,9 +49,8 @@ def facts_in(thread: str, event: LogEvent, reader: Reader) -> Iterator[PieceText
     message = reader.read(analysed_text(event))
     if not is_short(message) or not _may_tell_of_self(message) or message.filler:
         return
-    own_end, secrets = own_words_end(message.text), message.secrets
     for (start, end), sentence in message.sentences:
-        usable = end <= own_end and not any(start < b and a < end for a, b in secrets)
+        usable = message.is_own((start, end)) and not message.has_secret(start, end)
         if usable and (kind := _guess(sentence)):
             yield PieceText(Piece(*place, start, end, kind), message.text[start:end])
 
@@ -60,10 +59,10 @@ def sentences_in(thread: str, event: LogEvent, reader: Reader) -> Iterator[Piece
     """The sentences of a user's message. One with a secret is never sent to an embedder again."""
     if event["type"] != "turn" or (message := reader.read(analysed_text(event))).filler:
         return
-    sentences, secrets = list(message.sentences), message.secrets
+    sentences = list(message.sentences)
     del sentences[_SENTENCES_AT_EACH_END:-_SENTENCES_AT_EACH_END]
     for (start, end), sentence in sentences:
-        if _has_subject(sentence) and not any(start < b and a < end for a, b in secrets):
+        if _has_subject(sentence) and not message.has_secret(start, end):
             piece = Piece(thread, event["turn"], event["id"], start, end, "said")
             yield PieceText(piece, message.text[start:end])
 

@@ -44,14 +44,13 @@ def _stored_facts(
     located = {span: each for each in kept if (span := _span_of(each.words, text))}
     if kept and not located:
         return None
-    secrets = message.secrets
     withdrawn = {t for each in forgotten for t in each.terms if each.lexicon.specificity(t) == 1}
     facts = []
     for (start, end), each in sorted(located.items()):
         words = text[start:end]
         # To ask that something be forgotten is not to tell it again.
         repeats = withdrawn and not withdrawn.isdisjoint(message.lexicon.read(words).terms)
-        if repeats or any(start < last and first < end for first, last in secrets):
+        if repeats or message.has_secret(start, end):
             continue
         fact = StoredFact(span=[start, end], words=words)
         if each.keys:
