@@ -109,11 +109,11 @@ def result_of(lines: list[str]) -> str:
 def _tool(
     name: str, description: str, schema: type[BaseModel], steps: Callable[..., Steps[str]]
 ) -> BaseTool:
-    def call(config: RunnableConfig, **arguments: object) -> str:
-        return run(steps(config, **arguments))
+    def call(*given: object, config: RunnableConfig, **named: object) -> str:
+        return run(steps(config, *given, **named))
 
-    async def acall(config: RunnableConfig, **arguments: object) -> str:
-        return await arun(steps(config, **arguments))
+    async def acall(*given: object, config: RunnableConfig, **named: object) -> str:
+        return await arun(steps(config, *given, **named))
 
     return StructuredTool.from_function(call, acall, name, description, args_schema=schema)
 

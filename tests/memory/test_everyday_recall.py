@@ -8,7 +8,7 @@ from nrr_phi_chain import PhiChatModel, PhiMemory, Reading
 from nrr_phi_chain.extraction.types import Extraction
 from tests.fakes import Extractor, Model
 from tests.memory.everyday_cases import THREADS, UNWANTED, WANTED
-from tests.memory.recall_index import Index
+from tests.memory.recall_cases import RECALLED
 
 READINGS = {
     "I've been vegetarian for ten years.": "The user does not eat meat or fish.",
