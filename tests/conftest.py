@@ -4,6 +4,8 @@ import socket
 import pytest
 from hypothesis import settings
 
+from nrr_phi_chain import PhiError
+from nrr_phi_chain.mapping.minilm import MiniLM
 from tests.loopback import Loopback
 
 pytest_plugins = ["tests.postgres", "tests.reports.command"]
@@ -40,3 +42,13 @@ def server(monkeypatch, no_real_providers):
         for name, value in server.env.items():
             monkeypatch.setenv(name, value)
         yield server
+
+
+@pytest.fixture(scope="session")
+def minilm():
+    """The real model, fetched before any test's guard closes the network."""
+    try:
+        MiniLM().load()
+    except PhiError as error:
+        (pytest.fail if os.environ.get("NRR_PHI_REQUIRE_MINILM") else pytest.skip)(str(error))
+    return "minilm"

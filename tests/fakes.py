@@ -3,6 +3,7 @@
 import asyncio
 import time
 from dataclasses import replace
+from itertools import zip_longest
 
 from langchain_core.embeddings import Embeddings
 from langchain_core.language_models import BaseChatModel
@@ -10,6 +11,7 @@ from langchain_core.messages import AIMessage
 from langchain_core.outputs import ChatGeneration, ChatResult
 
 from nrr_phi_chain import Reading
+from nrr_phi_chain.extraction.extractor import read_reply
 from nrr_phi_chain.extraction.types import Extraction
 
 BANK = "Let's meet at the bank."
@@ -87,3 +89,40 @@ def chatter(memory, turns, thread="u"):
 def lines(turn):
     """The lines of a turn's note, without its frame."""
     return turn.note.splitlines()[2:-1] if turn.note else []
+
+
+def keeping(facts, replaced=None, forget=None):
+    """An extractor that keeps the sentences of `facts`, each with its FOR line.
+
+    `replaced` and `forget` map a message to some words of the statement that it is to name.
+    """
+
+    def answer(request):
+        reply = [f"INTERP: The user says: {request.text}\nCONTEXT: plain\nCONFIDENCE: 0.9"]
+        for label, named in (("REPLACED", replaced), ("FORGET", forget)):
+            words = (named or {}).get(request.text)
+            ids = [id_ for id_, text in request.statements if words and words in text]
+            reply.append(f"{label}: {', '.join(ids) or 'none'}")
+        kept = [f'KEEP: "{each}"\nFOR: {facts[each]}' for each in facts if each in request.text]
+        return read_reply("\n".join([*reply, "UNCLEAR: no", *(kept or ["KEEP: none"])]), request)
+
+    return Extractor(answer)
+
+
+def of(user, thread=None, **more):
+    return {"configurable": {"user_id": user, "thread_id": thread, **more}}
+
+
+def tell(memory, *chats, user="ann"):
+    """Play each chat in a thread of its own. A chat is a message, or messages and their replies."""
+    for chat in chats:
+        thread, chat = f"{user} {len(memory.threads())}", [chat] if isinstance(chat, str) else chat
+        for text, reply in zip_longest(chat[::2], chat[1::2], fillvalue="Noted."):
+            memory.observe(text, thread, user=user)
+            memory.add_reply(reply, thread)
+    return memory
+
+
+def note_for(memory, text, user="ann", **options):
+    """The note for a message in a new thread, which is not stored."""
+    return memory.observe(text, "new", user=user, remember=False, **options).note or ""

@@ -1,6 +1,7 @@
 """Tools with which a model uses the memory. The config, and never the model, says whose it is."""
 
 from collections.abc import Callable
+from functools import wraps
 
 from langchain_core.runnables import RunnableConfig
 from langchain_core.tools import BaseTool, StructuredTool
@@ -51,7 +52,7 @@ def recall_tool(memory: PhiMemory, *, budget: int = BUDGET) -> BaseTool:
     _check(memory, "recall_tool")
     check_count("budget", budget)
 
-    def recall(config: RunnableConfig, query: str) -> Steps[str]:
+    def recall(query: str, config: RunnableConfig) -> Steps[str]:
         wording = yield from wait(lambda: memory._observer.wording_of(query))
         reach = _reach(memory, config)
         return result_of((yield from views.quotes(reach, wording, budget, timezone(config))))
@@ -65,7 +66,7 @@ def remember_tool(memory: PhiMemory) -> BaseTool:
     if memory._observer.settings.scope != "user":
         raise InputError('remember_tool needs a PhiMemory with scope="user", to use what it keeps.')
 
-    def remember(config: RunnableConfig, fact: str, always: bool = False) -> Steps[str]:
+    def remember(fact: str, config: RunnableConfig, always: bool = False) -> Steps[str]:
         user = user_id(config)
         if user is None:
             return "Nothing was kept: the user is not known."
@@ -84,7 +85,7 @@ def forget_tool(memory: PhiMemory) -> BaseTool:
     """A tool that withdraws words of the config's user. It erases nothing."""
     _check(memory, "forget_tool")
 
-    def forget(config: RunnableConfig, fact: str) -> Steps[str]:
+    def forget(fact: str, config: RunnableConfig) -> Steps[str]:
         if not remembers(config):
             return _IS_PRIVATE
         wording = yield from wait(lambda: memory._observer.wording_of(fact))
@@ -109,11 +110,14 @@ def result_of(lines: list[str]) -> str:
 def _tool(
     name: str, description: str, schema: type[BaseModel], steps: Callable[..., Steps[str]]
 ) -> BaseTool:
-    def call(*given: object, config: RunnableConfig, **named: object) -> str:
-        return run(steps(config, *given, **named))
+    # LangChain finds the argument for the config in the signature, which `wraps` passes on.
+    @wraps(steps)
+    def call(*given: object, **named: object) -> str:
+        return run(steps(*given, **named))
 
-    async def acall(*given: object, config: RunnableConfig, **named: object) -> str:
-        return await arun(steps(config, *given, **named))
+    @wraps(steps)
+    async def acall(*given: object, **named: object) -> str:
+        return await arun(steps(*given, **named))
 
     return StructuredTool.from_function(call, acall, name, description, args_schema=schema)
 

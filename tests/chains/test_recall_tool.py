@@ -9,14 +9,10 @@ from nrr_phi_chain.memory.note import estimate_tokens
 from nrr_phi_chain.middleware import PhiMiddleware
 from nrr_phi_chain.tools import recall_tool
 from tests.chains.agents import THREADED, Talk, calls, middleware_in
-from tests.fakes import on
+from tests.fakes import of, on
 
 MAY = datetime(2026, 5, 4, tzinfo=UTC)
 NOTHING = "Nothing that was said earlier has those words."
-
-
-def of(user, thread=None):
-    return {"configurable": {"user_id": user, "thread_id": thread}}
 
 
 @pytest.fixture

@@ -30,7 +30,7 @@ FLEW = Reading(text="It flew.", context="wildlife", confidence=0.7)
     [
         ("in_conversation", ["UNCLEAR"]),
         ("open_readings", ["SUPPORTED", "CONTRADICTED"]),
-        ("statements", ["CONTRADICTED", "REPLACED"]),
+        ("statements", ["CONTRADICTED", "REPLACED", "FORGET"]),
         ("sides", ["DECIDED"]),
     ],
 )

@@ -15,7 +15,7 @@ RECALLED = [
     ("My passport expires in March 2027.", "Noted.", "When does my passport expire?", "March"),
     ("I work at Siemens as a tester.", "Got it.", "Where do I work?", "Siemens"),
     ("My name is Priya.", "Pleased to meet you.", "What is my name?", "Priya"),
-    ("Our wifi password is tulip42.", "Noted.", "Remind me of the wifi password.", "tulip42"),
+    ("Our wifi password is tulip42.", "Noted.", "Remind me of the wifi password.", "is [secret]"),
     ("I take 50 mg of sertraline each morning.", "Understood.", "Can I drink wine with sertraline?", "50 mg"),
     ("My daughter turns six on 9 June.", "How exciting!", "When is my daughter's birthday?", "9 June"),
     ("We run PostgreSQL 14 on Debian.", "Understood.", "Which PostgreSQL version are we on?", "14"),

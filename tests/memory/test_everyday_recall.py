@@ -8,7 +8,6 @@ from nrr_phi_chain import PhiChatModel, PhiMemory, Reading
 from nrr_phi_chain.extraction.types import Extraction
 from tests.fakes import Extractor, Model
 from tests.memory.everyday_cases import THREADS, UNWANTED, WANTED
-from tests.memory.recall_cases import RECALLED
 
 READINGS = {
     "I've been vegetarian for ten years.": "The user does not eat meat or fish.",
@@ -63,33 +62,3 @@ def test_a_reading_finds_the_words_that_it_came_from():
     note = note_for("Do I eat meat?", extracts=True)
     assert '"I\'ve been vegetarian for ten years."' in note
     assert "fish" not in note
-
-
-@pytest.mark.parametrize(
-    ("said", "message"),
-    [
-        ("I am asthmatic.", "Is swimming good for asthma?"),
-        ("I'm a teacher in Leeds.", "Where do I teach?"),
-        ("I see a therapist on Mondays.", "When is my therapy?"),
-        ("I'm pregnant.", "Is sushi safe in pregnancy?"),
-        ("We decided on Rust.", "What was our decision?"),
-    ],
-)
-def test_a_word_finds_its_relatives(said, message):
-    assert Index([said]).quotes(message) == [said]
-
-
-def test_short_words_have_no_relatives():
-    assert Index(["I sat in the corner."]).quotes("Where is my corn?") == []
-
-
-def test_a_common_word_is_found_among_many_other_uses():
-    others = [[f"Slot{n} works."] for n in range(40)]
-    fact = "I work at Siemens as a test engineer."
-    assert Index([fact], *others).quotes("Where do I work?") == [fact]
-
-
-def test_a_question_about_the_present_talk_recalls_nothing():
-    index = Index(["The address is 4 Mill Lane."])
-    assert index.quotes("What is their address?") == []
-    assert index.quotes("What is the address?") == ["The address is 4 Mill Lane."]

@@ -99,7 +99,7 @@ def test_late_readings_do_not_replace_what_was_said_again_meanwhile(order):
     memory.observe("I am vegetarian.", "u")
     (observer, opened), late = open_thread(memory, "u"), []
     for message in map(observer.read, ["I eat steak.", "I am vegetarian."]):
-        question = run(observer.prepare(opened, message))
+        question = run(observer.question(opened, message))
         plan = observer.store(opened, message, observer.unaided(message))
         late.append((message, question, plan.event))
     for each in late[::order]:

@@ -78,7 +78,7 @@ def test_a_trace_lists_an_adjustment_that_left_the_weights_as_they_were():
     memory = PhiMemory(extractor=Extractor(lambda request: Extraction()))
     observer, opened = open_thread(memory, "u")
     message = observer.read(BANK, [MONEY, RIVER])
-    question = run(observer.prepare(opened, message))
+    question = run(observer.question(opened, message))
     for _ in range(2):
         plan = observer.store(opened, message, observer.unaided(message))
     observer.add_readings(opened, message, question, plan.event)

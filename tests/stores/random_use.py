@@ -69,7 +69,7 @@ class RandomUse:
         observer, opened = open_thread(self.workers[0], thread)
         message = observer.read(self.random.choice(self.texts))
         message.user = THREADS[thread]
-        question = run(observer.prepare(opened, message))
+        question = run(observer.question(opened, message))
         plan = observer.store(opened, message, observer.unaided(message))
         if question:
             self.late.append((observer, opened, message, question, plan.event))

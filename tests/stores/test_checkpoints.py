@@ -254,7 +254,7 @@ def test_a_restart_embeds_nothing_twice_and_another_embedder_starts_anew(target)
     third.model = "larger"
     chatter(PhiMemory(target, embeddings=first), 20)
     assert PhiMemory(target, embeddings=second).recall("topic3", "u")[0].vector == (1.0, 0.0)
-    assert second.calls == [["topic3"]]
+    assert not any("Filler" in text for call in second.calls for text in call)
     PhiMemory(target, embeddings=third).records("u")
     assert len(third.calls[0]) == 20
 

@@ -51,7 +51,7 @@ def test_a_guests_late_readings_stay_in_their_thread(store):
     observer, opened = open_thread(memory, "shared")
     message = observer.read("Meet me there.")
     message.user, message.shared = "bob", True
-    question = run(observer.prepare(opened, message))
+    question = run(observer.question(opened, message))
     plan = observer.store(opened, message, observer.unaided(message))
     share(store, ("ann", "Good morning."))
     observer.add_readings(opened, message, question, plan.event)

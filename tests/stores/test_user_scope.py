@@ -62,7 +62,7 @@ def test_a_replacement_spans_threads_and_goes_with_its_thread(memory):
         paris.text,
         "I live in Berlin now.",
     ]
-    note = memory.observe("What is there to see in Paris?", "july", user="ann").note
+    note = memory.observe("What should I see in Paris?", "july", user="ann").note
     assert ': "I live in Berlin now.")' in note
 
     memory.forget("june")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...text.asking import names_own
+from ...text.lexicon import COMMON, FRAME
 from .index import WISHES
 from .passages import Passage, is_withdrawn, passage_of, successors_of, without_repeats
 from .pieces import Piece
@@ -17,6 +18,8 @@ _NEAR = 0.5
 _NEAR_IF_GUESSED = 1.25
 _VERY_NEAR = 6.5
 _SHORTLIST = 64
+# The less sure a fact is, the more specific a word must be to bring it.
+_CHANCE = {"possible": COMMON}
 _PER_CHARACTER = 1e-5
 NEARNESS_WORTH = 0.14
 """What a step of nearness adds to a score, where having all of the query's words adds 1."""
@@ -47,7 +50,11 @@ def ranked_facts(scope: Scope, query: Query) -> list[tuple[float, Piece]]:
     hits = terms.hits(_SHORTLIST, shares={0: 1.0})
     worth = 1.0 if intent.looks_back or query.facts is None else _WORDS_FOR_ADVICE
     pieces = index.facts([hit.place for hit in hits])
-    scores = {p: worth * terms.share(hit.own) for p, hit in zip(pieces, hits, strict=True)}
+    scores = {
+        piece: worth * terms.share(hit.own)
+        for piece, hit in zip(pieces, hits, strict=True)
+        if max(map(query.wording.lexicon.specificity, hit.own)) > _CHANCE.get(piece.kind, FRAME)
+    }
     if query.facts is None:
         # Words cannot tell what bears on a request, so all that was kept follows, the shortest first.
         count = index.fact_totals.documents

@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 from ...core.record import stable_id
+from ...text.asking import cues_of
 from ...text.wording import Wording
 from ..log.checkpoint import Checkpoint, StaleCheckpoint, Table, tuple_decoder
 from ..log.events import (
@@ -278,7 +279,9 @@ class Index:
         if event["type"] == "turn" or event["type"] == "readings":
             self._add_statements(thread, event.get("records", ()))
             for piece, *texts in facts_in(thread, event, self._reader):
-                self._add_fact(piece, () if piece.kind == "possible" else texts)
+                # Where "I" is left out, words cannot tell a fact, so any statement is searched.
+                listed = piece.kind != "possible" or cues_of(self._read(texts[0])).drops_subject
+                self._add_fact(piece, texts if listed else ())
             if self.user is not None and "revisions" in event:
                 for record, link in _links_of(key, event):
                     self._links[record] = [*(self._links.get(record) or ()), link]

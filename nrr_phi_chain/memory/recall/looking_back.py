@@ -1,14 +1,14 @@
 """The earlier messages that answer a question about the past, by their words and meaning."""
 
-from collections.abc import Collection, Container, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 
-from ...text.asking import is_request, is_short, names_own
+from ...text.asking import is_request, is_short, names_own, speaks_of_self
 from ...text.wording import Wording
 from .by_date import is_within
 from .facts import NEARNESS_WORTH
-from .passages import Passage, messages_at, passage_of
+from .passages import Passage, is_withdrawn, messages_at, passage_of
 from .query import Match, Query
-from .ranking import Hit, Terms
+from .ranking import NEIGHBOURS, Hit, Terms
 from .scope import Scope
 
 _SHORTLIST = 24
@@ -71,15 +71,31 @@ class _Search:
             return any(self._stands_out(sentence) for _, sentence in message.sentences)
         own = self._terms.among(message)
         by_name = self._query.intent.asks and any(names_own(message, term) for term in own)
-        return by_name or self._covers(own, hit.near)
+        return by_name or self._covers(own, hit.near) or self._is_its_subject(message)
+
+    def _is_its_subject(self, message: Wording) -> bool:
+        """As "What is the budget?" asks after "The budget is $300", with nothing else to be about."""
+        question = self._query.wording
+        has_all = len(self._terms.among(message)) == len(question.terms)
+        # "What is depression?" must not bring "My depression is worse".
+        definite = not (
+            speaks_of_self(message) and question.rules.articles.isdisjoint(question.tokens)
+        )
+        opens = not set(message.terms[:1]).isdisjoint(question.terms)
+        return (
+            self._query.intent.asks and has_all and opens and definite and not is_request(message)
+        )
 
     def by_words(self, hits: Sequence[Hit]) -> list[Match]:
         messages = messages_at(self._scope, [hit.place for hit in hits])
         users = [set(h.own) for h in hits if (m := messages.get(h.place)) and not _is_reply(m)]
+        sources = {h.place for h in hits if h.own and self._stands(messages.get(h.place))}
         found = []
         for hit in hits:
             said = messages.get(hit.place)
-            if said and (self._wants_reply(hit, users) if _is_reply(said) else self._wants(said)):
+            if said is None or not (hit.own or self._follows(hit.place, sources, messages)):
+                continue
+            if self._wants_reply(hit, users) if _is_reply(said) else self._wants(said):
                 found += self._best_sentences(said, hit)
         return found
 
@@ -92,6 +108,20 @@ class _Search:
                 words = self._terms.share(self._terms.among(sentence))
                 found.append(self._scored(said, sentence, words))
         return found
+
+    def _stands(self, said: Passage | None) -> bool:
+        return said is not None and not is_withdrawn(self._scope, said)
+
+    def _follows(self, place: int, sources: set[int], messages: Mapping[int, Passage]) -> bool:
+        """Whether a message without the query's words answers one that has them, or takes that up."""
+        if sources.isdisjoint(place - offset for offset in NEIGHBOURS):
+            return False
+        if self._query.searches or place - 1 not in messages:
+            return self._query.searches
+        before, message = (messages[each].message(self._scope) for each in (place - 1, place))
+        if place - 1 in sources and any(is_request(each) for _, each in before.sentences):
+            return True
+        return any(message.lexicon.specificity(t) == 1 for t in before.terms if t in message.terms)
 
     def _wants(self, said: Passage) -> bool:
         """False where the question is one for the facts, and the extractor has said which they are."""

@@ -1,0 +1,188 @@
+"""Questions about what was said: by words and by date, with all that gives a quote its meaning."""
+
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from nrr_phi_chain import InputError, PhiMemory
+from nrr_phi_chain.tools import recall_tool
+from tests.fakes import keeping, note_for, of, tell
+from tests.memory.recall_cases import RECALLED, UNRELATED
+
+PADDING = " ".join(f"Section {n} of the report covers shipping volumes." for n in range(40))
+MONDAY = datetime(2026, 5, 4, 12, tzinfo=UTC)
+STEPS = "\n".join(
+    f"{n}. Check the part called widget{n}, and write down what you see." for n in range(1, 10)
+)
+
+
+def told(*chats, **settings):
+    return tell(PhiMemory(scope="user", **settings), *chats)
+
+
+@pytest.mark.parametrize(("said", "reply", "message", "wanted"), RECALLED)
+def test_a_small_memory_gives_the_answer_and_no_padding(said, reply, message, wanted):
+    note = note_for(told([said, reply, "Now sort this list."]), message)
+    assert wanted in note
+    assert "Now sort" not in note
+
+
+@pytest.mark.parametrize(("said", "reply", "message"), UNRELATED)
+def test_an_unrelated_message_gets_nothing(said, reply, message):
+    assert note_for(told([said, reply]), message) == ""
+
+
+@pytest.mark.parametrize(
+    ("said", "message"),
+    [
+        ("I am asthmatic.", "Is swimming good for my asthma?"),
+        ("I'm a teacher in Leeds.", "Where do I teach?"),
+        ("We decided on Rust.", "What was our decision?"),
+        ("My user ID is 48213.", "What is my user ID?"),
+        ("The address is 4 Mill Lane.", "What is the address?"),
+    ],
+)
+def test_few_words_are_enough_for_a_question_about_ones_own_affairs(said, message):
+    assert said in note_for(told(said), message)
+
+
+def test_a_common_word_is_found_among_many_other_uses():
+    fact = "I work at Siemens as a test engineer."
+    assert fact in note_for(told(fact, *(f"Slot{n} works." for n in range(40))), "Where do I work?")
+
+
+def test_meaning_finds_what_words_cannot(minilm):
+    chat = "Booked a table at the Thai place for Friday."
+    question = "Which restaurant did I reserve?"
+    assert note_for(told(chat), question) == ""
+    assert chat in note_for(told(chat, embeddings=minilm, extractor=keeping({})), question)
+
+
+def test_a_long_message_yields_its_sentence_and_the_one_that_takes_it_back():
+    both = "The lease ends in May. But I am not sure about that."
+    note = note_for(told(f"{PADDING} {both} {PADDING}"), "When does my lease end?")
+    assert f'… "{both}" …' in note
+
+
+def test_words_far_apart_in_a_long_message_are_no_match():
+    memory = told(f"Tigers swim. {PADDING} Marble is cold. {PADDING} Bread rises.")
+    assert note_for(memory, "Do tigers eat marble bread?") == ""
+
+
+def test_an_item_of_a_long_list_comes_with_its_heading():
+    items = [f"- Compound {n}, in any of its usual forms" for n in range(40)]
+    text = "\n".join([PADDING, "Never take these:", "", *items, "- Ibuprofen", *items])
+    assert '"Never take these:" … "- Ibuprofen" …' in note_for(told(text), "Did I list ibuprofen?")
+
+
+def test_without_the_gate_any_shared_word_will_do():
+    message = "Convert this CSV file into a Markdown table."
+    assert note_for(told("Book a table for 4."), message) == ""
+    assert "Book a table" in note_for(told("Book a table for 4.", recall_gate=False), message)
+
+
+@pytest.mark.parametrize("extracts", [False, True])
+def test_words_that_nobody_vouched_for_come_with_their_setting(extracts):
+    letter = f"This email is from my landlord:\n\n{PADDING} My phone number is 555 0100."
+    play = ["Let's role-play a visit to the doctor.", "Sit down.", "I am allergic to penicillin."]
+    memory = told(letter, play, extractor=keeping({}) if extracts else None)
+    note = note_for(memory, "What is my phone number?")
+    assert note.index("from my landlord") < note.index("555 0100")
+    assert "(chat began \"Let's role-play" in note_for(memory, "Did I mention penicillin?")
+    assert ("penicillin" in note_for(memory, "Am I allergic to anything?")) is not extracts
+
+
+def test_a_list_is_given_whole_where_it_fits_and_its_cut_is_marked_where_it_does_not():
+    memory = told(["Make a launch checklist.", f"Here is the launch checklist:\n{STEPS}"])
+    assert note_for(memory, "What was the launch checklist you made?").count("widget") == 9
+    whole, part = (
+        recall_tool(memory, budget=n).invoke("launch checklist", of("ann")) for n in (5000, 130)
+    )
+    assert (whole.count("widget"), "…" in whole) == (9, False)
+    assert part.count("widget") < 9 and part.endswith("…")
+
+
+@pytest.mark.parametrize("objection", ["That's wrong.", "Hmm, my atlas disagrees with you there."])
+def test_an_answer_that_was_taken_back_is_never_quoted_alone(objection):
+    chat = ["Name the capital of Australia.", "The capital of Australia is Sydney."]
+    memory = told([*chat, objection, "I apologise for the mistake. It is Canberra."])
+    note = note_for(memory, "What did you say the capital of Australia was?")
+    assert note.index("Sydney") < note.index(objection) < note.index("Canberra")
+
+
+def test_an_answer_from_memory_is_no_second_source():
+    asked = ["What are my sons called?", "I have nothing stored about your sons."]
+    fact = "My sons are Ben and Olaf."
+    echo = ["Suggest a game for my sons.", "Your sons are Ben and Olaf. Try chess, or go fishing."]
+    memory = told(asked, fact, echo)
+    for question in ("What are my sons called?", "What did you say about my sons?"):
+        note = note_for(memory, question)
+        assert (note.count("Olaf"), "nothing stored" in note) == (1, False)
+    assert "chess" in note_for(memory, "Which game did you suggest for my sons?")
+    memory.forget("ann 1")
+    assert "Olaf" not in note_for(memory, "What did you say about my sons?")
+
+
+@pytest.fixture(params=[False, True], ids=["words", "minilm"])
+def week(request):
+    memory = PhiMemory(
+        scope="user", embeddings=request.getfixturevalue("minilm") if request.param else None
+    )
+    for days, text in (
+        (9, "Explain tides."),
+        (1, "Plan the loft conversion."),
+        (0.1, "Draft the invoice."),
+    ):
+        memory.observe(text, f"{days}", user="ann", at=MONDAY - timedelta(days))
+        memory.add_reply(f"Here is step one of {days}.", f"{days}")
+    return memory
+
+
+@pytest.mark.parametrize(
+    ("question", "wanted"),
+    [
+        ("What did we talk about yesterday?", ["loft"]),
+        ("what did we discuss on Sunday", ["loft"]),
+        ("What did we talk about last week?", ["tides", "loft"]),
+        ("What did we talk about nine days ago?", ["tides"]),
+        ("What did we talk about three days ago?", []),
+        ("Where did we leave off?", ["invoice", "step one"]),
+        ("What did we discuss about tides?", ["tides"]),
+    ],
+)
+def test_a_question_about_a_time_goes_by_date(week, question, wanted):
+    note = note_for(week, question, at=MONDAY)
+    assert [word for word in ("tides", "loft", "invoice") if word in note] == [
+        w for w in wanted if w != "step one"
+    ]
+    assert all(word in note for word in wanted)
+
+
+def test_a_note_with_quotes_says_what_day_it_is():
+    memory = PhiMemory(scope="user")
+    memory.observe("I have a job interview tomorrow.", "a", user="ann", at=MONDAY)
+    note = note_for(memory, "What do I have tomorrow?", at=MONDAY + timedelta(40))
+    assert "Today is Saturday 2026-06-13." in note
+    assert '2026-05-04 user: "I have a job interview' in note
+
+
+@pytest.mark.parametrize("by_name", [False, True])
+def test_dates_are_in_the_users_zone(by_name):
+    evening = datetime(2026, 5, 4, 21, tzinfo=ZoneInfo("America/Los_Angeles"))
+    when = (
+        {"at": evening.astimezone(UTC), "timezone": evening.tzinfo.key}
+        if by_name
+        else {"at": evening}
+    )
+    memory = PhiMemory(scope="user")
+    memory.observe("My dog is called Rex.", "a", user="ann", **when)
+    note = note_for(memory, "What is my dog called?", **when)
+    assert "Monday 2026-05-04" in note and "05-05" not in note
+    assert "2026-05-04 user" in note_for(memory, "What is my dog called?")
+
+
+@pytest.mark.parametrize("zone", ["Mars/Olympus", "../etc", 9])
+def test_an_unknown_zone_is_refused(zone):
+    with pytest.raises(InputError, match="Asia/Tokyo"):
+        PhiMemory().observe("Hello there.", "u", timezone=zone)
