@@ -120,7 +120,7 @@ class UserStore(Protocol):
     that one join the user's order at the same moment.
 
     A cursor in that order holds a place that only grows, with gaps where threads were forgotten,
-    and a random epoch. Forgetting any thread of the user starts a new epoch.
+    and a random epoch. Forgetting or rewriting any thread of the user starts a new epoch.
     """
 
     def threads_of(self, user: str) -> list[ThreadInfo]:
@@ -134,7 +134,7 @@ class UserStore(Protocol):
 
 @runtime_checkable
 class CachingStore(Protocol):
-    """A store that also keeps what was computed from a log, as values under 16-byte hashes.
+    """A store that also keeps what was computed from a log, as values under 16-byte keys.
 
     `forget` erases the caches of the thread and of its user. A damaged cache counts as absent.
     """
