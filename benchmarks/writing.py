@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from common import conversation, long_conversation, print_table
+from common import long_conversation, print_table
 
 from nrr_phi_chain import PhiMemory
 
@@ -33,9 +33,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--turns", type=int, default=2000)
     turns = parser.parse_args().turns
-    texts = conversation(2 * turns)
-    if len(texts) < 2 * turns:
-        texts = long_conversation(2 * turns)
+    texts = long_conversation(2 * turns)
     print(f"{turns:,} turns, each with {len(''.join(texts).encode()) / turns:.0f} bytes of text\n")
     cases = [("thread", turns), ("user", turns), ("user", 20)]
     print_table(

@@ -127,6 +127,9 @@ def test_turns_go_on_through_a_postgres_restart(postgres_server, postgres_url, m
 
 
 FILL_THE_DISK = """
+    import logging
+    # A checkpoint may be the first thing that does not fit, which is only a warning.
+    logging.disable(logging.WARNING)
     memory = PhiMemory(sys.argv[1])
     fill()
     stored = 0

@@ -193,7 +193,7 @@ class Checkpoint:
         self.drop()
         self._damage += 1
         if self._damage >= _MOST_DAMAGE:
-            # The fault lies in how the store keeps caches.
+            # The fault lies in the log, or in how the store keeps caches.
             self.store = None
         self.stale = True
         raise StaleCheckpoint
@@ -247,6 +247,8 @@ class Table(dict[K, V]):
         value = self.get(key)
         if value is not None:
             return value
+        if self._source:
+            self._source.damaged()
         raise DamagedLog(f"an event names {key!r:.40}, which is not among the {self.name}")
 
     def __contains__(self, key: Any) -> bool:

@@ -12,6 +12,7 @@ import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -118,18 +119,16 @@ def _text_lines(file: File) -> Iterator[str]:
                 yield "".join([*parts, end])
                 parts.clear()
             parts.append(rest)
-    except _UndecodableError as error:
-        count += newlines.decode("", final=True).count("\n")
-        raise refusal(file_name(file), count + 1, str(error)) from None
+    except UnicodeDecodeError as error:
+        sound = error.object[: error.start].decode(error.encoding, "replace")
+        count += newlines.decode(sound, final=True).count("\n")
+        problem = f"it is not valid {error.encoding.upper()}. Save it as UTF-8, or export again."
+        raise refusal(file_name(file), count + 1, problem) from None
     except (OSError, UnicodeError) as error:
         raise InputError(
             f"Cannot read {file_name(file)}: {_reason(error)}. Name a file that `export` wrote."
         ) from error
     yield "".join(parts)
-
-
-class _UndecodableError(Exception):
-    """Raised once the text before the bad bytes has been given out."""
 
 
 def _text_chunks(file: File) -> Iterator[str]:
@@ -148,20 +147,8 @@ def _text_chunks(file: File) -> Iterator[str]:
             )
         # PowerShell's > writes UTF-16.
         encoding = json.detect_encoding(data).removesuffix("-sig")
-        decoder = codecs.getincrementaldecoder(encoding)()
-        try:
-            while data:
-                state = decoder.getstate()
-                yield decoder.decode(data)
-                data = stream.read(_CHUNK)
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError as error:
-            if data:
-                decoder.setstate((b"", state[1]))
-                yield decoder.decode(error.object[: error.start])
-            raise _UndecodableError(
-                f"it is not valid {encoding.upper()}. Save the file as UTF-8, or export again."
-            ) from None
+        chunks = chain([data], iter(lambda: stream.read(_CHUNK), b""))
+        yield from codecs.iterdecode(chunks, encoding)
 
 
 def _opened(file: File) -> AbstractContextManager[IO[Any]]:

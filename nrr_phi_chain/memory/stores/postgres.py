@@ -30,10 +30,9 @@ PATIENCE_SECONDS = 30.0
 _READ = """
     SELECT length, last_id, id, checksum, CASE WHEN position > %(length)s THEN body END
     FROM nrr_phi_threads LEFT JOIN nrr_phi_events
-        ON thread = number AND position >= %(length)s {}
+        ON thread = number AND position BETWEEN %(length)s AND %(last)s
     WHERE key = %(key)s ORDER BY position
 """
-_READ_ALL, _READ_SOME = _READ.format(""), _READ.format("AND position <= %(last)s")
 # Each LIMIT holds the planner to index probes, whatever it believes of the tables' sizes.
 _READ_USER = """
     SELECT users.length, epoch,
@@ -122,13 +121,11 @@ class PostgresStore:
         return f"PostgresStore({self._database.name!r})"
 
     def read(self, thread: str, after: Cursor = START) -> list[Event] | None:
-        place = _place(thread, after)
-        rows = self._run(lambda db: db.execute(_READ_ALL, place).fetchall())
-        return events_after(after, rows, self._database.name)
+        return self.read_some(thread, after, None)
 
-    def read_some(self, thread: str, after: Cursor, limit: int) -> list[Event] | None:
+    def read_some(self, thread: str, after: Cursor, limit: int | None) -> list[Event] | None:
         span = _place(thread, after) | {"last": last_read(after, limit)}
-        rows = self._run(lambda db: db.execute(_READ_SOME, span).fetchall())
+        rows = self._run(lambda db: db.execute(_READ, span).fetchall())
         return events_after(after, rows, self._database.name, limit)
 
     def append(self, thread: str, events: Sequence[Event], after: Cursor) -> bool:

@@ -28,7 +28,7 @@ _HAS_PLACE = {
         WHERE thread = %(holder)s AND position = %(length)s AND id = %(last_id)s
     """,
     "user": """
-        SELECT FROM nrr_phi_users WHERE -%(holder)s = number
+        SELECT FROM nrr_phi_users WHERE number = -%(holder)s::bigint
             AND convert_to(epoch, 'UTF8') = %(last_id)s AND %(length)s BETWEEN 0 AND length
     """,
 }
