@@ -135,5 +135,6 @@ def _check(memory: object, name: str) -> None:
     if not isinstance(memory, PhiMemory):
         hint = "call its recall_tool()" if name == "recall_tool" else "pass its PhiMemory"
         raise InputError(
-            f"memory must be a PhiMemory, not a {type(memory).__name__}. For a PhiMiddleware, {hint}."
+            f"memory must be a PhiMemory, not a {type(memory).__name__}. "
+            f"For a PhiMiddleware, {hint}."
         )

@@ -16,7 +16,9 @@ GLUED_AFTER = re.compile(r"[_@=]|-[a-z]|\(\)|\.[a-z]{1,4}\b(?<!\.i)(?<!\.it)(?<!
 REACH = 300
 
 _EMOJI = r"\u2600-\u27bf\ufe0f\u200d\U0001f000-\U0001faff"
-ENDING = re.compile(rf"""([.!?。\n][.!?。]*+)["')\]」』]*+(?: ?[{_EMOJI}])*+""")
+# The mark of an erasure also ends a sentence, since it may have taken the full stop with it.
+_STOP = r"[.!?。\n]|\](?<=\[erased\])"
+ENDING = re.compile(rf"""((?:{_STOP})[.!?。]*+)["')\]」』]*+(?: ?[{_EMOJI}])*+""")
 _ABBREVIATION = re.compile(
     r"(?<![\w'])(?:mrs?|ms|dr|prof|st|mt|ft|jr|sr|vs|etc|inc|ltd|co|corp|dept|gov|sen|gen|approx"
     r"|jan|feb|aug|sept?|oct|nov|dec|[a-z]\.[a-z]|[b-hj-tvwz])\Z"

@@ -373,7 +373,7 @@ class PhiMemory:
         return self._threads[as_id("thread", thread)]
 
     def _reach(self, thread: Id | None, user: Id | None, what: str) -> Steps[Reach]:
-        """A thread if one is named, once it is known not to be another user's. Else all of theirs."""
+        """The named thread, unless it is another user's, or else all of the user's threads."""
         user = user_id(user)
         if thread is None and user is None:
             raise InputError(

@@ -112,7 +112,7 @@ class Observer:
         earlier = yield from wait(lambda: opened.journal.read(lambda t: len(t.turns)))
         if not (user or self._reaches_back(message, earlier)):
             return
-        query = by_words(message.wording, message.at, message.zone)
+        query = self._query_of(message)
         texts = [draft.text for draft in message.analysis.drafts]
         try:
             message.query = yield from by_meaning(Reach(opened.threads, opened, user), query, texts)
@@ -123,7 +123,7 @@ class Observer:
         """What to ask the extractor, if anything."""
         if not self.extractor:
             return None
-        query = _query_of(message)
+        query = self._query_of(message)
 
         def ask(thread: Thread) -> Question | None:
             return self._look(opened, thread, message, lambda s: question_about(s, message, query))
@@ -166,7 +166,7 @@ class Observer:
             readings["llm"] = answer.readings
         drafts = merge(message.analysis, readings, self.settings.rule_score, self.settings.beta)
         self.reader.keep([message.wording, *(draft.wording for draft in drafts)])
-        findings = Findings(drafts, _query_of(message), answer, offer or ExtractorOffer())
+        findings = Findings(drafts, self._query_of(message), answer, offer or ExtractorOffer())
         findings.outcome = {**message.failure, **kept_and_withdrawn(message, findings)}
         return findings
 
@@ -281,6 +281,13 @@ class Observer:
 
         return state_of
 
+    def _query_of(self, message: Message) -> Query:
+        searches = not self.settings.recall_gate
+        message.query = message.query or by_words(
+            message.wording, message.at, message.zone, searches
+        )
+        return message.query
+
     def _look(
         self, opened: OpenThread, thread: Thread, message: Message, look: Callable[[Scope], T]
     ) -> T:
@@ -328,11 +335,6 @@ class Observer:
 def _without_context(answer: Extraction | None) -> Extraction | None:
     """The part of an extractor's answer that cannot repeat the earlier words which it was shown."""
     return answer and Extraction(kept=answer.kept)
-
-
-def _query_of(message: Message) -> Query:
-    message.query = message.query or by_words(message.wording, message.at, message.zone)
-    return message.query
 
 
 def _with_reply(thread: Thread, message: Message, turn: TurnEvent) -> list[LogEvent]:

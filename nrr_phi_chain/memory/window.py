@@ -28,7 +28,7 @@ def replayable(
     numbers: range,
     was_refused: Callable[[ReplyFields], bool] = lambda reply: bool(reply.get("refused")),
 ) -> Iterator[tuple[TurnEvent, str | None, ReplyFields]]:
-    """Turns with their notes and replies, the latest first. Failed and refused ones are left out."""
+    """Turns with their notes and replies, the latest first. Failed or refused ones are left out."""
     sent = False
     turns = thread.turns[numbers.start - 1 : numbers.stop - 1]
     thread.replies.fetch(numbers)

@@ -70,7 +70,7 @@ def _patterns() -> tuple[re.Pattern[str], ...]:
     )
     purpose = rf"(?: (?:{words.BEFORE_A_PURPOSE})(?: [^\s:=.,]++){{1,5}}?)?"
     link = (
-        rf"[\"'*]*+(?:\s*+[:=]|\s*+(?:{words.COPULAS})(?![a-z]):?)"
+        rf"[\"'*]{{0,3}}(?:\s*+[:=]|\s*+(?:{words.COPULAS})(?!(?<=[a-zé])[a-z]):?)"
         rf"\s*+(?:{words.NOT_A_PASSWORD} )?"
     )
     password = rf"(?<![a-z])(?:{words.PASSWORD_WORDS})(?![a-z])"
@@ -87,7 +87,7 @@ def _patterns() -> tuple[re.Pattern[str], ...]:
         r"[\"'`]?([a-z0-9][a-z0-9_+/=.!@#$%-]*[a-z0-9=!])(?![\w(\[])"
     )
     tokens = r"(?<![A-Za-z0-9_/.+-])[A-Za-z0-9_+-][A-Za-z0-9_+/-]{23,}+={0,2}"
-    cards = r"(?<![\d.-])[2-6]\d{3}(?:[ -]?\d{4}){3}(?!\d)|(?<![\d.-])3\d{3}[ -]?\d{6}[ -]?\d{4,5}(?!\d)"
+    cards = r"(?<![\d.-])(?:[2-6]\d{3}(?:[ -]?\d{4}){3}|3\d{3}[ -]?\d{6}[ -]?\d{4,5})(?!\d)"
     return tuple(map(re.compile, (shapes, tokens, cards, passwords, keys)))
 
 

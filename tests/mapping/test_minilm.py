@@ -87,7 +87,7 @@ def test_it_survives_a_fork(minilm):
     forked = """
 import os
 if not os.fork():
-    print(memory.observe("What can I nibble on at the cinema?", "c", user="ann").note, flush=True)
+    print(memory.observe("What should I eat at the cinema?", "c", user="ann").note, flush=True)
     os._exit(0)
 assert os.wait()[1] == 0
 """

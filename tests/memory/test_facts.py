@@ -134,7 +134,7 @@ def test_the_extractor_is_offered_a_fact_of_another_thread_and_replaces_only_tha
     memory = tell(new(setup, replaced={YORK: LEEDS}), f"{LEEDS} I have a beagle.", NUTS, YORK)
     assert texts(memory) == [YORK, NUTS, "I have a beagle."]
     note = note_for(memory, "Where do I live?")
-    assert f'"{LEEDS}" (changed ' in note
+    assert f'"{LEEDS} I have a beagle." (partly changed ' in note
     assert note.count(YORK) == 1
 
 

@@ -62,7 +62,7 @@ def test_a_successor_is_quoted_once(question):
             "I told you earlier, ",
             "compare the plumber with typical rates across Bavaria.",
         ),
-        ("配管工は8000円です。", "前に言った", "配管工と地域の相場や評判、保証内容を比較して。"),
+        ("配管工は8000円です。", "前に言った", "配管工と地域の相場や保証内容の違いを説明して。"),
     ],
 )
 def test_a_reference_to_earlier_talk_needs_only_one_specific_word(said, cue, rest):

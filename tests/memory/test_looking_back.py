@@ -62,7 +62,7 @@ def test_meaning_finds_what_words_cannot(minilm):
 def test_a_long_message_yields_its_sentence_and_the_one_that_takes_it_back():
     both = "The lease ends in May. But I am not sure about that."
     note = note_for(told(f"{PADDING} {both} {PADDING}"), "When does my lease end?")
-    assert f'… "{both}" …' in note
+    assert f'… "{both}" (partly tentative) …' in note
 
 
 def test_words_far_apart_in_a_long_message_are_no_match():
@@ -114,14 +114,19 @@ def test_an_answer_that_was_taken_back_is_never_quoted_alone(objection):
 def test_an_answer_from_memory_is_no_second_source():
     asked = ["What are my sons called?", "I have nothing stored about your sons."]
     fact = "My sons are Ben and Olaf."
-    echo = ["Suggest a game for my sons.", "Your sons are Ben and Olaf. Try chess, or go fishing."]
+    echo = ["Suggest a toast to my sons.", "Your sons are Ben and Olaf."]
     memory = told(asked, fact, echo)
     for question in ("What are my sons called?", "What did you say about my sons?"):
         note = note_for(memory, question)
         assert (note.count("Olaf"), "nothing stored" in note) == (1, False)
-    assert "chess" in note_for(memory, "Which game did you suggest for my sons?")
     memory.forget("ann 1")
     assert "Olaf" not in note_for(memory, "What did you say about my sons?")
+
+
+def test_a_reply_that_adds_to_its_note_is_a_source():
+    game = ["Suggest a game for my sons.", "Your sons are Ben and Olaf. Try chess, or go fishing."]
+    memory = told("My sons are Ben and Olaf.", game)
+    assert "chess" in note_for(memory, "Which game did you suggest for my sons?")
 
 
 @pytest.fixture(params=[False, True], ids=["words", "minilm"])

@@ -68,5 +68,6 @@ def test_a_stranger_gets_no_history_and_a_private_turn_stores_none():
 
 @pytest.mark.slow
 def test_it_loads_no_langchain():
-    program = "import sys, nrr_phi_chain as n; n.PhiMemory().prepare('Hi there', 'u'); print(*sys.modules)"
+    program = "import sys, nrr_phi_chain as n; n.PhiMemory().prepare('Hi there', 'u')"
+    program += "; print(*sys.modules)"
     assert b"langchain" not in subprocess.check_output([sys.executable, "-c", program], cwd=ROOT)

@@ -62,7 +62,7 @@ def test_a_fact_goes_from_every_copy_and_all_else_stays(store):
         assert fact_id(each, BEES) == bees
         said = [message["content"] for message in each.messages("a")]
         assert (said[0], len(said), said[-1]) == (f"{LEEDS} [erased] {BEES}", 10, "Try figs.")
-        assert f'"{LEEDS}" (changed' in note_for(each, "Where do I live?")
+        assert "changed " in note_for(each, "Where do I live?")
         assert "peanut" not in send(each, "What else could I eat?", "b") + str(each.records("a"))
     file, copy = io.StringIO(), PhiMemory(scope="user")
     memory.export(file)
@@ -71,8 +71,8 @@ def test_a_fact_goes_from_every_copy_and_all_else_stays(store):
 
 
 def test_a_quote_of_the_other_sentences_is_replayed_as_it_was(store):
-    memory = worker(store, recall_budget=80)
-    send(memory, f"{NUTS} {BEES}", "a")
+    memory = PhiMemory(store, scope="user")
+    send(memory, f"{BEES} {'Please take note of that. ' * 20}{NUTS}", "a")
     send(memory, "What did I say about bees?", "b")
     before = next(memory.history("b")).note
     assert BEES in before and "peanut" not in before

@@ -5,7 +5,8 @@ import re
 from ...core.extraction import Kept
 
 _LINE = re.compile(
-    r"(?:[^\w\"“「]|[_\d]){0,12}(?P<label>(?i:keep)|FOR|For|for)(?: ?\d{1,2})?[*_`]{0,3} ?[:：][*_`]{0,3}"
+    r"(?:[^\w\"“「]|[_\d]){0,12}(?P<label>(?i:keep)|FOR|For|for)"
+    r"(?: ?\d{1,2})?[*_`]{0,3} ?[:：][*_`]{0,3}"
 )
 _FOR_ON_THE_SAME_LINE = re.compile(r"(?<=[\s|\"”」])\*{0,2}FOR\*{0,2}[:：]\*{0,2}")
 _NOTHING = re.compile(r"\W*(?:(?:none|nothing|n/a|なし)\W*(?:\(.*)?)?", re.I)
@@ -40,6 +41,6 @@ def take_kept(lines: list[str], message: str) -> tuple[list[str], tuple[Kept, ..
 
 
 def _unquoted(value: str) -> str:
-    value = value.strip(" *`|")
+    value = value.strip(" *`|[]")
     closing = value.rfind(_QUOTES[value[0]]) if value[:1] in _QUOTES else 0
     return value[1:closing].replace('\\"', '"').replace("\\n", "\n") if closing > 0 else value

@@ -8,7 +8,7 @@ from ...core.groups import Ambiguity
 from ...core.record import Marker
 from ...core.state import State
 from .changes import check_members, clock_after, named_in, own_group, still_replacing
-from .events import ChangeEvent, GroupMembers
+from .events import ERASED, ChangeEvent, GroupMembers
 from .records import GroupState, RecordState
 
 VectorOf = Callable[[str], Sequence[float]]
@@ -90,7 +90,8 @@ class Ledger:
         return replace(self, records=records, groups=groups, active=dict(self.active))
 
     def state(self, vector_of: VectorOf = lambda text: (), markers: Iterable[Marker] = ()) -> State:
-        records = sorted(self.active_records().values(), key=lambda record: record.turn)
+        standing = (each for each in self.active_records().values() if each.text != ERASED)
+        records = sorted(standing, key=lambda record: record.turn)
         return State(
             records=tuple(r.public(self.clock, False, vector_of(r.text)) for r in records),
             markers=tuple(markers),

@@ -229,7 +229,7 @@ class _Redactor:
 
 
 def _cut(event: Event, spans: Collection[Span]) -> list[list[int]]:
-    """Erase parts of an event's text. The cuts are made from its end, so that none moves another."""
+    """Erase parts of an event's text. Cuts are made from its end, so none moves another."""
     cuts = _merged(spans)
     event["was"] = [*event.get("was", ()), digest_of(event["text"])]
     event["cuts"] = [*event.get("cuts", ()), *cuts]

@@ -26,7 +26,10 @@ def marks_of(scope: Scope, passage: Passage, after: Ledger | None, now: datetime
     marks: list[Line] = []
     if any(each.record.hedged for each in statements):
         marks.append(["tentative" if all(s.record.hedged for s in said) else "partly tentative"])
-    marks += [["changed ", *dated(s)] for s in successors_of(scope, passage)[-_MOST_SUCCESSORS:]]
+    if successors := successors_of(scope, passage)[-_MOST_SUCCESSORS:]:
+        spans = (span for span, _ in passage.message(scope).sentences if passage.overlaps(span))
+        in_full = all(successors_of(scope, passage.spanning(span)) for span in spans)
+        marks += [["changed " if in_full else "partly changed ", *dated(s)] for s in successors]
     opponents = [other for each in said for other in scope.opponents(each)]
     marks += [["conflicts with ", *dated(other)] for other in opponents[-1:]]
     turn, ledger = passage.event["turn"], scope.thread(passage.thread).ledger

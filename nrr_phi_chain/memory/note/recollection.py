@@ -10,7 +10,7 @@ from ..log.events import QuotedWords
 from ..log.ledger import Ledger
 from ..recall.company import completed, is_in_list, later_words, lead_in
 from ..recall.facts import wishes
-from ..recall.passages import Passage, is_withdrawn
+from ..recall.passages import Passage, is_edited, is_withdrawn
 from ..recall.query import Query
 from ..recall.scope import Scope
 from ..recall.search import earlier_words
@@ -42,9 +42,12 @@ def recollect(
     in_view: Collection[int] = (),
     request: Callable[[], str] = str,
 ) -> Recollection:
-    """`request` gives the text that the model is sent anyway, and `in_view` its earlier turns."""
+    """`request` gives the text that the model is sent anyway, and `in_view` its earlier turns.
+
+    A note, which has the ledger `after` its turn, opens with the wishes. A search ends with them.
+    """
     page = _Page(scope, query, after, in_view, request)
-    for wish in () if query.searches else wishes(scope):
+    for wish in wishes(scope) if after else ():
         page.add([wish, *lead_in(scope, wish)], budget // 2)
     misfits = 0
     chosen: list[Passage] = []
@@ -63,7 +66,7 @@ def recollect(
     for found in chosen if query.intent.looks_back else ():
         if found.why != "fact" and (query.searches or found in chosen[:_LEADING]):
             page.add([_whole(found)], budget)
-    for wish in wishes(scope) if query.searches else ():
+    for wish in () if after else wishes(scope):
         page.add([wish], budget)
     return page.finished()
 
@@ -79,8 +82,12 @@ def _forms(scope: Scope, found: Passage, generous: bool) -> Iterator[Passage]:
         ends = [end for _, end in following if end - found.start <= _SHORT_MESSAGE]
         yield found.spanning((found.start, max(ends, default=found.end)))
     yield completed(scope, found)
-    if found.kept and is_withdrawn(scope, completed(scope, found)):
+    if _is_hidden(scope, completed(scope, found)):
         yield found
+
+
+def _is_hidden(scope: Scope, passage: Passage) -> bool:
+    return is_withdrawn(scope, passage) or is_edited(scope, passage)
 
 
 def _whole(passage: Passage) -> Passage:
@@ -126,11 +133,11 @@ class _Page:
 
     def add(self, passages: Sequence[Passage], budget: int) -> bool:
         """Take the first passage with those of the others that may be quoted, if they all fit."""
-        if is_withdrawn(self._scope, passages[0]):
+        if _is_hidden(self._scope, passages[0]):
             return False
         before = self._entries
         for passage in passages:
-            if not (is_withdrawn(self._scope, passage) or self.holds(passage)):
+            if not (_is_hidden(self._scope, passage) or self.holds(passage)):
                 self._entries = self._with(passage)
         if sum(estimate_tokens(text_of(line)) + 1 for line in self._lines()) > budget:
             self._entries = before
@@ -189,13 +196,11 @@ class _Page:
         position, marks_cuts = 0, not all(p.kept and not is_in_list(p) for p in passages)
         for span in _joined(text, [*spans, opening[2:4]] if opening else spans):
             line += [f" {CUT} " if marks_cuts and text[position : span[0]].strip() else " "]
-            line.append(quote(scope, first.spanning(span)))
-            position = span[1]
+            words, position = first.spanning(span), span[1]
+            line.append(quote(scope, words))
+            for mark in marks_of(scope, words, self._after, self._now):
+                line += [" (", *mark, ")"]
         line += [f" {CUT}"] if marks_cuts and text[position:].strip() else []
-
-        marks = [m for each in passages for m in marks_of(scope, each, self._after, self._now)]
-        for place, mark in enumerate(marks):
-            line += [] if mark in marks[:place] else [" (", *mark, ")"]
         return _Entry(passages, label, line, text_of(line), self._setting(passages))
 
     def _setting(self, passages: Sequence[Passage]) -> Line:
@@ -222,7 +227,7 @@ class _Page:
             space = text.rfind(" ", start + _OPENING, limit + 1)
             end = stops[-1] if stops and stops[-1] > start + _OPENING else max(space, 0) or limit
         opening = passage.spanning(stripped(text, start, end))
-        return None if not opening.text or is_withdrawn(self._scope, opening) else opening
+        return None if not opening.text or _is_hidden(self._scope, opening) else opening
 
 
 def _needs_setting(passages: Iterable[Passage]) -> bool:

@@ -56,7 +56,7 @@ def ranked_facts(scope: Scope, query: Query) -> list[tuple[float, Piece]]:
         if max(map(query.wording.lexicon.specificity, hit.own)) > _CHANCE.get(piece.kind, FRAME)
     }
     if query.facts is None:
-        # Words cannot tell what bears on a request, so all that was kept follows, the shortest first.
+        # Words cannot tell what bears on a request, so all kept facts follow, the shortest first.
         count = index.fact_totals.documents
         for piece in index.facts(range(count - 1, max(-1, count - 1 - _SHORTLIST), -1)):
             wanted = piece.kind != "possible" if intent.about_me else piece.kind == "kept"

@@ -19,9 +19,9 @@ _IN_THE_DAYS = 0.3
 # A question tells less than a statement with the same words.
 _AS_A_QUESTION = 0.65
 
-# A sentence needs this score by words or this nearness in meaning, and this share of the best score.
+# A sentence needs this score by words or this nearness in meaning, and this share of the best.
 _ENOUGH_WORDS = 0.25
-_NEAR = 5.0
+_NEAR = 4.5
 _SHARE_OF_BEST = 0.4
 
 # A message that does not ask about the past must name one of the first few hits. It needs several
@@ -60,7 +60,7 @@ class _Search:
         self._farthest = min(self._nearness.values(), default=0.0)
 
     def names(self, hit: Hit) -> bool:
-        """Whether the query names a hit: by several words, or by what the user calls one of theirs."""
+        """Whether the query has several of a hit's words, or a name such as "Mia" from it."""
         if not self._covers(hit.own, hit.near) and self._terms.rare.isdisjoint(hit.own):
             return False
         said = messages_at(self._scope, [hit.place]).get(hit.place)
@@ -74,7 +74,7 @@ class _Search:
         return by_name or self._covers(own, hit.near) or self._is_its_subject(message)
 
     def _is_its_subject(self, message: Wording) -> bool:
-        """As "What is the budget?" asks after "The budget is $300", with nothing else to be about."""
+        """Whether the query asks for its subject, as "What is the budget?" does."""
         question = self._query.wording
         has_all = len(self._terms.among(message)) == len(question.terms)
         # "What is depression?" must not bring "My depression is worse".
@@ -113,18 +113,19 @@ class _Search:
         return said is not None and not is_withdrawn(self._scope, said)
 
     def _follows(self, place: int, sources: set[int], messages: Mapping[int, Passage]) -> bool:
-        """Whether a message without the query's words answers one that has them, or takes that up."""
+        """Whether a message without the query's words answers or takes up one with them."""
         if sources.isdisjoint(place - offset for offset in NEIGHBOURS):
             return False
         if self._query.searches or place - 1 not in messages:
             return self._query.searches
         before, message = (messages[each].message(self._scope) for each in (place - 1, place))
-        if place - 1 in sources and any(is_request(each) for _, each in before.sentences):
+        answers = _is_reply(messages[place - 1]) != _is_reply(messages[place])
+        if answers and place - 1 in sources and any(is_request(s) for _, s in before.sentences):
             return True
         return any(message.lexicon.specificity(t) == 1 for t in before.terms if t in message.terms)
 
     def _wants(self, said: Passage) -> bool:
-        """False where the question is one for the facts, and the extractor has said which they are."""
+        """False for a question about the user, where an extractor has picked out the facts."""
         outcome = self._scope.thread(said.thread).outcome(said.event["turn"])
         return self._query.searches or not (self._query.intent.of_traits and "facts" in outcome)
 
@@ -148,8 +149,10 @@ class _Search:
             if is_sure and (query.searches or words >= _ENOUGH_WORDS):
                 found.append((self._scored(said.spanning(span), sentence, words), own))
         found.sort(key=lambda pair: -pair[0].score)
-        # One sentence stands for a message that was found by its neighbours or its readings.
-        return [match for rank, (match, own) in enumerate(found[:_LEADING]) if own or not rank]
+        # One sentence stands for a message that was found by its neighbours or its readings. A
+        # reply often opens by repeating the question, so its answer may share no word with that.
+        others = any_will_do and _is_reply(said)
+        return [m for rank, (m, own) in enumerate(found[:_LEADING]) if own or others or not rank]
 
     def _scored(self, said: Passage, sentence: Wording, words: float) -> Match:
         turn = said.thread, said.event["turn"]

@@ -125,7 +125,7 @@ def message_at(scope: Scope, thread: str, turn: int, reply: bool = False) -> Pas
 
 
 def is_withdrawn(scope: Scope, passage: Passage) -> bool:
-    """Whether the user has asked that it be forgotten, or it is that request or a reply to either."""
+    """Whether the user asked to have it forgotten, or it is that request or a reply to either."""
     thread, turn = scope.thread(passage.thread), passage.event["turn"]
     spans, outcome = thread.retracted.get(turn) or (), thread.outcome(turn)
     if passage.event["type"] == "reply":
@@ -157,6 +157,14 @@ def successors_of(scope: Scope, passage: Passage) -> list[Statement]:
     """Everything that has replaced a passage, in the order said."""
     said = (each for each in statements_in(scope, passage) if each.record.as_said)
     return list({later.key: later for each in said for later in scope.present(each)}.values())
+
+
+def is_edited(scope: Scope, passage: Passage) -> bool:
+    """Whether the application has replaced it. Unlike a change of mind, that is never quoted."""
+    revisions = (
+        r for each in successors_of(scope, passage) for r in each.said.get("revisions", ())
+    )
+    return any(revision["source"] == "application" for revision in revisions)
 
 
 def passage_for(statement: Statement) -> Passage:

@@ -112,10 +112,14 @@ class Scope:
         if earlier.part is None:
             return True
         events = later.said, self.thread(later.thread).outcome(later.said["turn"])
-        revisions = [
-            r for e in events for r in e.get("revisions", ()) if r["id"] == earlier.record.id
+        own, meant = thread_key(later.thread), (thread_key(earlier.thread), earlier.record.id)
+        spans = [
+            revision.get("span", earlier.span)
+            for event in events
+            for revision in event.get("revisions", ())
+            if (revision["origin"]["thread"] if "origin" in revision else own, revision["id"])
+            == meant
         ]
-        spans = [revision.get("span", earlier.span) for revision in revisions]
         return not spans or any(s[0] < earlier.span[1] and earlier.span[0] < s[1] for s in spans)
 
     def _record_successors(self, statement: Statement) -> list[Statement]:

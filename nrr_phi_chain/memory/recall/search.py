@@ -10,7 +10,7 @@ from ..log.records import RecordState
 from .by_date import recapped
 from .facts import bearing_facts, wishes
 from .looking_back import looked_back
-from .passages import Passage, is_withdrawn, passage_for, successors_of, without_repeats, words_at
+from .passages import Passage, is_edited, is_withdrawn, passage_for, without_repeats, words_at
 from .query import Query
 from .ranking import Terms
 from .scope import Scope, Statement
@@ -30,7 +30,7 @@ _SHORTLIST = 3
 def earlier_words(
     scope: Scope, query: Query, in_view: Collection[int] = (), limit: int = 0
 ) -> Iterator[Passage]:
-    """Facts and messages that bear on a query, the best first. `in_view` are turns of its thread."""
+    """Facts and messages for a query, the best first. The turns `in_view` are left out."""
     intent = query.intent
     if query.wording.filler:
         return iter(())
@@ -76,13 +76,11 @@ class _Places:
 
 def _is_a_source(scope: Scope, query: Query, passage: Passage) -> bool:
     """Whether a passage may be quoted, and tells something of its own."""
-    if is_withdrawn(scope, passage):
+    if is_withdrawn(scope, passage) or is_edited(scope, passage):
         return False
     if not query.intent.looks_back and any(
         map(passage.overlaps, scope.read(passage.whole_text).secrets)
     ):
-        return False
-    if any(map(_is_an_edit, successors_of(scope, passage))):
         return False
     if passage.why in ("fact", "wish", "date"):
         return True
@@ -102,10 +100,6 @@ def _is_a_source(scope: Scope, query: Query, passage: Passage) -> bool:
     known = {term for text in filter(None, notes) for term in scope.read(text).terms}
     terms = [term for term in scope.read(passage.text).terms if term not in question.terms]
     return not known or sum(term in known for term in terms) < _ECHO * len(terms)
-
-
-def _is_an_edit(successor: Statement) -> bool:
-    return any(each["source"] == "application" for each in successor.said.get("revisions", ()))
 
 
 def _records_of(scope: Scope, passage: Passage, terms: Terms) -> list[Statement]:

@@ -112,13 +112,27 @@ def _statements(scope: Scope, message: Message, topics: Topics, query: Query) ->
     # The best of each list, then the second best of each, and so on. Few are read to the end.
     ranks = zip_longest(facts, facts, same_kind, same_words, resumed, chain(newest, older))
     standing: dict[tuple[str, int, tuple[int, int]], Statement] = {}
-    for statement in filter(None, chain.from_iterable(ranks)):
+    found = filter(None, chain.from_iterable(ranks))
+    for statement in (part for each in found for part in _in_parts(scope, each)):
         place = statement.thread, statement.record.turn, statement.span
         if not (scope.successors(statement) or is_withdrawn(scope, passage_for(statement))):
             standing.setdefault(place, statement)
             if len(standing) == _MOST_STATEMENTS:
                 break
     return sorted(standing.values(), key=lambda each: each.said["at"])
+
+
+def _in_parts(scope: Scope, statement: Statement) -> list[Statement]:
+    """Each fact is offered by itself, so that a verdict on it leaves the rest of its message."""
+    whole, outcome = passage_for(statement), scope.thread(statement.thread).outcome
+    spans = (fact["span"] for fact in outcome(statement.record.turn).get("facts", ()))
+    facts = [whole.spanning((start, end)) for start, end in spans if whole.overlaps((start, end))]
+    if statement.part or not facts:
+        return [statement]
+    sentences = (span for span, _ in whole.message(scope).sentences if whole.overlaps(span))
+    rest = [whole.spanning(s) for s in sentences if not any(fact.overlaps(s) for fact in facts)]
+    parts = (each for passage in (*facts, *rest) for each in statements_in(scope, passage))
+    return [each for each in parts if each.key == statement.key]
 
 
 def _nearest_facts(scope: Scope, query: Query, speaker: str | None) -> Iterator[Statement]:
