@@ -7,7 +7,7 @@ from typing import Any
 
 from nrr_phi_chain.core.errors import SetupError
 from nrr_phi_chain.extraction.adapter import Completion, Settings
-from nrr_phi_chain.extraction.threads import in_thread
+from nrr_phi_chain.extraction.concurrency import in_thread
 
 from ._shared import raise_error_in, reading_response, secrets_of
 

@@ -14,7 +14,7 @@ from langchain_core.runnables.retry import RunnableRetry
 
 from nrr_phi_chain.core.errors import InputError, SetupError
 from nrr_phi_chain.extraction.adapter import Completion, Finish, Settings
-from nrr_phi_chain.extraction.threads import in_thread
+from nrr_phi_chain.extraction.concurrency import in_thread
 
 from ._shared import GEMINI_MIN_TIMEOUT, finish_of, refuse_options, secrets_of, with_limit_as
 

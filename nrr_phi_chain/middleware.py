@@ -7,6 +7,6 @@ from .core.errors import MissingPackageError, install_hint
 if find_spec("langchain") is None:
     raise MissingPackageError(install_hint("langchain", "agents"))
 
-from .chains.middleware import PhiMiddleware
+from .chains.agent import PhiMiddleware
 
 __all__ = ["PhiMiddleware"]

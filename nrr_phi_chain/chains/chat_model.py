@@ -23,17 +23,17 @@ from pydantic import Field, ValidationError
 from ..core.errors import InputError
 from ..core.steps import Steps, arun, run
 from ..memory.memory import PhiMemory
-from .attempts import Attempts
+from .call.attempts import Attempts
+from .call.replies import Relay, ThreadKey, record_unfinished, whole_reply
+from .call.speculation import Speculation
+from .call.unreported import Unreported
+from .call.wrapped import has_callbacks, model_in, request_limit, tools_of
 from .config import is_in_graph, is_internal, remembers, thread_id, timezone, user_id
-from .exchange import Exchange, HistorySource
-from .intake import Timing
-from .log import open_thread
-from .replies import Relay, ThreadKey, record_unfinished, whole_reply
-from .speculation import Speculation
+from .request.exchange import Exchange, HistorySource
+from .request.fitting import Limits
+from .request.intake import Timing
+from .request.turn_log import open_thread
 from .structured import around_model
-from .unreported import Unreported
-from .window import Limits
-from .wrapped import has_callbacks, model_in, request_limit, tools_of
 
 # `_generate` cannot see the caller's config, so each entry point passes it on in this argument.
 _CONFIG = "phi_config"

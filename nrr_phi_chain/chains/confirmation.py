@@ -11,7 +11,7 @@ from langchain_core.tools import BaseTool
 
 from ..core.errors import InputError
 from ..memory.note import bracketed, quoted
-from .messages import METADATA_KEY, is_users
+from .request.contents import METADATA_KEY, is_users
 
 logger = logging.getLogger("nrr_phi_chain")
 

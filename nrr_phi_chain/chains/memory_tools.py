@@ -16,7 +16,7 @@ from ..memory.note import quoted
 from ..memory.querying import Reach
 from ..memory.remembering import add_fact, withdraw
 from .config import named_thread, remembers, timezone, user_id
-from .log import open_thread
+from .request.turn_log import open_thread
 
 BUDGET = 600
 RECALL = (

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 from langchain_core.messages import BaseMessage
 
-from .history import Part
-from .messages import is_users, text_of
-from .request import RequestOutline
+from .request.assembly import RequestOutline
+from .request.contents import is_users, text_of
+from .request.stored_messages import Part
 
 
 class Pairing:

@@ -16,9 +16,9 @@ from ..mapping.phi import aphi, phi
 from ..memory import views
 from ..memory.memory import PhiMemory
 from .config import is_in_graph, remembers, thread_id, timezone, user_id
-from .exchange import Exchange
-from .log import check_owner, open_thread
-from .messages import is_assistants, last_answer, text_of
+from .request.contents import is_assistants, last_answer, text_of
+from .request.exchange import Exchange
+from .request.turn_log import check_owner, open_thread
 
 StepInput: TypeAlias = str | dict[str, Any]
 StepOutput: TypeAlias = State | dict[str, Any]

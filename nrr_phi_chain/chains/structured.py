@@ -17,8 +17,8 @@ from langchain_core.tracers.schemas import Run
 from pydantic_core import to_json
 
 from ..memory.memory import PhiMemory
-from .log import void_reply
-from .messages import METADATA_KEY
+from .request.contents import METADATA_KEY
+from .request.turn_log import void_reply
 
 Chain = Runnable[Any, Any]
 _PARSED = "parsed"

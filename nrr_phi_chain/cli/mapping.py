@@ -36,7 +36,7 @@ def map_text(
     """Map a text to weighted records."""
     from ..extraction.extractor import psi_llm
     from ..files.decoding import decode
-    from ..files.sentences import read_sentences
+    from ..files.sentence_files import read_sentences
     from ..files.sizes import read_stream
     from ..mapping.phi import phi
 

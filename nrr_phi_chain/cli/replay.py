@@ -64,7 +64,7 @@ def replay(
     Exits with 1 when --store holds another conversation under one of the ids.
     """
     from ..core.plurals import counted
-    from ..evaluation.replay import replay_logs
+    from ..evaluation.playback import replay_logs
     from ..extraction.extractor import psi_llm
     from ..files.chat_logs import read_chat_logs
     from ..memory.memory import PhiMemory

@@ -1,7 +1,7 @@
 """Compare providers, reproduce the paper's figures, and check operators."""
 
 from ..files.columns import Sentence
-from ..files.sentences import read_sentences
+from ..files.sentence_files import read_sentences
 from .comparison import Comparison
 from .operator_checks import Conformance, OperatorCheck, check_operator, conformance
 from .paper_audit import Audit, audit

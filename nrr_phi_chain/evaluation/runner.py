@@ -22,7 +22,7 @@ from ..core.errors import (
 from ..core.model import well_formed
 from ..extraction.types import Extraction, Extractor, Request
 from ..files.columns import Sentence
-from ..files.sentences import numbered, read_sentences
+from ..files.sentence_files import numbered, read_sentences
 from ..languages import DEFAULT_LANGUAGES
 from ..mapping.embeddings import EmbeddingsChoice, choose_embedder
 from ..mapping.phi import phi

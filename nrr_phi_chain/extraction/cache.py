@@ -11,7 +11,7 @@ from functools import partial
 from typing import TypeVar
 
 from ..core.errors import ParseError, ProviderError
-from .threads import LoopFuture, running_loop
+from .concurrency import LoopFuture, running_loop
 from .types import Extraction, Request
 
 CallResult = Extraction | ParseError | ProviderError

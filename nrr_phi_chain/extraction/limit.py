@@ -5,7 +5,7 @@ from collections import OrderedDict
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
-from .threads import LoopFuture, running_loop
+from .concurrency import LoopFuture, running_loop
 
 
 class Limit:

@@ -18,8 +18,8 @@ from tenacity import (
 from ..core.checks import check_count, check_range
 from ..core.errors import ProviderError
 from .adapter import Adapter, AsyncAdapter, Completion
+from .concurrency import in_thread
 from .faults import PASSING, classify
-from .threads import in_thread
 
 FIRST_WAIT = 0.5
 LONGEST_BACKOFF = 8.0

@@ -13,7 +13,7 @@ from .log.events import BorrowedWords, LogEvent, RetractEvent, TurnEvent, header
 from .log.redaction import as_whole_words
 from .log.thread import Thread
 from .querying import Reach, read_meanings
-from .recall.facts import present
+from .recall.bearing import present
 from .recall.meanings import Meanings
 from .recall.passages import Passage, is_withdrawn, passage_at, passage_of
 from .recall.pieces import Piece

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..core.plurals import counted
-from ..evaluation.replay import ReplayedThread, ReplayedTurn
+from ..evaluation.playback import ReplayedThread, ReplayedTurn
 from . import document as doc
 from .document import excerpt
 

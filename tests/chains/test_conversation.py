@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from langchain_core.messages import AIMessage, HumanMessage, SystemMessage, ToolMessage
 
 from nrr_phi_chain import PhiChatModel, PhiMemory
-from nrr_phi_chain.chains import alignment
-from nrr_phi_chain.chains.messages import has_thinking
+from nrr_phi_chain.chains.request import alignment
+from nrr_phi_chain.chains.request.contents import has_thinking
 from tests.fakes import BANK, QUIT, Model, chatter, on, said
 
 CALL = AIMessage("", tool_calls=[{"name": "clock", "args": {}, "id": "c1"}])

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from nrr_phi_chain import ParseError
-from nrr_phi_chain.extraction import threads
+from nrr_phi_chain.extraction import concurrency
 from nrr_phi_chain.extraction.extractor import read_reply
 from nrr_phi_chain.extraction.types import Request
 from tests.loopback import HANG, READINGS, Reply, in_turn
@@ -141,7 +141,7 @@ async def test_a_sync_call_inside_a_loop_does_not_wait_for_that_loop(server):
 
 @both_ways
 def test_a_loop_that_stops_in_mid_call_does_not_block_later_callers(server, way, monkeypatch):
-    monkeypatch.setattr(threads, "CHECK_INTERVAL", 0.01)
+    monkeypatch.setattr(concurrency, "CHECK_INTERVAL", 0.01)
     server.respond = in_turn(HANG, READINGS)
     extractor = extractor_for("openai", server.url, concurrency=1)
     with asyncio.Runner() as stopped:

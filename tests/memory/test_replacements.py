@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from nrr_phi_chain import PhiMemory, Reading
-from nrr_phi_chain.chains.log import open_thread
+from nrr_phi_chain.chains.request.turn_log import open_thread
 from nrr_phi_chain.core.steps import run
 from nrr_phi_chain.extraction.types import Extraction
 from tests.fakes import Extractor, chatter

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from nrr_phi_chain import InputError, PhiMemory, State, Turn
-from nrr_phi_chain.chains.log import open_thread
+from nrr_phi_chain.chains.request.turn_log import open_thread
 from nrr_phi_chain.core.steps import run
 from nrr_phi_chain.extraction.types import Extraction
 from tests.fakes import BANK, MONEY, QUIT, RIVER, Extractor

@@ -5,7 +5,7 @@ import random
 from datetime import UTC, datetime
 
 from nrr_phi_chain import InputError, PhiMemory, Reading
-from nrr_phi_chain.chains.log import open_thread, withdrawal
+from nrr_phi_chain.chains.request.turn_log import open_thread, withdrawal
 from nrr_phi_chain.core.steps import run
 from nrr_phi_chain.extraction.types import Extraction
 from tests.fakes import BANK, MONEY, QUIT, RIVER, Extractor

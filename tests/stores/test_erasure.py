@@ -7,7 +7,7 @@ from datetime import timedelta
 import pytest
 
 from nrr_phi_chain import InputError, PhiChatModel, PhiMemory, StoreError
-from nrr_phi_chain.chains.log import open_thread
+from nrr_phi_chain.chains.request.turn_log import open_thread
 from nrr_phi_chain.core.steps import run
 from nrr_phi_chain.extraction.types import Extraction
 from nrr_phi_chain.memory.stores import START, sqlite

@@ -8,8 +8,8 @@ from ...text.asking import is_plain_question
 from ...text.sentences import Span, stripped
 from ..log.events import QuotedWords
 from ..log.ledger import Ledger
+from ..recall.bearing import wishes
 from ..recall.company import completed, is_in_list, later_words, lead_in
-from ..recall.facts import wishes
 from ..recall.passages import Passage, is_edited, is_withdrawn
 from ..recall.query import Query
 from ..recall.scope import Scope

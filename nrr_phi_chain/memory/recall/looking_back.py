@@ -4,8 +4,8 @@ from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 
 from ...text.asking import is_request, is_short, names_own, speaks_of_self
 from ...text.wording import Wording
+from .bearing import NEARNESS_WORTH
 from .by_date import is_within
-from .facts import NEARNESS_WORTH
 from .passages import Passage, is_withdrawn, messages_at, passage_of
 from .query import Match, Query
 from .ranking import NEIGHBOURS, Hit, Terms

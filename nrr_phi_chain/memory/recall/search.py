@@ -7,8 +7,8 @@ from itertools import chain, islice, takewhile
 
 from ...text.asking import intent_of, names_a_subject
 from ..log.records import RecordState
+from .bearing import bearing_facts, wishes
 from .by_date import recapped
-from .facts import bearing_facts, wishes
 from .looking_back import looked_back
 from .passages import Passage, is_edited, is_withdrawn, passage_for, without_repeats, words_at
 from .query import Query

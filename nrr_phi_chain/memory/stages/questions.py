@@ -7,7 +7,7 @@ from ...extraction.types import Request
 from ..inputs import ExtractorOffer, Message
 from ..log.records import GroupState
 from ..log.thread import Thread
-from ..recall.facts import ranked_facts
+from ..recall.bearing import ranked_facts
 from ..recall.passages import is_withdrawn, passage_for, passage_of, statements_in, without_repeats
 from ..recall.query import Query
 from ..recall.scope import Scope, Statement

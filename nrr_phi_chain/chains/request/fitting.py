@@ -1,4 +1,4 @@
-"""Which earlier turns are sent, for a caller who sends only the new message."""
+"""How many earlier turns fit a request, by a cautious estimate of their tokens."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from langchain_core.messages import BaseMessage
 
-from ..memory.log.events import ReplyFields
-from ..memory.log.thread import Thread
-from ..memory.note import estimate_tokens
-from ..memory.window import NotesOf, first_by_count
+from ...memory.log.events import ReplyFields
+from ...memory.log.thread import Thread
+from ...memory.note import estimate_tokens
+from ...memory.window import NotesOf, first_by_count
+from .contents import attachments_of, text_of
 from .forms import values_in
-from .history import PastTurn, past_turns
-from .messages import attachments_of, text_of
+from .stored_messages import PastTurn, past_turns
 
 _TOKENS_PER_MESSAGE = 4
 _TOKENS_PER_ATTACHMENT = 1600

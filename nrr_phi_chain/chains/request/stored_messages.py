@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 
 from langchain_core.messages import AIMessage, BaseMessage, HumanMessage, ToolMessage
 
-from ..memory.log.events import ReplyFields, TurnEvent
-from ..memory.log.thread import Thread
-from ..memory.window import NotesOf, replayable
-from .forms import Form, message_of
-from .log import reply_to
-from .messages import (
+from ...memory.log.events import ReplyFields, TurnEvent
+from ...memory.log.thread import Thread
+from ...memory.window import NotesOf, replayable
+from .contents import (
     attachments_of,
     blocks_of,
     is_assistants,
@@ -21,6 +19,8 @@ from .messages import (
     text_of,
     with_content,
 )
+from .forms import Form, message_of
+from .turn_log import reply_to
 
 _NO_ATTACHMENT = "[An attachment is left out.]"
 _NO_MIDDLE = "\n[The middle of this message is left out.]\n"

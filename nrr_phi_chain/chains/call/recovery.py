@@ -7,12 +7,12 @@ from typing import Literal
 
 from langchain_core.messages import BaseMessage
 
-from ..extraction.faults import classify
-from ..extraction.reported import causes_of
-from .history import PastTurn
-from .messages import attachments_of, has_thinking
-from .request import RequestOutline
-from .window import Cut
+from ...extraction.faults import classify
+from ...extraction.reported import causes_of
+from ..request.assembly import RequestOutline
+from ..request.contents import attachments_of, has_thinking
+from ..request.fitting import Cut
+from ..request.stored_messages import PastTurn
 
 Rejection = Literal["too_long", "thinking", "attachment", "rejected", "refused"]
 

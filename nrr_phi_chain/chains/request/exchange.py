@@ -9,22 +9,20 @@ from typing import Any, Literal
 
 from langchain_core.messages import BaseMessage, ToolMessage
 
-from ..core.extraction import Extraction
-from ..core.steps import Steps, wait
-from ..memory.facts import earlier_words_of
-from ..memory.inputs import Bookmark, View
-from ..memory.log.events import LogEvent, ReplyFields, TurnEvent
-from ..memory.log.journal import Journal
-from ..memory.log.store import START
-from ..memory.log.thread import Thread
-from ..memory.observer import Observer, Overtaken
-from ..memory.threads import OpenThread
-from . import log
+from ...core.extraction import Extraction
+from ...core.steps import Steps, wait
+from ...memory.facts import earlier_words_of
+from ...memory.inputs import Bookmark, View
+from ...memory.log.events import LogEvent, ReplyFields, TurnEvent
+from ...memory.log.journal import Journal
+from ...memory.log.store import START
+from ...memory.log.thread import Thread
+from ...memory.observer import Observer, Overtaken
+from ...memory.threads import OpenThread
+from . import turn_log
 from .alignment import align, align_new
-from .forms import message_of
-from .history import Part, had_blocks, past_turn, was_refused
-from .intake import Intake, Timing
-from .messages import (
+from .assembly import RequestOutline, unmarked
+from .contents import (
     Utterance,
     is_assistants,
     is_notification,
@@ -33,8 +31,10 @@ from .messages import (
     text_of,
     utterances_of,
 )
-from .request import RequestOutline, unmarked
-from .window import Cut, Limits, Window, choose_window, tokens_of
+from .fitting import Cut, Limits, Window, choose_window, tokens_of
+from .forms import message_of
+from .intake import Intake, Timing
+from .stored_messages import Part, had_blocks, past_turn, was_refused
 
 HistorySource = Literal["auto", "memory", "caller"]
 
@@ -84,7 +84,7 @@ class Exchange:
         """What to send in place of these messages."""
         if self.internal:
             return RequestOutline([Part(message) for message in messages])
-        yield from log.check_owner(self.observer, self.opened, self.user)
+        yield from turn_log.check_owner(self.observer, self.opened, self.user)
         self.durable &= not self.journal.private
         said = utterances_of(messages, self.in_state)
         # A message that was sent in private is passed on with the history, and never observed.
@@ -127,15 +127,15 @@ class Exchange:
         def build(thread: Thread) -> list[LogEvent]:
             if not self.keeps_messages:
                 if self.keeps_replies and reply and (text := last_answer([reply])):
-                    return log.text_reply_events(thread, turn, text, fields)
-                return log.bare_reply_events(thread, turn, fields)
+                    return turn_log.text_reply_events(thread, turn, text, fields)
+                return turn_log.bare_reply_events(thread, turn, fields)
             # A stream may be closed long after another call has answered its turn.
-            answered = log.is_answered(thread, turn["turn"])
-            if partial and answered and log.reply_to(thread, turn["turn"]) != self.last_reply:
+            answered = turn_log.is_answered(thread, turn["turn"])
+            if partial and answered and turn_log.reply_to(thread, turn["turn"]) != self.last_reply:
                 return []
             messages = [*self._after, *filter(None, [reply])]
             fields["supplied"] = window is not None
-            return log.reply_events(thread, turn, messages, fields, prefix)
+            return turn_log.reply_events(thread, turn, messages, fields, prefix)
 
         yield from wait(lambda: self.journal.write(lambda thread: (build(thread), None)))
 
@@ -173,22 +173,22 @@ class Exchange:
             known[:] = [thread.turns[number - 1] if number else None for number in found.known]
             self._withdrawn = len(thread.turns) - found.keep
             for i, turn in enumerate(known):
-                if turn and ("was" in turn or "was" in log.reply_to(thread, turn["turn"])):
-                    old, said[i] = said[i], log.without_erased(thread, turn, said[i])
+                if turn and ("was" in turn or "was" in turn_log.reply_to(thread, turn["turn"])):
+                    old, said[i] = said[i], turn_log.without_erased(thread, turn, said[i])
                     new = zip(
                         (old.message, *old.after), (said[i].message, *said[i].after), strict=True
                     )
                     swapped = {id(before): now for before, now in new}
                     messages[:] = [swapped.get(id(each), each) for each in messages]
                     messages[old.position] = said[i].message
-            return [log.withdrawal(found.keep + 1)] if self._withdrawn else [], found.keep
+            return [turn_log.withdrawal(found.keep + 1)] if self._withdrawn else [], found.keep
 
         def look_back(thread: Thread) -> View:
-            self.last_reply = log.latest_reply(thread, min(keep, len(thread.turns)))
+            self.last_reply = turn_log.latest_reply(thread, min(keep, len(thread.turns)))
             first = min(known[0]["turn"] if known and known[0] else keep + 1, len(thread.turns) + 1)
             # A tool loop goes on with the history that its first call was given.
             resumed = len(known) == len(said) == 1 and said[0].after and opening is None
-            looping = resumed and log.reply_to(thread, first).get("supplied")
+            looping = resumed and turn_log.reply_to(thread, first).get("supplied")
             if self.keeps_messages and (alone or looping or self.history == "memory"):
                 self._window = self._choose_window(thread, first, messages, len(said))
             return self._view(thread, messages, list(filter(None, known)))
@@ -270,7 +270,7 @@ class Exchange:
             number, start = turn["turn"], utterance.position
             as_block = "blocks" in turn.get("message", {})
             parts[start] = Part(messages[start], number, next(notes), as_block)
-            reply = log.reply_to(thread, number)
+            reply = turn_log.reply_to(thread, number)
             after_blocks = had_blocks(utterance.summary or reply)
             stored = reply.get("messages", []) if self._window else ()
             prefixes = (form.get("prefix") for form in stored)
@@ -292,7 +292,10 @@ class Exchange:
     def _go_on(self, thread: Thread, messages: Sequence[BaseMessage]) -> RequestOutline:
         """Without a message of the user, tool results or notifications add to the latest turn."""
         latest = len(thread.turns)
-        reply, self.last_reply = log.reply_to(thread, latest), log.latest_reply(thread, latest)
+        reply, self.last_reply = (
+            turn_log.reply_to(thread, latest),
+            turn_log.latest_reply(thread, latest),
+        )
         stored = reply.get("messages", [])
         asked = {c["id"]: i for i, m in enumerate(stored) for c in m["data"].get("tool_calls", ())}
         results = [m for m in messages if isinstance(m, ToolMessage) and m.tool_call_id in asked]
@@ -330,7 +333,7 @@ class Exchange:
             "private": self.journal.private,
             "forget": [each.fact for each in earlier if each.why == "withdrawn"],
             "note": turn and self.opened.notes(thread, [turn], self.user)[0],
-            **log.figures_of(thread),
+            **turn_log.figures_of(thread),
             # A retry or a tool loop made no call, so summing these gives what was spent.
             "extraction": deepcopy(turn.get("extraction")) if turn and self._observed else None,
             "error": turn and turn.get("error"),

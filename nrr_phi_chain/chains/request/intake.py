@@ -6,20 +6,20 @@ from datetime import tzinfo
 from functools import partial
 from typing import Any, Literal
 
-from ..core.extraction import Extraction
-from ..core.model import well_formed
-from ..core.steps import Steps, wait
-from ..memory.inputs import Bookmark, Message, View
-from ..memory.log.events import LogEvent, TurnEvent
-from ..memory.log.thread import Thread
-from ..memory.observer import Observer
-from ..memory.stages.pipeline import Plan
-from ..memory.stages.questions import RECENT_MESSAGES, context_lines
-from ..memory.threads import OpenThread
+from ...core.extraction import Extraction
+from ...core.model import well_formed
+from ...core.steps import Steps, wait
+from ...memory.inputs import Bookmark, Message, View
+from ...memory.log.events import LogEvent, TurnEvent
+from ...memory.log.thread import Thread
+from ...memory.observer import Observer
+from ...memory.stages.pipeline import Plan
+from ...memory.stages.questions import RECENT_MESSAGES, context_lines
+from ...memory.threads import OpenThread
+from .contents import Utterance, has_thinking, is_assistants
 from .forms import stored_form
-from .history import had_blocks
-from .log import bare_reply_events, key_of, reply_events
-from .messages import Utterance, has_thinking, is_assistants
+from .stored_messages import had_blocks
+from .turn_log import bare_reply_events, key_of, reply_events
 
 Timing = Literal["inline", "speculative", "concurrent"]
 """When the extractor is called."""

@@ -6,15 +6,15 @@ from typing import Any, TypeVar
 
 from langchain_core.messages import AIMessage, BaseMessage
 
-from ..core.errors import PhiError
-from ..core.steps import Steps, wait
-from ..extraction.faults import classify
-from ..memory.log.events import ReplyFields
-from .exchange import Exchange
-from .messages import METADATA_KEY, has_thinking, is_refusal
+from ...core.errors import PhiError
+from ...core.steps import Steps, wait
+from ...extraction.faults import classify
+from ...memory.log.events import ReplyFields
+from ..request.assembly import RequestOutline
+from ..request.contents import METADATA_KEY, has_thinking, is_refusal
+from ..request.exchange import Exchange
+from ..request.fitting import Cut
 from .recovery import Rejection, cuts_to_try, rejection_of
-from .request import RequestOutline
-from .window import Cut
 
 logger = logging.getLogger("nrr_phi_chain")
 

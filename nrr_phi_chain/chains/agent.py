@@ -32,7 +32,7 @@ from ..memory.observer import Observer
 from ..memory.querying import Reach
 from ..memory.stores import START, Event
 from ..memory.threads import OpenThread
-from .attempts import Attempts
+from .call.attempts import Attempts
 from .config import is_delegated, remembers, thread_id, timezone, user_id
 from .confirmation import (
     Confirmation,
@@ -41,11 +41,11 @@ from .confirmation import (
     warn_of_unknown,
     with_one_result_each,
 )
-from .exchange import Exchange
-from .log import check_owner, figures_of, is_copy, open_thread
 from .memory_tools import BUDGET, RECALL, RecallQuery, recall_tool, result_of
-from .messages import is_assistants, utterances_of
 from .pairing import Pairing
+from .request.contents import is_assistants, utterances_of
+from .request.exchange import Exchange
+from .request.turn_log import check_owner, figures_of, is_copy, open_thread
 from .saved_log import LOG, SavedLog
 
 logger = logging.getLogger("nrr_phi_chain")

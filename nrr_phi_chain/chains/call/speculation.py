@@ -10,11 +10,11 @@ from typing import Any
 
 from langchain_core.messages import BaseMessage
 
-from ..core.steps import Steps, wait
-from ..memory.note import estimate_tokens
-from .messages import text_of
+from ...core.steps import Steps, wait
+from ...memory.note import estimate_tokens
+from ..request.contents import text_of
+from ..request.fitting import tokens_of
 from .unreported import Unreported
-from .window import tokens_of
 
 # How long a call that has been stopped is given to end. A blocking one cannot be cancelled.
 _SECONDS_TO_END = 0.2

@@ -7,9 +7,9 @@ given a cost for what it leaves unexplained, and the cheapest wins.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..memory.log.thread import Thread
-from .log import is_answered, is_copy, reply_to, turn_with_id
-from .messages import Key, Utterance
+from ...memory.log.thread import Thread
+from .contents import Key, Utterance
+from .turn_log import is_answered, is_copy, reply_to, turn_with_id
 
 _TRIMMED = 0.1
 _NEW_LAST = 0.2

@@ -11,10 +11,10 @@ from langchain_core.messages import AIMessage, AIMessageChunk
 from langchain_core.messages.ai import add_ai_message_chunks
 from langchain_core.outputs import ChatGeneration, ChatGenerationChunk, ChatResult
 
-from ..core.errors import InputError
-from ..core.steps import Steps, arun, run
+from ...core.errors import InputError
+from ...core.steps import Steps, arun, run
+from ..request.contents import text_of
 from .attempts import Attempts
-from .messages import text_of
 from .speculation import Speculation
 
 ThreadKey = tuple[int, str | None]

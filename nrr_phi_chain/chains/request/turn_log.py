@@ -6,8 +6,8 @@ from typing import Any
 
 from langchain_core.messages import BaseMessage
 
-from ..core.steps import Steps, wait
-from ..memory.log.events import (
+from ...core.steps import Steps, wait
+from ...memory.log.events import (
     ERASED,
     LogEvent,
     ReplyFields,
@@ -17,14 +17,14 @@ from ..memory.log.events import (
     new_reply,
     text_reply,
 )
-from ..memory.log.redaction import digest_of
-from ..memory.log.thread import Thread
-from ..memory.memory import PhiMemory
-from ..memory.observer import Observer
-from ..memory.stores import open_store
-from ..memory.threads import OpenThread
+from ...memory.log.redaction import digest_of
+from ...memory.log.thread import Thread
+from ...memory.memory import PhiMemory
+from ...memory.observer import Observer
+from ...memory.stores import open_store
+from ...memory.threads import OpenThread
+from .contents import Key, Utterance, has_thinking, is_refusal, last_answer, text_of, with_content
 from .forms import Form, gist, message_of, stored_form
-from .messages import Key, Utterance, has_thinking, is_refusal, last_answer, text_of, with_content
 
 _MOST_UNANSWERED = 50
 

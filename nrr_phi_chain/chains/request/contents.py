@@ -12,8 +12,8 @@ from langchain_core.messages import (
     HumanMessage,
 )
 
-from ..core.model import well_formed
-from ..memory.note import BEFORE_NOTE, OPENING, without_notes
+from ...core.model import well_formed
+from ...memory.note import BEFORE_NOTE, OPENING, without_notes
 from .forms import digest
 
 METADATA_KEY = "phi"

@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 from langchain_core.messages import BaseMessage
 
+from .contents import has_thinking, is_thinking, with_content, with_note
+from .fitting import Cut, Window, tokens_of
 from .forms import count_cache_marks, digest, without_cache_marks
-from .history import Part
-from .messages import has_thinking, is_thinking, with_content, with_note
-from .window import Cut, Window, tokens_of
+from .stored_messages import Part
 
 # Anthropic allows four, and a model's own `cache_control` setting takes one.
 _MOST_CACHE_MARKS = 3

@@ -1,0 +1,1 @@
+"""Making the call: attempts, recovery from a rejection, speculation and the reply."""

@@ -1,0 +1,1 @@
+"""Building the request: the messages that the chat model is sent, with their notes."""
