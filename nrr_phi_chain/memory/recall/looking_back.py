@@ -18,6 +18,7 @@ _OWN_WORDS = 0.2
 _IN_THE_DAYS = 0.3
 # A question tells less than a statement with the same words.
 _AS_A_QUESTION = 0.65
+_ABOUT_OTHERS = 0.7
 
 # A sentence needs this score by words or this nearness in meaning, and this share of the best.
 _ENOUGH_WORDS = 0.25
@@ -68,7 +69,9 @@ class _Search:
             return False
         message = self._scope.read(said.text)
         if not is_short(message):
-            return any(self._stands_out(sentence) for _, sentence in message.sentences)
+            # A request for advice is not about a piece of work that happens to have its words.
+            sentences = () if self._query.intent.personal else message.sentences
+            return any(self._stands_out(sentence) for _, sentence in sentences)
         own = self._terms.among(message)
         by_name = self._query.intent.asks and any(names_own(message, term) for term in own)
         return by_name or self._covers(own, hit.near) or self._is_its_subject(message)
@@ -166,7 +169,19 @@ class _Search:
             )
         in_the_days = is_within(self._days, said, self._query.now)
         score = words + NEARNESS_WORTH * nearness + _IN_THE_DAYS * in_the_days
-        return Match(score * (_AS_A_QUESTION if is_request(sentence) else 1.0), said)
+        if is_request(sentence):
+            score *= _AS_A_QUESTION
+        if self._is_about_others(said):
+            score *= _ABOUT_OTHERS
+        return Match(score, said)
+
+    def _is_about_others(self, said: Passage) -> bool:
+        """Whether the user asks about their own life, and their message told nothing of that."""
+        if not self._query.intent.own or self._query.searches or _is_reply(said):
+            return False
+        message = said.message(self._scope)
+        outcome = self._scope.thread(said.thread).outcome(said.event["turn"])
+        return not (outcome.get("facts") or (is_short(message) and speaks_of_self(message)))
 
     def _covers(self, own: Collection[str], near: Collection[str]) -> bool:
         wording = self._query.wording
