@@ -33,6 +33,8 @@ class Change(NamedTuple):
     """Where the statement is among the earlier ones."""
     old: Value
     new: Value
+    notable: bool
+    """False for a plain answer to the assistant, which a model that sees both needs no word of."""
 
 
 def correction_in(message: Wording, reply_to: Wording | None) -> "Correction | None":
@@ -60,6 +62,7 @@ class Correction:
         self._corrects = bool(cue or self._rejected)
         self._has_cue = message.refuses or self._edits or self._corrects
         self._updates = rules.updates.found_in(text)
+        self._has_failed = reply.shows(rules.fails)
         # A "no" to what was no question can only dispute it.
         self._is_checked = reply.shows(rules.checks) or (message.refuses and "?" not in reply.text)
 
@@ -67,9 +70,9 @@ class Correction:
         """Whether it corrects, disagrees or tries again, and does not ask, doubt or add."""
         rules, text = self._rules, self._text
         disagrees = self._is_checked and self._message.opening.answer != "yes"
-        if not (self._has_cue or self._updates or disagrees or self._reply.shows(rules.fails)):
+        if not (self._has_cue or self._updates or disagrees or self._has_failed):
             return False
-        asks = self._rest.asks and not (self._edits or self._rest.has("requests"))
+        asks = self._rest.asks and not (self._edits or self._message.has("requests"))
         doubts = self._message.shows(rules.unsure) or rules.supposes.found_in(text)
         return not (asks or doubts or rules.adds.found_in(text))
 
@@ -81,13 +84,14 @@ class Correction:
     def _change(self, new: Value, earlier: Sequence[Earlier]) -> Change | None:
         """In the latest statement with such a value, or else in the only older one that fits."""
         named = [each for each in self._rejected if _fits(new, each)]
+        notable = not (self._has_failed or any(map(new.could_replace, self._reply.values)))
         found, is_latest = [], True
         for place, (statement, age, _) in enumerate(earlier):
             is_latest = is_latest and age <= RECENT_TURNS
             olds = [old for old in statement.values if _fits(new, old) and not old.rejected]
             olds = [old for old in olds if not named or any(map(old.same_as, named))]
             if len(olds) == 1 and self._is_about(new, olds[0], earlier[: place + 1], is_latest):
-                found.append(Change(place, olds[0], _as_kind(new, olds[0])))
+                found.append(Change(place, olds[0], _as_kind(new, olds[0]), notable))
                 if is_latest:
                     return found[0]
             is_latest = is_latest and not olds
@@ -111,7 +115,7 @@ class Correction:
             return self._names_nothing_new(statement)
         if new.role not in ("", PEOPLE, old.role):
             return False
-        if is_latest and self._reply.shows(rules.fails):
+        if is_latest and self._has_failed:
             return self._names_nothing_new(statement)
         # What is left is "Actually, make it 8pm", which names nothing but the value.
         if not self._has_cue or self._frame or self._may_answer_otherwise(old):
@@ -164,7 +168,7 @@ class Correction:
         if self._has_cue:
             return len(rare) <= 1
         # Without a cue, even "I leave at 1pm" may be about something else.
-        return not rare if self._rest.has("requests") else not lexicon.content(unheard)
+        return not rare if self._message.has("requests") else not lexicon.content(unheard)
 
     def _may_answer_otherwise(self, old: Value) -> bool:
         """Whether a bare value may be for something that the assistant has offered or asked."""

@@ -32,18 +32,14 @@ def changed_values(
     near.sort(key=last_said, reverse=True)
     found: list[FoundRevision] = []
     for change in correction.changes([_earlier(scope, statement) for statement in near]):
-        found += _revisions(scope, change, near, reply_to, placed)
+        found += _revisions(scope, change, near, placed)
     # A statement that loses one value is not whole again for getting another back.
     replaced = {each.earlier.key for each in found if each.kind == "replaces"}
     return [each for each in found if each.kind == "replaces" or each.earlier.key not in replaced]
 
 
 def _revisions(
-    scope: Scope,
-    change: Change,
-    near: Sequence[Statement],
-    reply_to: Wording | None,
-    placed: Placement,
+    scope: Scope, change: Change, near: Sequence[Statement], placed: Placement
 ) -> list[FoundRevision]:
     """The new value replaces the one that holds now, and restores a statement that had it."""
     named, new = near[change.place], change.new
@@ -58,9 +54,7 @@ def _revisions(
         return []
     with_value = (id_ for id_, draft in placed.statements if new.text in draft.text)
     by = next(with_value, placed.statements[0][0])
-    # A model needs no telling of a plain answer to its own last words.
-    notable = not (reply_to and any(map(new.could_replace, reply_to.values)))
-    revision = FoundRevision("replaces", holder, by, new.text, "rule", old.text, notable)
+    revision = FoundRevision("replaces", holder, by, new.text, "rule", old.text, change.notable)
     found = [revision, *_same_value(scope, revision, near, placed)]
     for statement in near:
         had_it = any(map(new.same_as, scope.read(statement.record.text).values))
