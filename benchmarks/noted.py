@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from common import print_table, read_jsonl
-from nrr_phi_chain.memory.stages.recollection import HEADING
 from playing import Scripted, share
 from unclear import write_lines
 
@@ -97,7 +96,7 @@ def note_lines(name):
         ]
         # The first two lines and the last are the note's frame.
         for line in (turn.note or "").splitlines()[2:-1]:
-            if line != HEADING:
+            if not line.startswith("Today is "):
                 yield {"conversation": before, "message": said["user"], "line": line}
 
 

@@ -1,8 +1,11 @@
 """How long a user waits in each extraction mode, and how many tokens the notes add.
 
 Both models sleep for 500 ms. The extractor gives each turn's recorded reply.
+
+    python benchmarks/waiting.py [minilm]
 """
 
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from statistics import mean, median
@@ -20,7 +23,8 @@ DELAY = 0.5
 AT_ONCE = 8
 """Conversations. More would measure the processor and not the waiting."""
 TURNS = 30
-CONFIG = {"configurable": {"thread_id": "u"}}
+EMBEDDINGS = sys.argv[1] if len(sys.argv) > 1 else None
+CONFIG = {"configurable": {"thread_id": "u", "user_id": "ann"}}
 ONE_READING = "INTERP: A\nCONTEXT: c\nCONFIDENCE: 1"
 
 
@@ -42,7 +46,7 @@ class Slow(Scripted):
 def play(turns, mode, delay, ask):
     """The result of `ask(model, text)` at each turn. With no mode, the model is bare."""
     model, reader = (Slow(delay=delay) for _ in range(2))
-    with PhiMemory(extractor=psi_llm(reader, cache_size=0)) as memory:
+    with PhiMemory(None, psi_llm(reader, cache_size=0), EMBEDDINGS, scope="user") as memory:
         chat = PhiChatModel(llm=model, memory=memory, extraction=mode) if mode else model
         results = []
         for turn in turns:

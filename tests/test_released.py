@@ -1,4 +1,4 @@
-"""What the manual of release 0.1.0 shows keeps working: names, paths, arguments and flags.
+"""What the manuals of releases 0.1 and 0.2 show keeps working: names, paths, arguments, flags.
 
 Additions pass. Never loosen or remove a line here; mend the code instead.
 """
@@ -118,6 +118,10 @@ CALLS = {
     ],
     "reports": ["print_report(result, *, readings=True)", "save_report(result, path)"],
 }
+
+for line in (ROOT / "tests/released_0_2.txt").read_text("utf-8").splitlines():
+    module, _, call = line.partition(":")
+    CALLS.setdefault(module, []).append(call)
 
 # For each command, its required arguments, then each flag as it may be typed, with its default.
 OUTPUT = {

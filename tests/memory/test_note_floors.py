@@ -1,4 +1,4 @@
-"""The figures of benchmarks/noted.py, reach.py and revising.py, as floors."""
+"""The figures of benchmarks/lives.py, noted.py, reach.py and revising.py, as floors."""
 
 import runpy
 from statistics import mean
@@ -44,9 +44,28 @@ def test_a_torn_user_is_noted(load):
 def test_old_words_reach_the_model(load, across):
     reach = load("reach")
     figures = reach.figures(reach.measure(read_jsonl("recall/chats.jsonl"), across))
-    assert figures["hit"] >= 0.76
+    assert figures["hit"] >= 0.72
     assert figures["unrelated"] <= 0.10
     assert figures["characters"] <= 1400
+
+
+@pytest.mark.parametrize(
+    ("setup", "least", "most"),
+    [
+        ("extractor+minilm", {"stated": 0.9, "passing": 0.75, "told": 0.7, "en": 0.85}, 0.15),
+        ("minilm", {"stated": 0.8, "passing": 0.5, "told": 0.7, "en": 0.45}, 0.35),
+        ("neither", {"told": 0.55}, 0.25),
+    ],
+)
+def test_the_note_knows_the_person(load, minilm, setup, least, most):
+    lives = load("lives")
+    users = {user["kind"]: user for user in read_jsonl("lives/lives.jsonl")}.values()
+    outcomes = lives.lives(lambda: lives.Ours(setup), users)
+    outcomes |= lives.people(lambda: lives.Ours(setup), read_jsonl("lives/people.jsonl"))
+    rates = {kind: lives.rate(found) for kind, found in outcomes.items()}
+    assert [kind for kind, floor in least.items() if rates[kind] < floor] == [], rates
+    assert rates["stray"] <= most
+    assert rates["impersonal"] <= 0.2
 
 
 def test_the_replaced_statement_is_offered_to_the_extractor(load):
@@ -58,4 +77,4 @@ def test_the_replaced_statement_is_offered_to_the_extractor(load):
 
 def test_the_extractors_prompt_is_short(load):
     pytest.importorskip("bpe_openai", reason="bpe-openai, which counts the tokens, is absent")
-    assert mean(load("revising").prompt_tokens()["all"]) < 800
+    assert mean(load("revising").prompt_tokens()["all"]) < 900

@@ -19,7 +19,9 @@ RECALL_CUES = RecallCues(
         r"(?:^|[.!?,] |please |you |me )(?:plan|pick|choose)\b",
     ),
     looks_ahead=Pattern(r"\b(?:should|ought|could|can|would|might|shall|some|best|good|help)\b"),
-    question=Pattern(r"(?:which|am|is|are|was|do|does|did|can|could|should|would|will|any)\b"),
+    question=Pattern(
+        r"(?:which|am|is|are|was|do|does|did|can|could|should|would|will|any)\b(?! not\b)"
+    ),
     trait=Pattern(r"(?!.*\b(?:how (?:many|much|long|often)|when|the)\b).*\b(?:do|am) i\b"),
     task_talk=Pattern(
         r"\b(?:you|your|thanks?|please|this|these|following|above|below)\b",

@@ -121,6 +121,7 @@ class _Page:
         self._scope, self._now, self._after = scope, query.now, after
         self._in_view, self._request = in_view, request
         self._entries: dict[str, _Entry] = {}
+        self._beginnings: dict[str, Line] = {}
 
     def holds(self, passage: Passage) -> bool:
         """Whether the model gets these words already, on a line here or in the request."""
@@ -190,7 +191,7 @@ class _Page:
         label.append(", on how to answer from then on:" if first.why == "wish" else ":")
 
         spans = [(each.start, each.end) for each in passages]
-        opening = self._opening(first) if _needs_setting(passages) else None
+        opening = self._opening(first) if _needs_setting(passages) and min(spans)[0] else None
         line: Line = []
         # A kept fact is whole in itself, unless it is one item of a list.
         position, marks_cuts = 0, not all(p.kept and not is_in_list(p) for p in passages)
@@ -208,6 +209,11 @@ class _Page:
         seen = first.thread == self._scope.name and 1 in self._in_view
         if first.event["turn"] == 1 or seen or not _needs_setting(passages):
             return []
+        if first.thread not in self._beginnings:
+            self._beginnings[first.thread] = self._beginning(first)
+        return self._beginnings[first.thread]
+
+    def _beginning(self, first: Passage) -> Line:
         began = self._scope.thread(first.thread).turns[0]
         if is_plain_question(self._scope.read(began["text"])):
             return []

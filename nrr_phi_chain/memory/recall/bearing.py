@@ -18,6 +18,8 @@ _NEAR = 0.5
 _NEAR_IF_GUESSED = 1.25
 _VERY_NEAR = 6.5
 _SHORTLIST = 64
+# With no model to say what is a fact or what bears on a request, only the best few are sent.
+_MOST_GUESSES = 3
 # The less sure a fact is, the more specific a word must be to bring it.
 _CHANCE = {"possible": COMMON}
 _PER_CHARACTER = 1e-5
@@ -56,6 +58,9 @@ def ranked_facts(scope: Scope, query: Query) -> list[tuple[float, Piece]]:
         if max(map(query.wording.lexicon.specificity, hit.own)) > _CHANCE.get(piece.kind, FRAME)
     }
     if query.facts is None:
+        guesses = [piece for piece in scores if piece.kind in ("likely", "possible")]
+        for piece in () if intent.looks_back else guesses[_MOST_GUESSES:]:
+            del scores[piece]
         # Words cannot tell what bears on a request, so all kept facts follow, the shortest first.
         count = index.fact_totals.documents
         for piece in index.facts(range(count - 1, max(-1, count - 1 - _SHORTLIST), -1)):

@@ -123,7 +123,8 @@ def _same_subject(scope: Scope, passage: Passage) -> list[Passage]:
         message = whole_message(document.thread, later).message(scope)
         # An extractor that read the later message was asked what it replaces.
         tells = "facts" not in scope.thread(document.thread).outcome(document.turn)
-        for span, sentence in message.sentences if is_short(message) else ():
+        may_change = is_short(message) and (tells or message.corrects)
+        for span, sentence in message.sentences if may_change else ():
             if _returns_to(words, sentence, rare.keys() & sentence.terms, tells):
                 found.append(Passage(document.thread, later, *span))
     return sorted(found, key=lambda each: (each.event["at"], each.event["turn"]))[-1:]

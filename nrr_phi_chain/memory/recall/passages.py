@@ -155,6 +155,8 @@ def statements_in(scope: Scope, passage: Passage) -> Iterator[Statement]:
 
 def successors_of(scope: Scope, passage: Passage) -> list[Statement]:
     """Everything that has replaced a passage, in the order said."""
+    if not scope.is_revised(passage.thread, passage.event["turn"]):
+        return []
     said = (each for each in statements_in(scope, passage) if each.record.as_said)
     return list({later.key: later for each in said for later in scope.present(each)}.values())
 

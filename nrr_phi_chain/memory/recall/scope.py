@@ -52,6 +52,8 @@ class Scope:
         self.spans_threads = index.user is not None
         self._open_thread = open_thread
         self._threads: dict[str, Thread] = {}
+        self._statements: dict[tuple[str, int], list[Statement]] = {}
+        self._revised: dict[tuple[str, int], bool] = {}
 
     @property
     def own(self) -> Thread:
@@ -93,8 +95,17 @@ class Scope:
         return Statement(thread, self.thread(thread).turns[record.turn - 1], record)
 
     def statements(self, thread: str, turn: int) -> list[Statement]:
-        found = self.thread(thread)
-        return [Statement(thread, found.turns[r.turn - 1], r) for r in found.statements_of(turn)]
+        if (thread, turn) not in self._statements:
+            records = self.thread(thread).statements_of(turn)
+            self._statements[thread, turn] = [self.statement(thread, each) for each in records]
+        return self._statements[thread, turn]
+
+    def is_revised(self, thread: str, turn: int) -> bool:
+        """Whether any of a message has been replaced, which is quick to rule out."""
+        if (thread, turn) not in self._revised:
+            statements = self.statements(thread, turn)
+            self._revised[thread, turn] = any(map(self._record_successors, statements))
+        return self._revised[thread, turn]
 
     def statements_with_ids(self, thread: str, ids: Sequence[str]) -> list[Statement]:
         records = self.thread(thread).records
