@@ -24,7 +24,6 @@ _ABOUT_OTHERS = 0.7
 _ENOUGH_WORDS = 0.25
 _NEAR = 4.5
 _SHARE_OF_BEST = 0.4
-_SHARE_OF_BEST_UNASKED = 0.7
 
 # A message that does not ask about the past must name one of the first few hits. It needs several
 # of its words, where a specific word is 1, and they must be a large share of its own.
@@ -49,8 +48,7 @@ def looked_back(scope: Scope, query: Query, in_view: Container[int], limit: int)
         return []
     found = search.by_words(hits) + search.by_meaning()
     found.sort(key=lambda match: -match.score)
-    share = _SHARE_OF_BEST if intent.looks_back else _SHARE_OF_BEST_UNASKED
-    least = 0 if query.searches or not found else found[0].score * share
+    least = 0 if query.searches or not found else found[0].score * _SHARE_OF_BEST
     found = [match for match in found if match.score >= least]
     return found if intent.looks_back or intent.asks else found[:_FEW_QUOTES]
 
