@@ -31,6 +31,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "audit": paper.audit,
     "conformance": paper.conformance,
     "threads": stores.threads,
+    "facts": stores.facts,
     "export": stores.export,
     "import": stores.import_,
     "forget": stores.forget,

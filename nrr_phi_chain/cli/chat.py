@@ -10,7 +10,7 @@ from ..core.errors import InputError, PhiError, SetupError
 from ..core.plurals import counted
 from ..reports.text import plain
 from .chat_input import typed_messages
-from .common import err, out, say
+from .common import EmbeddingsFlag, EmbeddingsOption, err, loaded_embedder, out, say
 from .display import Chat, show_alternatives
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ def chat(
     user: Annotated[
         str | None, typer.Option(help="Who is talking. The memory then spans all of their threads.")
     ] = None,
+    embeddings: EmbeddingsOption = EmbeddingsFlag.lexical,
 ) -> None:
     """Talk to a model through the memory, and see the state after each reply."""
     from ..chains.chat_model import PhiChatModel
@@ -60,7 +61,8 @@ def chat(
                 "extractor. To change that, pass --extractor-base-url URL or --extractor none."
             )
     name = os.urandom(4).hex() if thread is None else thread
-    with PhiMemory(store, reader, scope="thread" if user is None else "user") as memory:
+    embedder = loaded_embedder(embeddings)
+    with PhiMemory(store, reader, embedder, scope="thread" if user is None else "user") as memory:
         session = Chat(memory, name, user)
         wrapper = PhiChatModel(llm=llm, memory=memory, extraction="speculative")
         # This refuses another user's thread before anything of it is shown.

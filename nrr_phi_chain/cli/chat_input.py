@@ -8,9 +8,10 @@ from importlib import import_module
 
 from ..core.errors import InputError
 from .common import out, say
-from .display import Chat, summary_line
+from .display import Chat, show_facts, summary_line
 
 _HELP = """\
+/facts         List the facts of this thread, or with --user, of all of theirs
 /state         Show the active records and the advice
 /recall WORDS  Search all records of this thread, or with --user, of all of theirs
 /forget        Erase this thread for good
@@ -30,6 +31,8 @@ def typed_messages(chat: Chat) -> Iterator[str]:
                 return
             case ["/help"]:
                 out.print(_HELP)
+            case ["/facts"]:
+                show_facts(memory.facts(thread if chat.user is None else None, user=chat.user))
             case ["/state"]:
                 state = memory.state(thread)
                 out.print(chat.table(state.records) if state.records else "No active records.")

@@ -1,14 +1,18 @@
 """Consoles and options that several commands share."""
 
 import logging
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.console import Console
 
 from ..files.notices import logger
+from ..mapping.embeddings import Embedder, choose_embedder
+from ..mapping.minilm import MiniLM
 from ..reports.text import plain
 
 if TYPE_CHECKING:
@@ -28,6 +32,27 @@ ColumnOption = Annotated[
 ]
 DelimiterOption = Annotated[str | None, typer.Option(help="The character between columns.")]
 SheetOption = Annotated[str | None, typer.Option(help="The sheet of an xlsx file.")]
+
+
+class EmbeddingsFlag(StrEnum):
+    lexical = "lexical"
+    local = "local"
+    minilm = "minilm"
+
+
+EmbeddingsOption = Annotated[
+    EmbeddingsFlag, typer.Option(help="minilm finds and recalls facts by meaning.")
+]
+
+
+def loaded_embedder(flag: EmbeddingsFlag) -> Embedder | None:
+    """A model that cannot be had stops the command now, and does not fail at every turn."""
+    embedder = choose_embedder(flag.value)
+    if isinstance(embedder, MiniLM):
+        # The hub would print each of its retries, and our own error names the cause.
+        os.environ.setdefault("HF_HUB_VERBOSITY", "error")
+        embedder.load()
+    return embedder
 
 
 def say(text: str) -> None:

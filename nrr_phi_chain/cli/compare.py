@@ -9,7 +9,15 @@ from typing import Annotated
 import typer
 
 from ..core.errors import InputError
-from .common import ColumnOption, DelimiterOption, EncodingOption, SheetOption, progress_bars, say
+from .common import (
+    ColumnOption,
+    DelimiterOption,
+    EmbeddingsFlag,
+    EncodingOption,
+    SheetOption,
+    progress_bars,
+    say,
+)
 from .report_output import (
     Destinations,
     Format,
@@ -18,11 +26,6 @@ from .report_output import (
     OutputOption,
     ReadingsOption,
 )
-
-
-class EmbeddingsFlag(StrEnum):
-    lexical = "lexical"
-    local = "local"
 
 
 class PromptFlag(StrEnum):

@@ -1,19 +1,20 @@
-"""States and turns in the terminal."""
+"""States and facts in the terminal."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from rich.table import Table
+from rich.table import Column, Table
 
 from ..core.groups import Group
 from ..core.record import Record
 from ..core.state import State
+from ..memory.facts import Fact
 from ..memory.memory import PhiMemory
-from ..memory.turn import Turn
 from ..reports.text import plain
 from .common import out
 
 _REVISED = {"conflicts_with", "replaced_by"}
+_LONGEST_ID_SHOWN = 200
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,29 @@ def records_table(
     return table
 
 
+def show_facts(facts: Sequence[Fact]) -> None:
+    table = Table(
+        Column("id", no_wrap=True),
+        Column("said (UTC)", no_wrap=True),
+        Column("thread", overflow="fold", max_width=20),
+        Column("fact", overflow="fold"),
+        box=None,
+        pad_edge=False,
+    )
+    for fact in facts:
+        thread = "(added)" if fact.thread is None else shown_id(fact.thread)
+        text = fact.text + ("\n↳ for every reply" if fact.always else "")
+        table.add_row(fact.id, f"{fact.at:%F}", plain(thread), plain(text))
+    out.print(table if facts else "No facts are remembered.")
+
+
+def shown_id(name: str) -> str:
+    """The id on one line, in quotes if it could be misread without them."""
+    if not name or name != name.strip() or not name.isprintable():
+        name = repr(name)
+    return name if len(name) <= _LONGEST_ID_SHOWN else f"{name[:_LONGEST_ID_SHOWN]}..."
+
+
 def show_state(state: State) -> None:
     """The state of one text."""
     out.print(records_table(state.records))
@@ -86,26 +110,6 @@ def summary_line(state: State) -> str:
         for g in _latest_groups(state)
     ]
     return "; ".join([*facts, f"{len(state.records)} active", f"advice: {state.advice.action}"])
-
-
-def show_causes(turn: Turn) -> None:
-    from ..reports.quoting import typed
-
-    causes = []
-    for move in turn.trace.evidence:
-        if move.after > move.before:
-            change = f"{move.before:.2f} → {move.after:.2f}"
-            causes.append(f"Evidence: {typed(move.words, turn.text)} moved [{move.text}] {change}")
-    for decision in turn.trace.decisions:
-        verb = "decides" if decision.decided else "reopens"
-        causes.append(f"Decision: {typed(decision.words, turn.text)} {verb} turn {decision.turn}")
-    for each in turn.trace.revisions:
-        where = " of another thread" if each.elsewhere else ""
-        causes.append(
-            f"Revision: {typed(each.words, turn.text)} {each.kind} record {each.record}{where}"
-        )
-    for cause in causes:
-        out.print(plain(cause), style="green")
 
 
 def _latest_groups(state: State) -> list[Group]:

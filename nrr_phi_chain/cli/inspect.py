@@ -31,7 +31,7 @@ def inspect(
         bool, typer.Option("--brief", help="Limit files, JSON and CSV to the --last turns too.")
     ] = False,
 ) -> None:
-    """Show a conversation: weights over the turns, what moved them, the notes and the replies."""
+    """Show a conversation: its facts, its notes with the reason for each quote, and its weights."""
     from ..evaluation.conversation import replay
     from ..memory.stores import open_store
     from ..reports.conversation_report import conversation_digest, conversation_report

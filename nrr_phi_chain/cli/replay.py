@@ -11,7 +11,14 @@ import typer
 
 from ..core.checks import check_count
 from ..core.errors import InputError
-from .common import EncodingOption, progress_bars, say
+from .common import (
+    EmbeddingsFlag,
+    EmbeddingsOption,
+    EncodingOption,
+    loaded_embedder,
+    progress_bars,
+    say,
+)
 from .report_output import Destinations, Format, FormatOption, HtmlOption, OutputOption
 
 if TYPE_CHECKING:
@@ -53,6 +60,7 @@ def replay(
     scope: Annotated[
         ScopeFlag, typer.Option(help="user lets recall span the threads of --user.")
     ] = ScopeFlag.thread,
+    embeddings: EmbeddingsOption = EmbeddingsFlag.lexical,
     last: Annotated[int, typer.Option(help="How many notes to print. Files have them all.")] = 10,
     encoding: EncodingOption = None,
     format: FormatOption = Format.table,
@@ -64,7 +72,7 @@ def replay(
     Exits with 1 when --store holds another conversation under one of the ids.
     """
     from ..core.plurals import counted
-    from ..evaluation.replay import replay_logs
+    from ..evaluation.replay import replay_logs, try_user_scope
     from ..extraction.extractor import psi_llm
     from ..files.chat_logs import read_chat_logs
     from ..memory.memory import PhiMemory
@@ -79,17 +87,21 @@ def replay(
     inside = [file for path in files if path.is_dir() for file in path.rglob("*.json")]
     destinations = Destinations(format, output, html, [*files, *inside, store_file])
     extractor = psi_llm(model, base_url=base_url) if model else None
+    embedder = loaded_embedder(embeddings)
     logs = _chosen(read_chat_logs(*files, encoding=encoding), thread)
     logs = [replace(log, id=prefix + log.id) for log in logs]
     turns = sum(message.role == "user" for log in logs for message in log.messages)
     calls = ", with up to one model call for each" if model else ""
     say(f"Replaying {counted(turns, 'turn')} of {counted(len(logs), 'conversation')}{calls}.")
     with (
-        PhiMemory(store, extractor, notes=notes.value, scope=scope.value) as memory,
+        PhiMemory(store, extractor, embedder, notes=notes.value, scope=scope.value) as memory,
         _progress(turns, resumable=bool(store)) as advance,
     ):
         threads = replay_logs(logs, memory, user, advance)
-    destinations.send(lambda: replay_report(threads), lambda: replay_digest(threads, last))
+        trial = try_user_scope(threads, memory, embedder) if scope is ScopeFlag.thread else None
+    destinations.send(
+        lambda: replay_report(threads, trial), lambda: replay_digest(threads, trial, last)
+    )
     found = totals(threads)
     if store:
         earlier = found["turns"] - found["new_turns"]

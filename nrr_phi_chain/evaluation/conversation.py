@@ -11,12 +11,13 @@ from ..core.groups import Advice, Group
 from ..core.state import State
 from ..memory.history import Replayed, log_pages, replay_turns
 from ..memory.log.changes import named_in
-from ..memory.log.events import ChangeEvent, ChoiceEvent, ReadingsEvent, RetractEvent
+from ..memory.log.events import ERASED, ChangeEvent, ChoiceEvent, ReadingsEvent
 from ..memory.log.thread import Thread
 from ..memory.memory import PhiMemory
 from ..memory.recall.scope import Scope, Statement, qualified_id
 from ..memory.stores import Store
 from ..memory.trace import Trace
+from .shown_facts import ShownFact, facts_of
 from .shown_records import ShownRecord, in_scope, shown_records
 
 
@@ -61,6 +62,7 @@ class TurnSummary:
     trace: Trace
     revised: Sequence[str | None]
     """For each of the trace's revisions, the earlier record's key. None if that was erased."""
+    facts: Sequence[ShownFact]
     replies: Sequence[Reply]
     """Those that failed, then the one that stands."""
     afterwards: Sequence[ChangeBetweenTurns]
@@ -170,7 +172,9 @@ def _conversation(
     revised: list[Statement] = []
     replies = _Replies()
     for each in history:
-        turn, changes = each.turn, [e for e in each.following if e["type"] != "reply"]
+        turn = each.turn
+        # A retraction is shown with the words that it is about, among their turn's facts.
+        changes = [e for e in each.following if e["type"] != "reply" and e["type"] != "retract"]
         own: list[ChangeEvent] = [each.event]
         own += [e for e in changes if e["type"] == "readings" and e["turn"] == turn.number]
         earlier = list(_revised(scope, thread, own))
@@ -188,6 +192,7 @@ def _conversation(
             any(group.undecided for group in begun),
             turn.trace,
             [statement and qualified_id(thread, *statement.key) for statement in earlier],
+            facts_of(scope, thread, each.event),
             replies.take_in(each),
             [_change(event, turn.number) for event in changes if event["type"] != "turn"],
         )
@@ -251,6 +256,8 @@ class _Replies:
             number = event["turn"]
             if event["type"] == "reply" and not event.get("void"):
                 self._put(number, Reply(event.get("text"), stopped=bool(event.get("partial"))))
+            elif event["type"] == "reply" and "was" in event:
+                self._put(number, Reply(ERASED))
             elif event["type"] == "reply" and number in self._replaceable:
                 self._by_turn[number][-1] = replace(self._by_turn[number][-1], failed=True)
                 self._replaceable.remove(number)
@@ -263,7 +270,7 @@ class _Replies:
         self._replaceable.add(number)
 
 
-def _change(event: ReadingsEvent | ChoiceEvent | RetractEvent, latest: int) -> ChangeBetweenTurns:
+def _change(event: ReadingsEvent | ChoiceEvent, latest: int) -> ChangeBetweenTurns:
     # Readings that come before the next turn have their evidence in their own turn's trace.
     traced = event["type"] == "readings" and event["turn"] == latest
     moves = [] if traced else event.get("evidence", [])

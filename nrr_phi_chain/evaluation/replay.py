@@ -8,11 +8,19 @@ from itertools import islice
 from ..core.errors import InputError, ProviderError
 from ..files.chat_logs import ChatLog
 from ..files.messages import SavedMessage
+from ..mapping.embeddings import EmbeddingsChoice
+from ..memory.log.events import TurnEvent
+from ..memory.log.redaction import digest_of
+from ..memory.log.thread import Thread
 from ..memory.memory import PhiMemory
 from ..memory.note import without_notes
+from ..memory.turn import Turn
 
 # After this many failed extractions in a row, going on would only store turns without readings.
 GIVE_UP_AFTER = 5
+# The trial of the other scope is a sample, so that it adds little to a long replay.
+_MOST_TRIED = 500
+_MOST_TRIED_OF_A_THREAD = 50
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,19 @@ class ReplayedThread:
     """Why the store's thread of this id was left as it is."""
 
 
+@dataclass(frozen=True)
+class UserScopeTrial:
+    """What `scope="user"` adds, if all the conversations are one person's."""
+
+    tried: int
+    gained: int
+    """How many of the turns tried get words from another conversation."""
+    message: str | None
+    """The last such message."""
+    quotes: Sequence[str]
+    """The words that it gets."""
+
+
 def replay_logs(
     logs: Sequence[ChatLog], memory: PhiMemory, user: str | None, advance: Callable[[], None]
 ) -> list[ReplayedThread]:
@@ -74,6 +95,44 @@ def replay_logs(
     return threads
 
 
+def try_user_scope(
+    threads: Sequence[ReplayedThread], memory: PhiMemory, embeddings: EmbeddingsChoice
+) -> UserScopeTrial | None:
+    """Play what a memory holds again as one user's, with no extractor, and keep nothing of it."""
+    names = [thread.thread for thread in threads if thread.turns]
+    if len(names) < 2:
+        return None
+    tried, gains = 0, []
+    for turn, name in islice(_as_one_user(names, memory, embeddings), _MOST_TRIED):
+        tried += 1
+        quotes = turn.trace.quotes if turn.note else ()
+        if borrowed := [each.text for each in quotes if each.thread != name]:
+            gains.append((turn.text, borrowed))
+    message, words = gains[-1] if gains else (None, [])
+    return UserScopeTrial(tried, len(gains), message, words)
+
+
+def _as_one_user(
+    names: Sequence[str], memory: PhiMemory, embeddings: EmbeddingsChoice
+) -> Iterator[tuple[Turn, str]]:
+    trial = PhiMemory(embeddings=embeddings, scope="user")
+    for name in names:
+        reply = None
+        for message in memory.messages(name):
+            text, at = message["content"], datetime.fromisoformat(message["at"])
+            if message["turn"] > _MOST_TRIED_OF_A_THREAD:
+                break
+            if message["role"] == "assistant":
+                reply = text
+                continue
+            speaker = message.get("speaker")
+            yield (
+                trial.observe(text, name, reply_to=reply, user="you", speaker=speaker, at=at),
+                name,
+            )
+            reply = None
+
+
 def _exchanges(messages: Sequence[SavedMessage]) -> list[SavedExchange]:
     exchanges: list[SavedExchange] = []
     answers: list[str] = []
@@ -95,13 +154,20 @@ def _catch_up(
     memory: PhiMemory, thread: str, user: str | None, exchanges: Sequence[SavedExchange]
 ) -> int:
     """How many of the exchanges a thread holds. Raises if it is some other conversation."""
-    stored = memory.messages(thread, user=user)
-    said = [message["content"] for message in stored if message["role"] == "user"]
-    for number, (text, exchange) in enumerate(zip(said, exchanges, strict=False), 1):
-        if text != exchange.message.text:
-            raise InputError(f"It holds another message at turn {number}.")
+    opened = memory._open(thread)
+
+    def read(now: Thread) -> tuple[list[TurnEvent], str | None]:
+        opened.check_owner(now, user)
+        return now.turns[:], now.reply_text(len(now.turns))
+
+    said, reply = opened.journal.read(read)
+    for turn, exchange in zip(said, exchanges, strict=False):
+        text = exchange.message.text
+        if text != turn["text"] and digest_of(text) not in turn.get("was", ()):
+            raise InputError(f"It holds another message at turn {turn['turn']}.")
     # An earlier run may have stopped between a turn and its reply, or its file ended there.
-    if 0 < len(said) <= len(exchanges) and stored[-1]["role"] == "user":
+    # The reply to erased words was erased with them, or may repeat them.
+    if 0 < len(said) <= len(exchanges) and not reply and "was" not in said[-1]:
         _add_reply(memory, thread, exchanges[len(said) - 1])
     return min(len(said), len(exchanges))
 
@@ -115,8 +181,11 @@ def _play(
 ) -> Iterator[ReplayedTurn]:
     """A turn for each exchange: the first `stored` as they were, and the rest newly observed."""
     earlier = list(islice(memory.history(thread), stored))
+    # The file still has any words that have been erased from the stored replies.
+    replies = {m["turn"]: m["content"] for m in memory.messages(thread) if m["role"] == "assistant"}
     for place, exchange in enumerate(exchanges):
-        message, reply_to, new = exchange.message, exchange.reply_to, place >= stored
+        message, new = exchange.message, place >= stored
+        reply_to = replies.get(place) if stored and place <= stored else exchange.reply_to
         if new:
             turn = memory.observe(
                 message.text,

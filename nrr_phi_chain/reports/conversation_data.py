@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..evaluation.conversation import Conversation
+from .facts import fact_line, quote_row
 
 
 def conversation_data(conversation: Conversation) -> dict[str, Any]:
@@ -36,7 +37,19 @@ def conversation_data(conversation: Conversation) -> dict[str, Any]:
     }
 
 
-def weight_rows(conversation: Conversation) -> Iterator[dict[str, Any]]:
+def conversation_rows(conversation: Conversation) -> list[dict[str, Any]]:
+    """A row for each record and turn. The last row of a turn also has its facts and quotes."""
+    rows = list(_weight_rows(conversation))
+    last_rows = {row["turn"]: row for row in rows}
+    for turn in conversation.turns:
+        if row := last_rows.get(turn.number):
+            quotes = (quote_row(words, conversation.thread) for words in turn.trace.quotes)
+            row["facts"] = "\n".join(map(fact_line, turn.facts))
+            row["quotes"] = "\n".join(f"{text} ({origin}): {why}" for text, origin, why in quotes)
+    return rows
+
+
+def _weight_rows(conversation: Conversation) -> Iterator[dict[str, Any]]:
     for history in conversation.groups.values():
         for id_, points in history.weights.items():
             text = conversation.records[id_].record.text

@@ -11,7 +11,7 @@ from ..core.plurals import counted
 from ..evaluation.conversation import Conversation, GroupHistory, TurnSummary
 from ..evaluation.shown_records import ShownRecord
 from . import document as doc
-from .conversation_data import conversation_data, weight_rows
+from .conversation_data import conversation_data, conversation_rows
 from .document import excerpt
 from .quoting import cited, current, fate, quote, successors, with_fate, wording
 from .turn_sections import cause_rows, has_alternatives, turn_section
@@ -74,8 +74,8 @@ def conversation_report(conversation: Conversation) -> doc.Report:
         if len(parts) > 1:
             parts = [doc.Section("By turn", counted(len(rows), "entry", "entries"), parts)]
         blocks += [doc.Heading(heading), *parts]
-    data, weights = conversation_data(conversation), list(weight_rows(conversation))
-    return doc.Report(_title(conversation), blocks, data, weights)
+    data = conversation_data(conversation)
+    return doc.Report(_title(conversation), blocks, data, conversation_rows(conversation))
 
 
 def conversation_digest(conversation: Conversation, turns: Sequence[TurnSummary]) -> doc.Report:
@@ -149,7 +149,17 @@ def _overview(conversation: Conversation) -> list[doc.Block]:
 
 def _is_eventful(turn: TurnSummary) -> bool:
     trace = turn.trace
-    return any([turn.note, turn.error, trace.evidence, trace.decisions, trace.revisions])
+    return any(
+        [
+            turn.note,
+            turn.error,
+            turn.facts,
+            trace.evidence,
+            trace.decisions,
+            trace.revisions,
+            trace.withdrawn,
+        ]
+    )
 
 
 def _records_of(conversation: Conversation, group: Group) -> list[ShownRecord]:

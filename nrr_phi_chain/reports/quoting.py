@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from ..evaluation.shown_records import ShownRecord
+from ..memory.log.events import ERASED
 from .document import excerpt
 
 _QUOTE_LENGTH = 100
 
 
 def quote(text: str) -> str:
-    return f"“{excerpt(text, _QUOTE_LENGTH)}”"
+    return text if text == ERASED else f"“{excerpt(text, _QUOTE_LENGTH)}”"
 
 
 def typed(words: str, message: str) -> str:
@@ -24,7 +25,7 @@ def typed(words: str, message: str) -> str:
 
 def wording(shown: ShownRecord) -> str:
     text = shown.record.text
-    if shown.words == text:
+    if text in (shown.words, ERASED):
         return quote(text)
     bracketed = f"[{excerpt(text)}]"
     return bracketed if shown.words is None else f"{bracketed}, drawn from {quote(shown.words)}"

@@ -5,14 +5,15 @@ from dataclasses import asdict
 from typing import Any
 
 from ..core.plurals import counted
-from ..evaluation.replay import ReplayedThread, ReplayedTurn
+from ..evaluation.replay import ReplayedThread, ReplayedTurn, UserScopeTrial
 from . import document as doc
 from .document import excerpt
+from .quoting import quote
 
 _EXPANDED = 10
 
 
-def replay_report(threads: Sequence[ReplayedThread]) -> doc.Report:
+def replay_report(threads: Sequence[ReplayedThread], trial: UserScopeTrial | None) -> doc.Report:
     """Everything, for a file."""
     sections: list[doc.Block] = []
     for thread in threads:
@@ -24,6 +25,7 @@ def replay_report(threads: Sequence[ReplayedThread]) -> doc.Report:
     notes = [doc.Heading("Notes"), *sections] if sections else []
     data = {
         "totals": totals(threads),
+        "user_scope": trial and asdict(trial),
         "threads": [{**vars(t), "turns": list(map(_turn_data, t.turns))} for t in threads],
     }
     rows = [
@@ -31,10 +33,12 @@ def replay_report(threads: Sequence[ReplayedThread]) -> doc.Report:
         for thread in threads
         for turn in thread.turns
     ]
-    return doc.Report("Replay", [*_overview(threads), *notes], data, rows)
+    return doc.Report("Replay", [*_overview(threads, trial), *notes], data, rows)
 
 
-def replay_digest(threads: Sequence[ReplayedThread], last: int) -> doc.Report:
+def replay_digest(
+    threads: Sequence[ReplayedThread], trial: UserScopeTrial | None, last: int
+) -> doc.Report:
     """The latest notes and then the totals, for a terminal."""
     noted = [(thread, turn) for thread in threads for turn in thread.turns if turn.note]
     blocks: list[doc.Block] = []
@@ -47,7 +51,7 @@ def replay_digest(threads: Sequence[ReplayedThread], last: int) -> doc.Report:
     if len(noted) > last:
         text = f"These are the last {last} notes. --last N shows more, and --html FILE all."
         blocks.append(doc.Paragraph(text, "muted"))
-    return doc.Report("Replay", [*blocks, *_overview(threads)])
+    return doc.Report("Replay", [*blocks, *_overview(threads, trial)])
 
 
 def totals(threads: Sequence[ReplayedThread]) -> dict[str, int]:
@@ -64,7 +68,7 @@ def totals(threads: Sequence[ReplayedThread]) -> dict[str, int]:
     }
 
 
-def _overview(threads: Sequence[ReplayedThread]) -> list[doc.Block]:
+def _overview(threads: Sequence[ReplayedThread], trial: UserScopeTrial | None) -> list[doc.Block]:
     found = totals(threads)
     notes, turns = found["notes"], found["turns"]
     text = (
@@ -75,12 +79,24 @@ def _overview(threads: Sequence[ReplayedThread]) -> list[doc.Block]:
     if notes:
         text += f" A note has {found['note_characters'] / notes:,.0f} characters on average."
     blocks: list[doc.Block] = [doc.Heading("Totals"), doc.Paragraph(text)]
+    if trial:
+        blocks.append(doc.Paragraph(_about_user_scope(trial)))
     if errors := [turn.error for thread in threads for turn in thread.turns if turn.error]:
         text = f"{counted(len(errors), 'turn')} got no readings. The last error: {errors[-1]}"
         blocks.append(doc.Paragraph(text, "bad"))
     if refused := [[_name(thread), thread.refusal] for thread in threads if thread.refusal]:
         blocks.append(doc.Table(["Thread", "Why"], "tt", refused, "Left as it is in the store"))
     return blocks
+
+
+def _about_user_scope(trial: UserScopeTrial) -> str:
+    text = (
+        "If these are one person's conversations, --scope user --user NAME would add words from "
+        f"the others to {trial.gained:,} of {counted(trial.tried, 'turn')} tried with no extractor."
+    )
+    if trial.message is None:
+        return text
+    return f"{text} {quote(trial.message)} would get {', '.join(map(quote, trial.quotes))}"
 
 
 def _name(thread: ReplayedThread) -> str:

@@ -14,6 +14,7 @@ from ..evaluation.conversation import (
 from ..memory.trace import Decision, Move, Revision
 from . import document as doc
 from .document import excerpt, figure
+from .facts import fact_line, quote_row, withdrawal_line
 from .quoting import cited, current, listed, quote, successors, typed, with_fate, wording
 
 _SOURCES = {
@@ -52,11 +53,16 @@ def turn_section(
     if title != turn.text:
         blocks.append(doc.Message(turn.speaker or "User", turn.text))
     blocks += [doc.Paragraph(text, "bad") for text in _warnings(turn)]
+    blocks += [doc.Paragraph(fact_line(fact)) for fact in turn.facts]
+    for words in turn.trace.withdrawn:
+        blocks.append(doc.Paragraph(withdrawal_line(words, conversation.thread), "warn"))
     blocks += _effects(conversation, turn)
     if turn.note is not None:
         blocks += [doc.Paragraph("Note sent to the model:", "muted"), doc.Verbatim(turn.note)]
     elif not brief:
         blocks.append(doc.Paragraph("No note was sent.", "muted"))
+    if rows := [quote_row(words, conversation.thread) for words in turn.trace.quotes]:
+        blocks.append(doc.Table(["Quote", "From", "Why it was chosen"], "ttt", rows))
     replies = [_reply(reply, brief) for reply in turn.replies]
     blocks += replies
     blocks += [doc.Paragraph(f"Afterwards: {_describe(conversation, c)}") for c in turn.afterwards]
@@ -223,6 +229,8 @@ def _badges(turn: TurnSummary) -> list[doc.Toned]:
         ("answer" in sources, "answer", "good"),
         (sources - {"answer"}, "evidence", "good"),
         (trace.recalled, "recall", "plain"),
+        (any(fact.status != "withdrawn" for fact in turn.facts), "fact", "good"),
+        (trace.withdrawn, "asks to forget", "warn"),
         (turn.note, "note", "muted"),
     ]
     return [doc.Toned(text, tone) for shown, text, tone in badges if shown]

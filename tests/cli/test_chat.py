@@ -53,6 +53,15 @@ def test_commands_are_carried_out_and_never_sent(chat, server):
     assert "H =" not in done.out
 
 
+def test_facts_are_the_threads_or_the_users(chat, server):
+    done = chat(*RULES_ONLY, typed=b"/facts\nI live in Paris.\n/facts\n")
+    assert done.out.index("No facts") < done.out.index("I live in Paris.")
+    with PhiMemory("chat.db") as memory:
+        own, other = (memory.remember("I play chess.", user=user) for user in ("ann", "bob"))
+    done = chat(*RULES_ONLY, "--store", "chat.db", "--user", "ann", typed=b"/facts\n")
+    assert (own.id in done.out, other.id in done.out, len(server.requests)) == (True, False, 1)
+
+
 def test_forget_erases_this_thread_and_the_chat_goes_on(chat, server):
     with PhiMemory("chat.db") as memory:
         memory.observe("Another user's words.", "other")

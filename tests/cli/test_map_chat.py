@@ -17,23 +17,6 @@ def run(nrr_phi, monkeypatch):
     return with_input
 
 
-def test_the_demo_tells_the_story(run):
-    words = run("demo").words
-    story = [
-        "supplied by the demo",
-        "Ask which",
-        "“The second one.” moved [the bank branch",
-        "No note. Assistant: Send me the log.",
-        'changes "7pm" to "8pm"',
-        "do not choose for them",
-        "and 0 of them get a note",
-        'user: "Book a table at Sino for 7pm." (changed',
-        "No note. Assistant: Leaves",
-    ]
-    places = [words.index(part) for part in story]
-    assert places == sorted(places)
-
-
 def test_map_reads_an_argument_standard_input_or_a_file(run, tmp_path):
     (tmp_path / "s.csv").write_text(f'Text;id\n"{QUIT}";1\nPlain.;2\n', encoding="utf-16")
     printed = run("map", QUIT, "--json").out
