@@ -61,7 +61,7 @@ class UserScopeTrial:
     gained: int
     """How many of the turns tried get words from another conversation."""
     message: str | None
-    """The last such message."""
+    """One such message."""
     quotes: Sequence[str]
     """The words that it gets."""
 
@@ -102,14 +102,15 @@ def try_user_scope(
     names = [thread.thread for thread in threads if thread.turns]
     if len(names) < 2:
         return None
-    tried, gains = 0, []
+    tried, gained = 0, 0
+    example: tuple[str | None, list[str]] = None, []
     for turn, name in islice(_as_one_user(names, memory, embeddings), _MOST_TRIED):
         tried += 1
-        quotes = turn.trace.quotes if turn.note else ()
-        if borrowed := [each.text for each in quotes if each.thread != name]:
-            gains.append((turn.text, borrowed))
-    message, words = gains[-1] if gains else (None, [])
-    return UserScopeTrial(tried, len(gains), message, words)
+        if turn.note:
+            borrowed = [each.text for each in turn.trace.quotes if each.thread != name]
+            gained += bool(borrowed) or any(each.elsewhere for each in turn.trace.revisions)
+            example = (turn.text, borrowed) if borrowed else example
+    return UserScopeTrial(tried, gained, *example)
 
 
 def _as_one_user(
@@ -126,10 +127,8 @@ def _as_one_user(
                 reply = text
                 continue
             speaker = message.get("speaker")
-            yield (
-                trial.observe(text, name, reply_to=reply, user="you", speaker=speaker, at=at),
-                name,
-            )
+            turn = trial.observe(text, name, reply_to=reply, user="you", speaker=speaker, at=at)
+            yield turn, name
             reply = None
 
 

@@ -111,6 +111,17 @@ def test_a_listed_id_erases_that_fact_alone(nrr_phi, memory, listed, whose):
     assert [each["content"] for each in memory.messages("t")] == [f"[erased] {CELLO}"]
 
 
+@pytest.mark.slow
+def test_facts_in_postgresql(nrr_phi, listed, postgres_url):
+    ann = "--store", postgres_url, "--user", "ann"
+    with PhiMemory(postgres_url) as memory:
+        for text in (PEANUTS, CELLO):
+            memory.remember(text, user="ann")
+    assert nrr_phi("forget", *ann, "--fact", listed(*ann)[PEANUTS]).status == 0
+    assert list(listed(*ann)) == [CELLO]
+    assert [nrr_phi(command, *ann).status for command in ("forget", "facts")] == [0, 1]
+
+
 def test_a_turn_is_erased_with_its_reply(nrr_phi, memory):
     for text in (PEANUTS, CELLO):
         memory.observe(text, "t")
@@ -254,11 +265,13 @@ def save(**conversations):
 
 def test_replay_says_what_the_users_scope_would_add(nrr_phi, memory, server):
     sister, where = "My sister lives in Lisbon.", "Where does my sister live?"
-    replay = save(a=[sister, "Nice."], b=[where, "No idea.", "Write a haiku."])
+    replay = save(
+        a=[sister, "Nice.", "Book Sino for 7pm."], b=[where, "No idea.", "Move Sino to 8pm."]
+    )
     done = nrr_phi(*replay, *STORE, "--model", "openai:m", "-o", "r.json")
-    assert "--scope user --user NAME would add words from the others to 1 of 3 turns" in done.words
+    assert "--scope user --user NAME would add words from the others to 2 of 4 turns" in done.words
     assert f"“{where}” would get “{sister}”" in done.words
-    assert (len(server.requests), [info.user for info in memory.threads()]) == (3, [None, None])
+    assert (len(server.requests), [info.user for info in memory.threads()]) == (4, [None, None])
     real = nrr_phi(*replay, "--scope", "user", "--user", "ann", "--format", "json").out
     gained = json.loads(Path("r.json").read_text("utf-8"))["user_scope"]["gained"]
     assert (json.loads(real)["totals"]["notes"], json.loads(real)["user_scope"]) == (gained, None)
