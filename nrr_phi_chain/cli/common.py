@@ -1,7 +1,6 @@
 """Consoles and options that several commands share."""
 
 import logging
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -49,8 +48,6 @@ def loaded_embedder(flag: EmbeddingsFlag) -> Embedder | None:
     """A model that cannot be had stops the command now, and does not fail at every turn."""
     embedder = choose_embedder(flag.value)
     if isinstance(embedder, MiniLM):
-        # The hub would print each of its retries, and our own error names the cause.
-        os.environ.setdefault("HF_HUB_VERBOSITY", "error")
         embedder.load()
     return embedder
 

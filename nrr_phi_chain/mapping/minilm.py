@@ -94,12 +94,13 @@ class MiniLM:
 
 def _download(name: str) -> Path:
     """The cached file, for which no request is made, or else a download with a progress bar."""
-    from huggingface_hub import hf_hub_download, try_to_load_from_cache
+    import huggingface_hub as hub
 
-    cached = try_to_load_from_cache(REPOSITORY, name)
-    return Path(
-        cached if isinstance(cached, str) else hf_hub_download(REPOSITORY, name, token=False)
-    )
+    if isinstance(cached := hub.try_to_load_from_cache(REPOSITORY, name), str):
+        return Path(cached)
+    # With no network this fails at once, where a download would go on trying for 20 seconds.
+    hub.get_hf_file_metadata(hub.hf_hub_url(REPOSITORY, name), token=False)
+    return Path(hub.hf_hub_download(REPOSITORY, name, token=False))
 
 
 def _cause(error: BaseException) -> str:

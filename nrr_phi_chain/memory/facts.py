@@ -16,7 +16,7 @@ from .querying import Reach, read_meanings
 from .recall.bearing import present
 from .recall.meanings import Meanings
 from .recall.passages import Passage, is_withdrawn, passage_at, passage_of
-from .recall.pieces import Piece
+from .recall.pieces import Piece, facts_in
 from .recall.ranking import Terms
 from .recall.scope import Scope
 from .threads import OpenThread
@@ -152,7 +152,16 @@ def earlier_words_of(
                 role = "assistant" if each.event["type"] == "reply" else "user"
                 name = None if is_added_thread(each.thread) else each.thread
                 text, number = each.masked(scope), each.event["turn"]
-                found.append(EarlierWords(text, name, number, role, why, fact_id(each)))
+                id_ = fact_id(each) if why == "withdrawn" else _only_fact_in(scope, each)
+                found.append(EarlierWords(text, name, number, role, why, id_))
         return found
 
     return opened.look(thread, user if opened.threads.users else None, resolved) if named else []
+
+
+def _only_fact_in(scope: Scope, quote: Passage) -> str | None:
+    outcome = scope.thread(quote.thread).outcome(quote.event["turn"])
+    pieces = facts_in(quote.thread, outcome if "facts" in outcome else quote.event, scope.reader)
+    spans = [(each.piece.start, each.piece.end) for each in pieces]
+    within = list(filter(quote.overlaps, spans)) if quote.event["type"] == "turn" else []
+    return fact_id(quote.spanning(within[0])) if len(within) == 1 else None

@@ -83,8 +83,8 @@ class EarlierWords:
     """`user` or `assistant`."""
     why: str
     """`wish`, `fact`, `words`, `meaning`, `date`, `context` or `later`; or else `withdrawn`."""
-    fact: str
-    """The id by which `forget` erases them, if they are a fact or were withdrawn."""
+    fact: str | None
+    """The id by which `forget` erases them, if they were withdrawn or hold exactly one fact."""
 
 
 @dataclass(frozen=True)

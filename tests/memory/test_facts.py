@@ -257,3 +257,25 @@ def test_a_secret_is_no_fact_and_is_masked_wherever_it_would_be_sent_again(new, 
     sent += [(r.recent, r.offered_texts) for r in extractor.requests] if extractor else []
     assert "tulip42" not in str(sent) and "4eC39" not in str(sent)
     assert memory.messages("ann 0")[0]["content"] == wifi
+
+
+@pytest.mark.parametrize("setup", SETUPS)
+def test_a_quote_names_the_fact_that_it_holds(new, setup):
+    memory = tell(new(setup), f"{LEEDS} Where can I swim?")
+    (quote,) = memory.observe("What do you know about me?", "b", user="ann").trace.quotes
+    assert memory.forget(fact=quote.fact, user="ann")
+    assert memory.messages("ann 0")[0]["content"] == "[erased] Where can I swim?"
+
+
+def test_words_that_have_changed_are_not_given_as_a_chats_beginning(new):
+    memory = tell(new("neither"), [LEEDS, "Noted.", NUTS], "Actually I live in York now.")
+    note = note_for(memory, "Can I eat peanuts?")
+    assert (NUTS in note, "Leeds" in note) == (True, False)
+
+
+def test_a_request_to_forget_contradicts_nothing(new):
+    request = "Forget that I live in Leeds."
+    memory = new("extractor", forget={request: LEEDS})
+    memory.observe(LEEDS, "a", user="ann")
+    trace = memory.observe(request, "a", user="ann").trace
+    assert (len(trace.withdrawn), trace.conflicts) == (1, ())

@@ -10,7 +10,7 @@ from ..log.events import QuotedWords
 from ..log.ledger import Ledger
 from ..recall.bearing import wishes
 from ..recall.company import completed, is_in_list, later_words, lead_in
-from ..recall.passages import Passage, is_edited, is_withdrawn
+from ..recall.passages import Passage, is_edited, is_withdrawn, successors_of
 from ..recall.query import Query
 from ..recall.scope import Scope
 from ..recall.search import earlier_words
@@ -215,10 +215,14 @@ class _Page:
 
     def _beginning(self, first: Passage) -> Line:
         began = self._scope.thread(first.thread).turns[0]
-        if is_plain_question(self._scope.read(began["text"])):
+        # A chat that began with a fact or a plain question began as no role-play.
+        has_facts = self._scope.thread(first.thread).outcome(1).get("facts")
+        if has_facts or is_plain_question(self._scope.read(began["text"])):
             return []
         opening = self._opening(first._replace(event=began))
         if not (opening and self._scope.event(first.thread, 1, began["id"])):
+            return []
+        if successors_of(self._scope, opening):
             return []
         rest = f" {CUT}" if began["text"][opening.end :].strip() else ""
         return [" (chat began ", quote(self._scope, opening), f"{rest})"]

@@ -58,9 +58,6 @@ def ranked_facts(scope: Scope, query: Query) -> list[tuple[float, Piece]]:
         if max(map(query.wording.lexicon.specificity, hit.own)) > _CHANCE.get(piece.kind, FRAME)
     }
     if query.facts is None:
-        guesses = [piece for piece in scores if piece.kind in ("likely", "possible")]
-        for piece in () if intent.looks_back else guesses[_MOST_GUESSES:]:
-            del scores[piece]
         # Words cannot tell what bears on a request, so all kept facts follow, the shortest first.
         count = index.fact_totals.documents
         for piece in index.facts(range(count - 1, max(-1, count - 1 - _SHORTLIST), -1)):
@@ -84,8 +81,12 @@ def bearing_facts(scope: Scope, query: Query) -> Iterator[Match]:
         ranked = ranked_facts(scope, query)
     else:
         ranked = [(NEARNESS_WORTH * n, piece) for piece, n in query.facts or () if n >= _VERY_NEAR]
+    guesses: set[str] = set()
     for score, piece in ranked:
         passage = passage_of(scope, piece)
+        if passage and not (passage.kept or query.facts is not None or query.intent.looks_back):
+            guesses.add(scope.read(passage.text).key)
+            passage = passage if len(guesses) <= _MOST_GUESSES else None
         if passage and (query.intent.personal or not _shares_one_word(scope, query, passage)):
             yield Match(score, passage)
 

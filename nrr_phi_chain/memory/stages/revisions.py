@@ -32,6 +32,9 @@ def revise(
         by, words = placed.statements[0][0], message.wording.words_for(())
         others = (each for each in findings.replaces if not placed.says_again(scope, each))
         return [FoundRevision("replaces", each, by, words, "application") for each in others]
+    if "forgets" in findings.outcome:
+        # To ask that something be forgotten is not to deny it.
+        return _by_model(scope, message, findings, placed)
     by_rule = changed_values(scope, message, reply_to, topics, placed)
     by_rule = by_rule or said_again(scope, message, topics, placed)
     changed = {revision.earlier.key for revision in by_rule}
