@@ -23,6 +23,8 @@ class RecallCues:
     """Shows that a question about oneself is about what to do, and not about what is so."""
     question: Pattern = _NEVER
     """Opens a question that may be typed without its mark."""
+    inverted: Pattern = _NEVER
+    """Found in a question wherever that begins: "got a voucher what should i buy"."""
     trait: Pattern = _NEVER
     """Asks how the writer is in general, and not about one thing or occasion."""
     task_talk: Pattern = _NEVER

@@ -1,6 +1,7 @@
 """What a message wants of the past, as far as its words show."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -80,10 +81,21 @@ def is_short(message: Wording) -> bool:
 
 def is_request(sentence: Wording) -> bool:
     """Whether it is a question, even one typed without its mark, or an order."""
-    words, opening = sentence.lexicon.words, sentence.tokens[:1]
-    if sentence.asks or cues_of(sentence).question.opens(sentence.joined):
+    if sentence.asks or _opens_a_request(sentence, sentence.tokens):
         return True
-    return any(word in words("question_words") or word in words("commands") for word in opening)
+    if cues_of(sentence).inverted.found_in(sentence.joined):
+        return True
+    # People run a question on from what leads up to it: "hurt my ankle, is ice any good".
+    tokens = sentence.tokens
+    is_unpunctuated = sentence.text[-1:].isalnum() and "," in tokens
+    return is_unpunctuated and _opens_a_request(sentence, tokens[-tokens[::-1].index(",") :])
+
+
+def _opens_a_request(sentence: Wording, tokens: Sequence[str]) -> bool:
+    words = sentence.lexicon.words
+    if cues_of(sentence).question.opens(" ".join(tokens[:2])):
+        return True
+    return any(word in words("question_words") or word in words("commands") for word in tokens[:1])
 
 
 def is_plain_question(message: Wording) -> bool:

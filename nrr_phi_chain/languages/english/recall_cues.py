@@ -22,6 +22,7 @@ RECALL_CUES = RecallCues(
     question=Pattern(
         r"(?:which|am|is|are|was|do|does|did|can|could|should|would|will|any)\b(?! not\b)"
     ),
+    inverted=Pattern(r"(?<!so )(?<!nor )(?<!neither )(?<!not only )\b(?:am|do|should|can) i\b"),
     trait=Pattern(r"(?!.*\b(?:how (?:many|much|long|often)|when|the)\b).*\b(?:do|am) i\b"),
     task_talk=Pattern(
         r"\b(?:you|your|thanks?|please|this|these|following|above|below)\b",

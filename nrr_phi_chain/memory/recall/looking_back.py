@@ -34,6 +34,8 @@ _MOST_OF_IT = 0.65
 # What a word counts for there when only a neighbouring message has it.
 _NEARBY = 0.6
 _FEW_QUOTES = 2
+# A message of more lines is a list or a piece of work, whose words do not belong together.
+_FEW_LINES = 2
 
 
 def looked_back(scope: Scope, query: Query, in_view: Container[int], limit: int) -> list[Match]:
@@ -68,7 +70,7 @@ class _Search:
         if said is None:
             return False
         message = self._scope.read(said.text)
-        if not is_short(message):
+        if not is_short(message) or len(message.text.splitlines()) > _FEW_LINES:
             # A request for advice is not about a piece of work that happens to have its words.
             sentences = () if self._query.intent.personal else message.sentences
             return any(self._stands_out(sentence) for _, sentence in sentences)
