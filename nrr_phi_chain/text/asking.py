@@ -41,6 +41,10 @@ class Intent(NamedTuple):
 
 
 def intent_of(message: Wording) -> Intent:
+    return message.kept(_intent_of)
+
+
+def _intent_of(message: Wording) -> Intent:
     cues, short = cues_of(message), is_short(message)
     if not short:
         return Intent(looks_back=message.recalls and len(message.text) <= LONGEST_PERSONAL)
@@ -81,6 +85,10 @@ def is_short(message: Wording) -> bool:
 
 def is_request(sentence: Wording) -> bool:
     """Whether it is a question, even one typed without its mark, or an order."""
+    return sentence.kept(_is_request)
+
+
+def _is_request(sentence: Wording) -> bool:
     if sentence.asks or _opens_a_request(sentence, sentence.tokens):
         return True
     if cues_of(sentence).inverted.found_in(sentence.joined):
@@ -107,6 +115,10 @@ def is_plain_question(message: Wording) -> bool:
 
 
 def speaks_of_self(text: Wording) -> bool:
+    return text.kept(_speaks_of_self)
+
+
+def _speaks_of_self(text: Wording) -> bool:
     cues = cues_of(text)
     return text.has("first_person") if cues is NO_CUES else cues.own.found_in(text.joined)
 

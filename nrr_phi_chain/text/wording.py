@@ -19,6 +19,8 @@ Filler = Literal["answer", "pleasantry"]
 
 _LONGEST_FILLER = 12
 _LONGEST_QUOTE = 120
+# The sentences of a text no longer than this are taken to be in its language.
+_LONGEST_IN_ONE_LANGUAGE = 600
 _UNKNOWN = Language("unknown")
 
 T = TypeVar("T")
@@ -74,7 +76,11 @@ class Wording:
         spans = [stripped(text, *span) for span in sentence_spans(self.folded)]
         if len(spans) == 1:
             return [(spans[0], self)]
-        return [(span, self.lexicon.read(text[slice(*span)])) for span in spans]
+        found = [(span, self.lexicon.read(text[slice(*span)])) for span in spans]
+        if self.recognition.sure and len(text) <= _LONGEST_IN_ONE_LANGUAGE and text.isascii():
+            for _, sentence in found:
+                sentence.recognition = self.recognition
+        return found
 
     @lazy
     def secrets(self) -> list[Span]:

@@ -55,10 +55,7 @@ def recollect(
         if page.holds(found):
             continue
         leading = len(chosen) < _LEADING
-        # Words that may be out of date are left out sooner than quoted alone.
-        company = [*lead_in(scope, found), *later_words(scope, found)]
-        forms = _forms(scope, found, leading and found.why != "fact")
-        if any(page.add([form, *company], budget) for form in forms):
+        if page.has_room_for(found, budget) and _add_match(page, scope, found, leading, budget):
             chosen.append(found)
         elif (misfits := misfits + 1) == _MISFITS:
             break
@@ -69,6 +66,13 @@ def recollect(
     for wish in () if after else wishes(scope):
         page.add([wish], budget)
     return page.finished()
+
+
+def _add_match(page: "_Page", scope: Scope, found: Passage, leading: bool, budget: int) -> bool:
+    # Words that may be out of date are left out sooner than quoted alone.
+    company = [*lead_in(scope, found), *later_words(scope, found)]
+    forms = _forms(scope, found, leading and found.why != "fact")
+    return any(page.add([form, *company], budget) for form in forms)
 
 
 def _forms(scope: Scope, found: Passage, generous: bool) -> Iterator[Passage]:
@@ -121,13 +125,14 @@ class _Page:
         self._scope, self._now, self._after = scope, query.now, after
         self._in_view, self._request = in_view, request
         self._entries: dict[str, _Entry] = {}
+        self._tokens = 0
         self._beginnings: dict[str, Line] = {}
 
     def holds(self, passage: Passage) -> bool:
         """Whether the model gets these words already, on a line here or in the request."""
         if passage.thread == self._scope.name and passage.event["turn"] in self._in_view:
             return True
-        words = quote(self._scope, passage).text
+        words = passage.masked(self._scope)
         escaped, request = quoted(words)[1:-1], self._request()
         on_page = any(escaped in entry.text for entry in self._entries.values())
         return on_page or words in request or escaped in request
@@ -140,10 +145,16 @@ class _Page:
         for passage in passages:
             if not (_is_hidden(self._scope, passage) or self.holds(passage)):
                 self._entries = self._with(passage)
-        if sum(estimate_tokens(text_of(line)) + 1 for line in self._lines()) > budget:
+        tokens = sum(estimate_tokens(text_of(line)) + 1 for line in self._lines())
+        if tokens > budget:
             self._entries = before
             return False
+        self._tokens = tokens
         return True
+
+    def has_room_for(self, passage: Passage, budget: int) -> bool:
+        """False where even its bare words would not fit, which spares the work of a line."""
+        return self._tokens + estimate_tokens(passage.text) <= budget
 
     def finished(self) -> Recollection:
         passages = chain.from_iterable(entry.passages for entry in self._entries.values())

@@ -81,8 +81,10 @@ def _objection(scope: Scope, passage: Passage) -> list[Passage]:
         return []
     message = said.message(scope)
     if passage.event["type"] == "turn":
+        if len(message.terms) > _BRIEF or not _objects(message):
+            return []
         alters = message.may_deny or differing(message.values, scope.read(passage.text).values)
-        return [said] if len(message.terms) <= _BRIEF and _objects(message) and alters else []
+        return [said] if alters else []
     reply = message_at(scope, passage.thread, turn, reply=True)
     answer = _beginning(scope, reply) if reply else None
     admits = answer and _takes_back(scope.read(answer.text))

@@ -33,6 +33,7 @@ _SHARE_OF_A_QUESTION = 0.4
 _MOST_OF_IT = 0.65
 # What a word counts for there when only a neighbouring message has it.
 _NEARBY = 0.6
+_FEW_HITS = 12
 _FEW_QUOTES = 2
 # A message of more lines is a list or a piece of work, whose words do not belong together.
 _FEW_LINES = 2
@@ -44,7 +45,7 @@ def looked_back(scope: Scope, query: Query, in_view: Container[int], limit: int)
     terms = Terms(query.wording, index.postings, index.totals)
     if not (intent.looks_back or _may_name_something(query, terms)):
         return []
-    hits = terms.hits(max(limit, _SHORTLIST), in_view)
+    hits = terms.hits(max(limit, _SHORTLIST) if intent.looks_back else _FEW_HITS, in_view)
     search = _Search(scope, query, terms)
     if not (intent.looks_back or any(map(search.names, hits[:_LEADING]))):
         return []
@@ -143,13 +144,16 @@ class _Search:
 
     def _best_sentences(self, said: Passage, hit: Hit) -> list[Match]:
         query, message = self._query, said.message(self._scope)
+        shared = (1 - _OWN_WORDS) * hit.score
+        if not query.searches and _OWN_WORDS * self._terms.share(hit.own) + shared < _ENOUGH_WORDS:
+            return []
         any_will_do = query.searches or (query.intent.to_assistant and _is_reply(said))
         found = []
         for span, sentence in message.sentences:
             if sentence.filler or not sentence.terms:
                 continue
             own = self._terms.among(sentence)
-            words = _OWN_WORDS * self._terms.share(own) + (1 - _OWN_WORDS) * hit.score
+            words = _OWN_WORDS * self._terms.share(own) + shared
             is_sure = any_will_do or is_short(message) or self._stands_out(sentence)
             if is_sure and (query.searches or words >= _ENOUGH_WORDS):
                 found.append((self._scored(said.spanning(span), sentence, words), own))
@@ -160,6 +164,7 @@ class _Search:
         return [m for rank, (m, own) in enumerate(found[:_LEADING]) if own or others or not rank]
 
     def _scored(self, said: Passage, sentence: Wording, words: float) -> Match:
+        self._scope.reader.keep([sentence])
         turn = said.thread, said.event["turn"]
         nearness = self._farthest
         if not _is_reply(said):

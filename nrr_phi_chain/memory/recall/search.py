@@ -89,10 +89,10 @@ def _is_a_source(scope: Scope, query: Query, passage: Passage) -> bool:
     question = scope.read(
         passage.text if passage.event is turn else turn["text"][:_LONGEST_QUESTION]
     )
-    intent = intent_of(question)
+    probes = question.asks and intent_of(question).probes
     if passage.event is turn:
-        return not (intent.probes and question.key == scope.read(turn["text"]).key)
-    if intent.probes:
+        return not (probes and question.key == scope.read(turn["text"]).key)
+    if probes:
         return False
     notes = [words_at(scope, words) for words in turn.get("quotes", ())]
     if None in notes:
