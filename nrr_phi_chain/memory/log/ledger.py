@@ -92,10 +92,12 @@ class Ledger:
     def state(self, vector_of: VectorOf = lambda text: (), markers: Iterable[Marker] = ()) -> State:
         standing = (each for each in self.active_records().values() if each.text != ERASED)
         records = sorted(standing, key=lambda record: record.turn)
+        ids = {record.id for record in records}
+        groups = (group for group in self.active_groups() if not ids.isdisjoint(group.ids))
         return State(
             records=tuple(r.public(self.clock, False, vector_of(r.text)) for r in records),
             markers=tuple(markers),
-            memberships=tuple(g.public(self.matters(g.turn)) for g in self.active_groups()),
+            memberships=tuple(g.public(self.matters(g.turn) and ids >= {*g.ids}) for g in groups),
         )
 
     def _add(self, event: ChangeEvent, members: GroupMembers, text: str) -> None:

@@ -18,7 +18,10 @@ _OWN_WORDS = 0.2
 _IN_THE_DAYS = 0.3
 # A question tells less than a statement with the same words.
 _AS_A_QUESTION = 0.65
+# To a question about the user, so does a message that is not about them. A terse one may only
+# have left out its "I".
 _ABOUT_OTHERS = 0.7
+_TERSE = 60
 
 # A sentence needs this score by words or this nearness in meaning, and this share of the best.
 _ENOUGH_WORDS = 0.25
@@ -188,7 +191,8 @@ class _Search:
             return False
         message = said.message(self._scope)
         outcome = self._scope.thread(said.thread).outcome(said.event["turn"])
-        return not (outcome.get("facts") or (is_short(message) and speaks_of_self(message)))
+        is_own = len(message.text) <= _TERSE or (is_short(message) and speaks_of_self(message))
+        return not (is_own or outcome.get("facts"))
 
     def _covers(self, own: Collection[str], near: Collection[str]) -> bool:
         wording = self._query.wording
