@@ -141,13 +141,18 @@ def test_a_damaged_cache_is_rebuilt(long, target, damage, monkeypatch):
     assert any(cache.name.startswith("fold") for cache in rebuilt)
 
 
+def row_key(number):
+    """Rows with numbers as keys are found in another way than the rest."""
+    return number if number % 2 else str(number)
+
+
 def saved_table(store, batches):
     """A checkpoint with one table, to which each batch adds some rows. Gives its id and rows."""
     chance, id_, rows = random.Random(0), CacheId("thread", "t", "numbers"), {}
     end = add(store, "t", event())
     for batch in range(batches):
         saved, table = loaded(store, id_)
-        for key in chance.sample(range(9 * batches), 7):
+        for key in map(row_key, chance.sample(range(9 * batches), 7)):
             table[key] = rows[key] = batch
         assert saved.save(end, "head", [table])
     return id_, rows
@@ -163,7 +168,7 @@ def loaded(store, id_):
 def test_any_row_that_is_lost_is_noticed_and_no_other_key_is_taken_for_one(durable, target):
     def read_all():
         table = loaded(durable, id_)[1]
-        table.fetch(range(99))
+        table.fetch(map(row_key, range(99)))
         return dict(table)
 
     name, run = ("nrr_phi_caches", run_sql) if "://" in target else ("caches", run_sqlite)
@@ -186,11 +191,13 @@ def test_any_row_that_is_lost_is_noticed_and_no_other_key_is_taken_for_one(durab
 def test_a_lookup_reads_as_little_from_a_large_checkpoint(path, monkeypatch):
     store, read = open_store(path), []
     id_, rows = saved_table(store, 150)
-    assert all(loaded(store, id_)[1].get(key) == rows.get(key) for key in range(0, 1350, 7))
+    for key in map(row_key, range(0, 1350, 7)):
+        assert loaded(store, id_)[1].get(key) == rows.get(key)
     get = store.cache_get
     monkeypatch.setattr(store, "cache_get", lambda *a: read.append(get(*a)) or read[-1])
     table = loaded(store, id_)[1]
-    assert (table.get(min(rows)), table.get(-1)) == (rows[min(rows)], None)
+    first = next(iter(rows))
+    assert (table.get(first), table.get(-1)) == (rows[first], None)
     values = [value for found in read for value in found.values()]
     assert (len(values) <= 4, sum(map(len, values)) < 1000) == (True, True)
 

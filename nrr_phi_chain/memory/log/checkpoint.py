@@ -8,7 +8,8 @@ import logging
 import math
 import os
 import zlib
-from collections.abc import Callable, Hashable, Iterable
+from bisect import bisect_left
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from copy import copy
 from hashlib import blake2b
 from itertools import filterfalse
@@ -37,6 +38,7 @@ _ENTRY_BYTES = _BATCH_BYTES + _MARK_BYTES
 _ENTRIES_IN_HEAD = 4096
 _ENTRIES_PER_PAGE = 128
 _PAGES_KEPT = 512
+_NUMBERS_PER_BATCH = 32
 
 _to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
@@ -48,11 +50,11 @@ class StaleCheckpoint(Exception):
 class _Directory:
     """Says which rows a checkpoint has, so that a lost row is not taken for one that never was.
 
-    A row's entry is the number of the batch that first saved it, and a mark from its hash. The
-    row's key in the store begins alike, so a batch fills few pages of the database's index.
+    A row's entry is a mark from its hash, and the batch of rows that it was first saved with. Its
+    key in the store begins with the batch, so one save fills few pages of the database's index.
 
     The latest entries lie in the head, which every save writes anyway. The others are filed by
-    their marks in numbered pages, each of which must exist.
+    their marks in numbered pages, each of which must exist. Both are sorted.
     """
 
     def __init__(self, filed: int = 0, latest: bytes = b"") -> None:
@@ -69,13 +71,14 @@ class _Directory:
             batches |= {each: _batch_in(pages[page], each) for each, page in older.items()}
         return {each: _key(batch, each) for each, batch in batches.items() if batch}
 
-    def add(self, hashes: Iterable[bytes]) -> tuple["_Directory", dict[bytes, bytes]]:
-        """A copy that also lists some new rows, and their keys."""
+    def add(self, new: Mapping[bytes, object]) -> tuple["_Directory", dict[bytes, bytes]]:
+        """A copy that also lists some new rows, given by hash, and their keys in the store."""
         batch = (self.filed + len(self.latest) // _ENTRY_BYTES).to_bytes(_BATCH_BYTES)
-        keys = {each: _key(batch, each) for each in hashes}
+        batches = {each: _own_batch(key) or batch for each, key in new.items()}
+        entries = [*_split(self.latest), *(each[:_MARK_BYTES] + batches[each] for each in new)]
         grown = copy(self)
-        grown.latest += b"".join(key[:_ENTRY_BYTES] for key in keys.values())
-        return grown, keys
+        grown.latest = b"".join(sorted(entries))
+        return grown, {each: _key(batches[each], each) for each in new}
 
     def file(self, read: _ReadPages) -> tuple["_Directory", dict[int, bytes]]:
         """A copy with the latest entries filed, if they are many, and the pages that change."""
@@ -85,12 +88,12 @@ class _Directory:
         grown = _Directory(self.filed + len(entries))
         pages = dict.fromkeys(range(self._page_count, grown._page_count), b"")
         if self.filed:
-            changing = {self._page_of(entry[_BATCH_BYTES:]) for entry in entries}
+            changing = {self._page_of(entry) for entry in entries}
             changing.update(self._folded(page) for page in pages)
             entries += _split(b"".join(self._read(changing, read).values()))
             pages |= dict.fromkeys(changing, b"")
-        for entry in entries:
-            pages[grown._page_of(entry[_BATCH_BYTES:])] += entry
+        for entry in sorted(entries):
+            pages[grown._page_of(entry)] += entry
         return grown, pages
 
     def _read(self, wanted: set[int], read: _ReadPages) -> dict[int, bytes]:
@@ -128,7 +131,7 @@ class Checkpoint:
         self.cursor, self.head, self._directory = START, None, _Directory()
         self._version = self.store.cache_version(self._id) if self.store else None
         if self._version is not None:
-            latest, _, rest = self._get([_HEAD])[_HEAD].rpartition(b"\n")
+            latest, _, rest = self._get({"head": _HEAD})["head"].rpartition(b"\n")
             length, last_id, self.head, filed = json.loads(rest)
             self.cursor, self._directory = Cursor(length, last_id), _Directory(filed, latest)
         self.stale = False
@@ -137,25 +140,28 @@ class Checkpoint:
         if self._version is None:
             return {}
         by_hash = {hashed(self._version, table, key): key for key in keys}
-        listed = self._directory.keys(by_hash, self._read_pages)
-        found = self._get(list(listed.values()))
-        return {by_hash[each]: found[key] for each, key in listed.items()}
+        guessed = {
+            each: _key(batch, each) for each, key in by_hash.items() if (batch := _own_batch(key))
+        }
+        found = self._get(guessed, may_lack=True)
+        found |= self._get(self._directory.keys(by_hash.keys() - found.keys(), self._read_pages))
+        return {key: found[each] for each, key in by_hash.items() if each in found}
 
     def save(self, cursor: Cursor, head: Any, tables: Iterable["Table[Any, Any]"]) -> bool:
         """Add the tables' changed rows, unless another worker got there first."""
         if self.store is None:
             return False
         version = new_version(self._version)
-        values = {
-            hashed(version, table.name, key): table.encode(table[key])
-            for table in tables
-            for key in table.changed
-        }
+        keys, values = {}, {}
+        for table in tables:
+            for key in table.changed:
+                each = hashed(version, table.name, key)
+                keys[each], values[each] = key, table.encode(table[key])
         try:
-            keys = self._directory.keys(values, self._read_pages)
-            directory, new_keys = self._directory.add(values.keys() - keys.keys())
+            known = self._directory.keys(keys, self._read_pages)
+            directory, new = self._directory.add({h: keys[h] for h in keys.keys() - known.keys()})
             directory, pages = directory.file(self._read_pages)
-            rows = {key: values[each] for each, key in (keys | new_keys).items()}
+            rows = {key: values[each] for each, key in (known | new).items()}
             rows |= {_page_key(version, page): entries for page, entries in pages.items()}
             rows[_HEAD] = directory.latest + b"\n" + to_bytes([*cursor, head, directory.filed])
             sealed = {key: seal(key, value) for key, value in rows.items()}
@@ -200,24 +206,24 @@ class Checkpoint:
 
     def _read_pages(self, pages: set[int]) -> dict[int, bytes]:
         assert self._version is not None
-        by_key = {_page_key(self._version, page): page for page in pages}
-        return {by_key[key]: entries for key, entries in self._get(list(by_key)).items()}
+        return self._get({page: _page_key(self._version, page) for page in pages})
 
-    def _get(self, keys: list[bytes]) -> dict[bytes, bytes]:
-        """Some rows that were saved. If one is missing or changed, the checkpoint is damaged."""
+    def _get(self, keys: Mapping[K, bytes], may_lack: bool = False) -> dict[K, bytes]:
+        """The row under each key in the store. One that is missing or changed is damage."""
         assert self.store and self._version is not None
-        rows: dict[bytes, bytes] = {}
-        for start in range(0, len(keys), _KEYS_AT_ONCE):
-            some = keys[start : start + _KEYS_AT_ONCE]
-            found = self.store.cache_get(self._id, self._version, some)
+        rows: dict[K, bytes] = {}
+        wanted = list(keys.items())
+        for start in range(0, len(wanted), _KEYS_AT_ONCE):
+            some = dict(wanted[start : start + _KEYS_AT_ONCE])
+            found = self.store.cache_get(self._id, self._version, list(some.values()))
             if found is None:
                 self.stale = True
                 raise StaleCheckpoint
-            for key in some:
-                value = unseal(key, found.get(key, b""))
-                if value is None:
+            for name, key in some.items():
+                if (value := unseal(key, found.get(key, b""))) is not None:
+                    rows[name] = value
+                elif key in found or not may_lack:
                     self.damaged()
-                rows[key] = value
         return rows
 
 
@@ -312,13 +318,21 @@ def _key(batch: bytes, hash_: bytes) -> bytes:
     return batch + hash_[:-_BATCH_BYTES]
 
 
+def _own_batch(key: object) -> bytes | None:
+    """Most rows have a number as their key. It gives their batch, which saves reading a page."""
+    if not isinstance(key, int):
+        return None
+    return (key // _NUMBERS_PER_BATCH % (1 << 8 * _BATCH_BYTES)).to_bytes(_BATCH_BYTES)
+
+
 def _page_key(version: str, page: int) -> bytes:
     return hashed(version, "directory page", page)
 
 
 def _batch_in(entries: bytes, hash_: bytes) -> bytes | None:
-    at = entries.find(hash_[:_MARK_BYTES], _BATCH_BYTES)
-    return None if at < 0 else entries[at - _BATCH_BYTES : at]
+    mark, starts = hash_[:_MARK_BYTES], range(0, len(entries), _ENTRY_BYTES)
+    at = bisect_left(starts, mark, key=lambda i: entries[i : i + _MARK_BYTES]) * _ENTRY_BYTES
+    return entries[at + _MARK_BYTES : at + _ENTRY_BYTES] if entries.startswith(mark, at) else None
 
 
 def _split(entries: bytes) -> list[bytes]:
