@@ -6,7 +6,7 @@ import re
 import runpy
 import shlex
 import tomllib
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import pytest
 from typing_extensions import is_typeddict
@@ -14,6 +14,7 @@ from typing_extensions import is_typeddict
 import nrr_phi_chain
 from nrr_phi_chain import (
     Advice,
+    Fact,
     Group,
     PhiChatModel,
     PhiMemory,
@@ -26,18 +27,20 @@ from nrr_phi_chain import (
     phi,
     psi_llm,
 )
+from nrr_phi_chain.languages.phrase_lists import Phrases
 from nrr_phi_chain.memory.log import events
 from nrr_phi_chain.memory.trace import Trace
 from nrr_phi_chain.middleware import PhiMiddleware
-from nrr_phi_chain.tools import recall_tool
+from nrr_phi_chain.tools import forget_tool, recall_tool, remember_tool
 from tests import command_reference
-from tests.loopback import SENTENCE
+from tests.loopback import READINGS, SENTENCE
 from tests.shared_data import DATA, ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 # A note dates its quotes. The manual shows this date for words that are said as it runs.
-SHOWN_AS_TODAY = "2026-12-20"
+SHOWN_AS_TODAY = date(2026, 12, 20)
+ALLERGY = "I'm allergic to peanuts."
 
 
 def read(page):
@@ -45,27 +48,62 @@ def read(page):
 
 
 def today():
-    return datetime.now(UTC).date().isoformat()
+    return datetime.now(UTC).date()
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if "```" in read(p)], ids=lambda p: p.name)
+def as_shown(printed, started):
+    """A page may run over midnight, so both days count as today."""
+    for form in ("%A %Y-%m-%d", "%Y-%m-%d"):
+        printed = re.sub(f"{started:{form}}|{today():{form}}", f"{SHOWN_AS_TODAY:{form}}", printed)
+    return printed
+
+
+def respond(request):
+    """A scripted extractor, to which every message is clear and only the allergy is a fact."""
+    if not request.is_extraction:
+        return SENTENCE
+    tells = f'Given the text: "{ALLERGY}"' in request.prompt
+    kept = f'"{ALLERGY}"\nFOR: snacks, restaurants, recipes' if tells else "none"
+    return f"{READINGS}\nUNCLEAR: no\nKEEP: {kept}"
+
+
+def chat_once(program, text, monkeypatch, capsys):
+    monkeypatch.setattr("sys.stdin", io.StringIO(f"{text}\n\n"))
+    exec(program, namespace := {})
+    namespace["memory"].close()
+    return capsys.readouterr().out
+
+
+@pytest.fixture(scope="module")
+def page(request):
+    """Its scope has the model fetched before a test's guard closes the network."""
+    if any("minilm" in code for _, code in BLOCK.findall(read(request.param))):
+        request.getfixturevalue("minilm")
+    return request.param
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```" in read(p)], ids=lambda p: p.name, indirect=True
+)
 def test_a_pages_blocks(page, server, nrr_phi, tmp_path, monkeypatch, capsys, request):
     blocks, namespace, printed = BLOCK.findall(read(page)), {}, None
-    started = today()
+    started, server.respond = today(), respond
     for language, code in blocks:
         if "DATABASE_URL" in code and "shared" not in namespace:
             monkeypatch.setenv("DATABASE_URL", request.getfixturevalue("postgres_url"))
-        if language == "python":
+        if language == "python" and "input(" in code:
+            assert SENTENCE in chat_once(code, ALLERGY, monkeypatch, capsys)
+        elif language == "python":
             assert not printed, "The block before printed something that the page does not show."
             exec(compile(code, page.name, "exec"), namespace)
-            printed = re.sub(f"{started}|{today()}", SHOWN_AS_TODAY, capsys.readouterr().out)
+            printed = as_shown(capsys.readouterr().out, started)
         elif language == "text":
             assert printed == code
             printed = None
         elif language == "console":
             for line in code.splitlines():
                 prompt, program, *arguments = shlex.split(line)
-                assert (prompt, program) == ("$", "nrr-phi")
+                assert (prompt, program.removeprefix(".venv/bin/")) == ("$", "nrr-phi")
                 if any(argument.startswith("nrr-phi") for argument in arguments):
                     if not DATA.is_dir():
                         continue
@@ -98,17 +136,18 @@ def test_an_example(name, expected, server, tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.slow
-def test_the_tutorials_last_program_chats(server, tmp_path, monkeypatch, capsys):
+def test_the_tutorials_assistant_remembers_across_chats(
+    minilm, server, tmp_path, monkeypatch, capsys
+):
     blocks = BLOCK.findall(read(ROOT / "docs" / "tutorial.md"))
     program = [code for language, code in blocks if language == "python"][-1]
     monkeypatch.chdir(tmp_path)
-    for text in ("My dog is called Rex.", "What is my dog called?"):
-        monkeypatch.setattr("sys.stdin", io.StringIO(f"{text}\n\n"))
-        exec(program, namespace := {"__name__": "__main__"})
-        assert SENTENCE in capsys.readouterr().out
-        with namespace["memory"] as memory:
-            (turn,) = memory.history(namespace["config"]["configurable"]["thread_id"])
-    assert '"My dog is called Rex."' in turn.note
+    server.respond = respond
+    for text in (ALLERGY, "Any ideas for an afternoon snack?"):
+        assert SENTENCE in chat_once(program, text, monkeypatch, capsys)
+    asked = [request.prompt for request in server.requests if not request.is_extraction]
+    assert asked[-1].startswith("Any ideas")
+    assert f'user: "{ALLERGY}"' in asked[-1]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -147,14 +186,17 @@ def test_every_name_and_setting_is_documented():
     assert [name for name in methods if f"a{name}" not in public] == []
 
     names = {*nrr_phi_chain.__all__, *PhiChatModel.__annotations__, *methods}
-    functions = [phi, psi_llm, PhiMemory, PhiStep, PhiMiddleware, recall_tool]
+    tools = [recall_tool, remember_tool, forget_tool]
+    names.update(tool.__name__ for tool in tools)
+    functions = [phi, PhiMemory, PhiStep, PhiMiddleware, *tools]
     for function in functions + [getattr(PhiMemory, name) for name in methods]:
         names.update(inspect.signature(function).parameters)
-    for kind in (Advice, Group, Reading, Record, State, Turn):
+    for kind in (Advice, Fact, Group, Reading, Record, State, Trace, Turn):
         names.update(members_of(kind))
     assert undocumented(names - {"self", "cache", "model_config"}, "api") == []
     assert undocumented(operators.__all__, "concepts") == []
-    assert undocumented(members_of(Trace), "memory") == []
+    assert undocumented(inspect.signature(psi_llm).parameters, "providers") == []
+    assert undocumented(Phrases.__annotations__, "markers") == []
 
 
 def test_every_field_of_an_event_is_documented():
