@@ -1,6 +1,6 @@
 """Example sentences for each kind of message. An embedder tells which kind a new one is nearest.
 
-They are in English only: a multilingual embedder carries them to its other languages.
+They are in English: a multilingual embedder carries them to its other languages.
 """
 
 
@@ -96,6 +96,15 @@ LASTING_FACTS = _lines(
     I go swimming every Tuesday.
     """
 )
+
+TRANSLATED_FACTS = _lines(
+    """
+    私は甲殻類アレルギーです。
+    喘息があり、毎日薬を飲んでいます。
+    私は肉を食べません。
+    """
+)
+"""The first three of those in Japanese. An embedder that pairs them up is multilingual."""
 
 TASK_TALK = _lines(
     """

@@ -145,7 +145,5 @@ def embed(embedder: Embedder | None, texts: list[str]) -> Steps[Sequence[Vector]
     return vectors
 
 
-def can_read(embedder: Embedder, text: Wording) -> bool:
-    """To an embedder that knows only English, all texts in another language are much alike."""
-    is_english = text.language is not None and text.language.name == ENGLISH.name
-    return is_english or not isinstance(embedder, MiniLM | LocalEmbeddings)
+def is_english(text: Wording) -> bool:
+    return text.language is not None and text.language.name == ENGLISH.name

@@ -1,7 +1,7 @@
 """Erasing threads, messages and facts from the store, and their words from this process."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -9,8 +9,9 @@ from ..core.errors import StoreError
 from ..core.steps import run
 from ..extraction.types import Extractor
 from ..text.caches import forget_words
+from ..text.lexicon import Lexicon
 from .facts import copies_of, find, is_added_thread
-from .log.events import is_erased
+from .log.events import is_erased, lasting_id
 from .log.redaction import Erasure, redacted
 from .log.store import START, Cursor, Event, Store, ThreadInfo
 from .log.thread import Thread
@@ -99,10 +100,12 @@ class Eraser:
             if not passages:
                 finish_erasing(threads.store)
                 return False
+            logs = self._logs_around(passages[0].thread)
             spans: dict[str, list[tuple[int, int]]] = {}
             for each in passages:
                 spans.setdefault(each.event["id"], []).append((each.start, each.end))
-            logs = self._logs_around(passages[0].thread)
+            for id_, span in () if whole else _requests(logs, passages, threads.reader.lexicon):
+                spans.setdefault(id_, []).append(span)
             ends = {name: START.advanced(log) for name, log in logs.items()}
             changed = redacted(logs, Erasure(spans, whole), threads.reader.lexicon)
             try:
@@ -135,6 +138,26 @@ class Eraser:
             forget_words()
             self.threads.reader.clear()
             getattr(self.extractor, "clear_cache", lambda: None)()
+
+
+def _requests(
+    logs: Mapping[str, Sequence[Event]], passages: Sequence[Passage], lexicon: Lexicon
+) -> Iterator[tuple[str, tuple[int, int]]]:
+    """The sentences, each with its event's id, that repeat some words in asking to forget them."""
+    sources = {lasting_id(each.event) for each in passages}
+    terms = {
+        term for term in lexicon.read(passages[0].text).terms if lexicon.specificity(term) == 1
+    }
+    for log in logs.values():
+        turns: dict[int, Event] = {}
+        for event in log:
+            if event["type"] == "turn":
+                turns[event["turn"]] = event
+            if any(words["event"] in sources for words in event.get("forgets", ())):
+                request = turns[event["turn"]]
+                for span, sentence in lexicon.read(request["text"]).sentences:
+                    if not terms.isdisjoint(sentence.terms):
+                        yield request["id"], span
 
 
 def prunable(store: Store, older_than: timedelta) -> list[ThreadInfo]:

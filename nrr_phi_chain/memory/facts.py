@@ -1,11 +1,12 @@
 """The facts as an application sees them: listing them, adding one, and withdrawing one."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import cast
 
 from ..core.checks import check_text
-from ..core.errors import InputError
+from ..core.errors import InputError, ProviderError
 from ..core.record import stable_id
 from ..core.steps import Steps
 from .log.changes import moved
@@ -68,8 +69,10 @@ def as_fact(passage: Passage) -> Fact:
 def listed(reach: Reach) -> Steps[list[Fact]]:
     """The present facts, the newest first."""
     judged: list[Piece] | None = None
-    if reach.threads.embedder and (kinds := (yield from reach.threads.kinds())).tells_apart:
-        judged = yield from read_meanings(reach, kinds, Meanings.all_facts)
+    # People must be able to see and erase their facts while the embedder is down.
+    with suppress(ProviderError):
+        if reach.threads.embedder and (kinds := (yield from reach.threads.kinds())).tells_apart:
+            judged = yield from read_meanings(reach, kinds, Meanings.all_facts)
 
     def facts(scope: Scope) -> list[Fact]:
         pieces = _indexed(scope) if judged is None else judged

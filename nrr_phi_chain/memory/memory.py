@@ -29,7 +29,7 @@ from .inputs import Message
 from .log.checker import LogChecker
 from .log.store import Event, Store, ThreadInfo
 from .note.frame import DEFAULT_TEMPLATE
-from .observer import Observer
+from .observer import Observer, logger
 from .querying import Reach
 from .recall.reader import Reader
 from .remembering import add_fact
@@ -389,7 +389,8 @@ class PhiMemory:
         self, text: str, thread: Id, readings: ReadingsChoice, about: _About
     ) -> Steps[tuple[OpenThread, Message]]:
         opened, given = self._open(thread), as_readings(readings)
-        if not switch("remember", about.remember):
+        opened.owes_private_reply = not switch("remember", about.remember)
+        if opened.owes_private_reply:
             opened = opened.in_private()
         message = yield from wait(lambda: self._observer.read(text, given))
         message.reply_to = optional_text("reply_to", about.reply_to)
@@ -435,6 +436,8 @@ class PhiMemory:
     ) -> Steps[Fact]:
         name = user_id(as_id("user", user))
         assert name is not None
+        if self._scope != "user":
+            logger.warning('The fact is stored, but only a memory with scope="user" recalls it.')
         old = None if replaces is None else fact_named("replaces", replaces)
         return add_fact(self._observer, self._threads, text, name, switch("always", always), old)
 

@@ -200,6 +200,7 @@ class Observer:
             return (_with_reply(thread, message, plan.event) if plan else []), plan
 
         plan = opened.journal.write(build)
+        opened.owes_private_reply = False
         if opened.vectors and plan:
             texts = [record.text for record in plan.before.records.values()]
             texts += [*findings.texts, *self._searched(message, findings)]
@@ -253,7 +254,9 @@ class Observer:
                 )
             return [text_reply(len(thread.turns), text, at)], None
 
-        opened.journal.write(build)
+        is_private, opened.owes_private_reply = opened.owes_private_reply, False
+        if not is_private:
+            opened.journal.write(build)
 
     def choose(self, opened: OpenThread, record: str, settle: bool) -> None:
         opened.background.wait()

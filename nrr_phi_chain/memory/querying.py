@@ -5,7 +5,6 @@ from datetime import UTC, datetime, tzinfo
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from ..core.steps import Steps, wait
-from ..mapping.embeddings import can_read
 from ..text.asking import intent_of, is_short
 from ..text.wording import Wording
 from .log.checkpoint import reloading
@@ -67,14 +66,12 @@ def by_meaning(reach: Reach, query: Query, also: Sequence[str] = ()) -> Steps[Qu
     threads, wording = reach.threads, query.wording
     if not threads.embedder or wording.filler:
         return query
-    if not can_read(threads.embedder, wording):
-        return query
     kinds = yield from threads.kinds()
-    if not kinds.tells_apart:
+    if not (kinds.tells_apart and kinds.can_read(wording)):
         return query
     vectors = (reach.opened and reach.opened.vectors) or Vectors(threads.embedder, None, "")
     vector = unit([(yield from vectors.fetch(also, wording.text))])
-    intent = kinds.refined(query.intent, vector[0]) if is_short(wording) else query.intent
+    intent = kinds.refined(query.intent, wording, vector[0]) if is_short(wording) else query.intent
     if query.searches:
         intent = intent._replace(personal=True)
 

@@ -38,6 +38,8 @@ class OpenThread:
         self.vectors = Vectors(threads.embedder, threads.caches, name) if threads.embedder else None
         self.meanings = threads.new_meanings("thread", name)
         self.background = Background()
+        self.owes_private_reply = False
+        """Whether the last message observed here was private, so that its answer is too."""
         self._index = Index(threads.caches, "thread", name, threads.reader)
 
     def look(self, thread: Thread, user: str | None, look: Callable[[Scope], T]) -> T:

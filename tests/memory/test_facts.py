@@ -7,6 +7,7 @@ import pytest
 
 from nrr_phi_chain import InputError, PhiMemory, ProviderError
 from nrr_phi_chain.extraction.types import Extraction, Kept
+from nrr_phi_chain.mapping.minilm import MiniLM
 from tests.fakes import Extractor, chatter, keeping, note_for, tell
 
 NUTS = "I'm allergic to peanuts."
@@ -279,3 +280,32 @@ def test_a_request_to_forget_contradicts_nothing(new):
     memory.observe(LEEDS, "a", user="ann")
     trace = memory.observe(request, "a", user="ann").trace
     assert (len(trace.withdrawn), trace.conflicts) == (1, ())
+
+
+def test_a_request_to_forget_is_erased_with_the_fact_that_it_repeats(new):
+    request = "Forget the peanuts. What is a comet?"
+    memory = tell(new("extractor", forget={request: NUTS}), NUTS)
+    (withdrawn,) = memory.observe(request, "b", user="ann").trace.withdrawn
+    assert memory.forget(fact=withdrawn.fact, user="ann")
+    assert memory.messages("b")[0]["content"] == "[erased] What is a comet?"
+
+
+def test_rules_alone_take_a_request_to_forget_for_no_conflict():
+    memory = PhiMemory()
+    memory.observe("I'm vegetarian.", "a")
+    assert memory.observe("Forget that I'm vegetarian.", "a").note is None
+
+
+def test_an_added_fact_that_no_note_will_get_is_warned_of(caplog):
+    PhiMemory().remember(NUTS, user="ann")
+    assert 'scope="user"' in caplog.text
+
+
+def test_an_embedder_that_knows_only_english_leaves_other_languages_to_their_words(minilm):
+    class Unnamed:
+        embed_documents, embed_query = MiniLM().embed_documents, MiniLM().embed_query
+
+    for embeddings in (Unnamed(), minilm):
+        memory = PhiMemory(embeddings=embeddings, scope="user")
+        memory.remember("卵アレルギーがあります。", user="ann")
+        assert "卵" in note_for(memory, "おやつのおすすめは？")

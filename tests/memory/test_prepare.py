@@ -71,3 +71,12 @@ def test_it_loads_no_langchain():
     program = "import sys, nrr_phi_chain as n; n.PhiMemory().prepare('Hi there', 'u')"
     program += "; print(*sys.modules)"
     assert b"langchain" not in subprocess.check_output([sys.executable, "-c", program], cwd=ROOT)
+
+
+def test_the_answer_to_a_private_message_is_not_stored():
+    memory = PhiMemory()
+    for text, remember in (("What is 2 + 2?", True), ("Is it a rash?", False), ("And 3?", True)):
+        memory.prepare(text, "u", remember=remember)
+        memory.add_reply(f"To {text}", "u")
+    said = [message["content"] for message in memory.messages("u")]
+    assert said == ["What is 2 + 2?", "To What is 2 + 2?", "And 3?", "To And 3?"]

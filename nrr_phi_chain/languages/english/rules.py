@@ -131,7 +131,7 @@ class English(Language):
     supposes = Pattern(r"\b(?:if|unless|when|whenever|whether|sometimes|maybe|perhaps|might)\b")
     claims_nothing = Pattern(
         r"(?:do|does|did|don'?t|can|could|would|will|should|is|are|what|how|why|where|who|please"
-        r"|let|thanks?|not|that|you)\b",
+        r"|let|thanks?|not|that|you|forget)\b",
         r".*(?:\bnot|n't|\bto)$",
     )
     persons = frozenset("i we you he she it they".split())

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 from ...core.steps import Steps
 from ...languages import examples
-from ...mapping.embeddings import Embedder, Vector, embed
+from ...mapping.embeddings import Embedder, Vector, embed, is_english
 from ...text.asking import Intent
+from ...text.wording import Wording
 
 if TYPE_CHECKING:
     from .vectors import Matrix
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 _PERSONAL = 0.25
 _PERSONAL_IF_OWN = 0.0
 _PERSONAL_BY_WORDS = -0.2
+# A request in another language lies further from every example.
+_PERSONAL_IF_FOREIGN = -0.45
 _LASTING = 0.1
 _LASTING_IF_LIKELY = -0.2
 _SAME_QUESTION = 0.6
@@ -30,6 +33,7 @@ _GROUPS = (
     examples.LASTING_FACTS,
     examples.TASK_TALK,
     examples.PROFILE,
+    examples.TRANSLATED_FACTS,
 )
 
 
@@ -37,7 +41,11 @@ class Kinds:
     """The examples as one embedder sees them."""
 
     def __init__(self, groups: Sequence["Matrix"]) -> None:
-        personal, impersonal, about, last_talk, lasting, task_talk, self.profile = groups
+        personal, impersonal, about, last_talk, lasting, task_talk, self.profile, translated = (
+            groups
+        )
+        originals = (translated @ lasting.T).argmax(axis=1).tolist()
+        self._is_multilingual = originals == list(range(len(translated)))
         self._personal = _Axis(impersonal, personal)
         self._about = _Axis(personal, about)
         self._last_talk = _Axis(personal, last_talk)
@@ -55,6 +63,10 @@ class Kinds:
         """False for an embedder that gives all texts much the same vector."""
         return self._spread > 1e-4
 
+    def can_read(self, text: Wording) -> bool:
+        """To an embedder that knows only English, all texts in another language are much alike."""
+        return self._is_multilingual or is_english(text)
+
     def nearness(self, cosines: "Matrix") -> "Matrix":
         """How far cosines lie above those of unrelated texts, in standard deviations of those."""
         return (cosines - self._usual) / self._spread
@@ -62,14 +74,15 @@ class Kinds:
     def is_lasting(self, sentence: "Matrix", likely: bool) -> bool:
         return self._lasting(sentence) > (_LASTING_IF_LIKELY if likely else _LASTING)
 
-    def refined(self, intent: Intent, message: "Matrix") -> Intent:
+    def refined(self, intent: Intent, text: Wording, message: "Matrix") -> Intent:
         """What the words of a short message showed, completed by its meaning."""
         leaning = self._personal(message)
         about, recap = self._about(message), self._last_talk(message)
         about_me = intent.about_me or about > max(_SAME_QUESTION, recap)
         leaves_off = intent.recap or recap > max(_SAME_QUESTION, about)
         least = _PERSONAL_BY_WORDS if intent.personal else _PERSONAL_IF_OWN
-        personal = leaning > (least if intent.own else _PERSONAL)
+        least = least if intent.own else _PERSONAL
+        personal = leaning > (_PERSONAL_IF_FOREIGN if not is_english(text) else least)
         return intent._replace(
             personal=personal or intent.looks_back or about_me,
             looks_back=intent.looks_back or leaves_off,
