@@ -67,10 +67,15 @@ def by_meaning(reach: Reach, query: Query, also: Sequence[str] = ()) -> Steps[Qu
     if not threads.embedder or wording.filler:
         return query
     kinds = yield from threads.kinds()
-    if not (kinds.tells_apart and kinds.can_read(wording)):
+    # An embedder that the examples say nothing about may still know the application's own words.
+    is_judged = kinds.tells_apart and kinds.can_read(wording)
+    if not (is_judged or (query.searches and not kinds.tells_apart)):
         return query
     vectors = (reach.opened and reach.opened.vectors) or Vectors(threads.embedder, None, "")
     vector = unit([(yield from vectors.fetch(also, wording.text))])
+    if not is_judged:
+        found = yield from read_meanings(reach, kinds, lambda m: m.nearest_sentences(vector, kinds))
+        return query._replace(sentences=found)
     intent = kinds.refined(query.intent, wording, vector[0]) if is_short(wording) else query.intent
     if query.searches:
         intent = intent._replace(personal=True)

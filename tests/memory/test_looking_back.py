@@ -191,3 +191,20 @@ def test_dates_are_in_the_users_zone(by_name):
 def test_an_unknown_zone_is_refused(zone):
     with pytest.raises(InputError, match="Asia/Tokyo"):
         PhiMemory().observe("Hello there.", "u", timezone=zone)
+
+
+@pytest.mark.parametrize("other", [0.0, 1.0])
+def test_recall_works_with_an_embedder_that_knows_only_a_few_words(other):
+    class FewWords:
+        def embed_query(self, text):
+            topics = ("sofa", "couch"), ("自転車", "チャリ")
+            vector = [float(any(word in text for word in words)) for words in topics]
+            return [*vector, 0.0 if any(vector) else other]
+
+        def embed_documents(self, texts):
+            return list(map(self.embed_query, texts))
+
+    said = ["Sell the sofa.", "自転車を買った。", "Rain is coming."]
+    memory = told(*said, embeddings=FewWords())
+    found = [memory.recall(query, user="ann", k=1)[0].text for query in ("couch", "チャリ", "rain")]
+    assert found == said

@@ -60,7 +60,7 @@ class Kinds:
 
     @property
     def tells_apart(self) -> bool:
-        """False for an embedder that gives all texts much the same vector."""
+        """False for an embedder that gives all of the examples much the same vector."""
         return self._spread > 1e-4
 
     def can_read(self, text: Wording) -> bool:
@@ -69,7 +69,7 @@ class Kinds:
 
     def nearness(self, cosines: "Matrix") -> "Matrix":
         """How far cosines lie above those of unrelated texts, in standard deviations of those."""
-        return (cosines - self._usual) / self._spread
+        return (cosines - self._usual) / (self._spread if self.tells_apart else 1.0)
 
     def is_lasting(self, sentence: "Matrix", likely: bool) -> bool:
         return self._lasting(sentence) > (_LASTING_IF_LIKELY if likely else _LASTING)

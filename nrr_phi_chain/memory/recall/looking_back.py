@@ -1,11 +1,13 @@
 """The earlier messages that answer a question about the past, by their words and meaning."""
 
+import math
 from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 
 from ...text.asking import is_request, is_short, names_own, speaks_of_self
 from ...text.wording import Wording
 from .bearing import NEARNESS_WORTH
 from .by_date import is_within
+from .meanings import Near
 from .passages import Passage, is_withdrawn, messages_at, passage_of
 from .query import Match, Query
 from .ranking import NEIGHBOURS, Hit, Terms
@@ -52,9 +54,12 @@ def looked_back(scope: Scope, query: Query, in_view: Container[int], limit: int)
     search = _Search(scope, query, terms)
     if not (intent.looks_back or any(map(search.names, hits[:_LEADING]))):
         return []
-    found = search.by_words(hits) + search.by_meaning()
+    found = search.by_words(hits) + search.by_meaning(query.sentences[:_SHORTLIST], _NEAR)
+    if query.searches and not found:
+        # A search by hand wants the nearest sentences even where none is near.
+        found = search.by_meaning(query.sentences[:_LEADING], search.farthest)
     found.sort(key=lambda match: -match.score)
-    least = 0 if query.searches or not found else found[0].score * _SHARE_OF_BEST
+    least = -math.inf if query.searches or not found else found[0].score * _SHARE_OF_BEST
     found = [match for match in found if match.score >= least]
     return found if intent.looks_back or intent.asks else found[:_FEW_QUOTES]
 
@@ -64,7 +69,7 @@ class _Search:
         self._scope, self._query, self._terms = scope, query, terms
         self._nearness = {(p.thread, p.turn, p.start): n for p, n in query.sentences}
         self._days = query.days
-        self._farthest = min(self._nearness.values(), default=0.0)
+        self.farthest = min(self._nearness.values(), default=0.0)
 
     def names(self, hit: Hit) -> bool:
         """Whether the query has several of a hit's words, or a name such as "Mia" from it."""
@@ -108,10 +113,10 @@ class _Search:
                 found += self._best_sentences(said, hit)
         return found
 
-    def by_meaning(self) -> list[Match]:
+    def by_meaning(self, sentences: Sequence[Near], floor: float) -> list[Match]:
         found = []
-        for piece, nearness in self._query.sentences[:_SHORTLIST]:
-            said = passage_of(self._scope, piece) if nearness >= _NEAR else None
+        for piece, nearness in sentences:
+            said = passage_of(self._scope, piece) if nearness > floor else None
             if said and self._wants(said):
                 sentence = self._scope.read(said.text)
                 words = self._terms.share(self._terms.among(sentence))
@@ -169,7 +174,7 @@ class _Search:
     def _scored(self, said: Passage, sentence: Wording, words: float) -> Match:
         self._scope.reader.keep([sentence])
         turn = said.thread, said.event["turn"]
-        nearness = self._farthest
+        nearness = self.farthest
         if not _is_reply(said):
             nearness = self._nearness.get((*turn, said.start), nearness)
         elif self._query.intent.to_assistant:
