@@ -2,142 +2,162 @@
 
 import hashlib
 import json
+import os
+import re
 import sys
-from collections import defaultdict
-from dataclasses import dataclass, field
-from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
 
-MOST_CHARACTERS = 250_000
-# Files are begun with room to spare, so that a prompt can avoid those that give its answer away.
-USUAL_CHARACTERS = 200_000
-LEAST_FILES = 4
-"""For a way whose prompts may give one another away, unless they are few."""
+from common import print_table
 
+from nrr_phi_chain.extraction.faults import classify
+from nrr_phi_chain.memory.note.frame import estimate_tokens
+
+CALLS_AT_ONCE = 8
 FORMAT = """\
-Each request below has an id. It consists of the SHARED START above it, if its section has one,
-followed by its own message. Lines in double square brackets only mark the parts.
-
-Treat each request as the only one that you have ever seen. Other requests may be about the same
-people or things: use nothing from them, even where they hold what this request lacks. Open no
+There are {count} requests below, each under its id. Lines in double square brackets only mark the
+parts. Treat each request as the only one that you have ever seen. Other requests may be about the
+same people or things: use nothing from them, even where they hold what this request lacks. Open no
 other file. Read all of this one, and write each reply yourself, not with a program.
 
-Write {count} lines of JSON to {replies}, beside this file, one for each request:
+Write {count} lines of JSON, one for each request, to {replies}
 {{"id": "the id", "reply": "your reply"}}
 """
 
 
-@dataclass(frozen=True)
-class Prompt:
-    messages: tuple
-    subject: str | None = field(default=None, compare=False)
-    evidence: str | None = field(default=None, compare=False)
-
-    @cached_property
-    def id(self):
-        return digest(self.messages)
-
-    @cached_property
-    def start(self):
-        return _written(self.messages[:-1])
-
-    @cached_property
-    def end(self):
-        return f"[[REQUEST {self.id}]]\n{_written(self.messages[-1:])}"
-
-    def is_given_away_by(self, other):
-        def holds(prompt):
-            return self.evidence in prompt.end or self.evidence in prompt.start
-
-        return bool(self.evidence and other.evidence) and holds(other) and not holds(self)
+def digest(*values):
+    """An id that says nothing, and that sorts things into a shuffled order."""
+    return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:8]
 
 
-class Batch:
-    def __init__(self, folder, name, task):
-        self.path, self.replies_path = folder / f"{name}.txt", folder / f"{name}.replies.jsonl"
-        self.task, self.prompts = task, []
-        self.size, self.starts, self.subjects = len(task) + len(FORMAT) + 100, set(), set()
+class Batch(NamedTuple):
+    path: Path
+    task: str
+    prompts: dict
+    """By id, pairs of a role and a text."""
+    form: str = r"(?s).+"
+    """The pattern of a usable reply."""
 
-    def growth(self, prompt):
-        heading = 0 if prompt.start in self.starts else len(prompt.start) + 40
-        return heading + len(prompt.end) + 1
-
-    def takes(self, prompt):
-        fits = self.size + self.growth(prompt) <= MOST_CHARACTERS
-        return fits and (prompt.subject is None or prompt.subject not in self.subjects)
-
-    def leaks(self, prompt):
-        return sum(prompt.is_given_away_by(p) + p.is_given_away_by(prompt) for p in self.prompts)
-
-    def add(self, prompt):
-        self.size += self.growth(prompt)
-        self.prompts.append(prompt)
-        self.starts.add(prompt.start)
-        self.subjects.add(prompt.subject)
-
-    def given_away(self):
-        """The ids of the prompts that lack their answer, while another in this file has it."""
-        return {p.id for p in self.prompts if any(map(p.is_given_away_by, self.prompts))}
+    @property
+    def replies_path(self):
+        return self.path.with_suffix(".replies.jsonl")
 
     def write(self):
-        sections = defaultdict(list)
-        for prompt in sorted(self.prompts, key=lambda prompt: prompt.id):
-            sections[prompt.start].append(prompt.end)
-        parts = [self.task, FORMAT.format(count=len(self.prompts), replies=self.replies_path.name)]
-        for start, ends in sections.items():
-            parts += ["[[NEW SECTION]]" + (f"\n[[SHARED START]]\n{start}" if start else ""), *ends]
+        count, replies = len(self.prompts), self.replies_path.resolve()
+        parts = [self.task, FORMAT.format(count=count, replies=replies)]
+        for id_, messages in sorted(self.prompts.items()):
+            written = "".join(f"[[{role}]]\n{text}\n" for role, text in messages)
+            parts.append(f"[[REQUEST {id_}]]\n{written}")
         self.path.write_text("\n".join(parts), "utf-8")
 
-    def read(self):
-        """The rows of the replies' file by id. A later line stands over an earlier one."""
-        if not self.replies_path.exists():
-            return {}
-        rows, ids = {}, {prompt.id for prompt in self.prompts}
-        for number, line in enumerate(self.replies_path.read_text("utf-8").split("\n"), 1):
+    def replies(self):
+        """The usable replies by id. A later line stands over an earlier one."""
+        found = {}
+        for number, line in enumerate(self._written().split("\n"), 1):
             if not line.strip():
                 continue
             place = f"{self.replies_path}, line {number}"
             try:
                 row = json.loads(line)
-                known, reply = row["id"] in ids, row["reply"].strip()
+                known, reply = row["id"] in self.prompts, row["reply"].strip()
             except (ValueError, LookupError, TypeError, AttributeError):
                 sys.exit(f'{place}: expected {{"id": "...", "reply": "..."}}. Mend or delete it.')
             if not known:
                 sys.exit(f"{place}: {self.path.name} has no such id. Mend or delete the line.")
-            if reply:
-                rows[row["id"]] = {**row, "reply": reply}
-        return rows
+            if re.fullmatch(self.form, reply):
+                found[row["id"]] = reply
+        return found
 
-    def append(self, row):
-        text = self.replies_path.read_text("utf-8") if self.replies_path.exists() else ""
+    def missing(self):
+        return sorted(self.prompts.keys() - self.replies().keys())
+
+    def append(self, id_, reply):
+        start = "\n" if self._written()[-1:].strip() else ""
         with self.replies_path.open("a", encoding="utf-8") as file:
-            file.write(("\n" if text[-1:].strip() else "") + json.dumps(row) + "\n")
+            file.write(start + json.dumps({"id": id_, "reply": reply}) + "\n")
+
+    def _written(self):
+        return self.replies_path.read_text("utf-8") if self.replies_path.exists() else ""
 
 
-def pack(folder, stage, groups):
-    """Batches for pairs of a task and its prompts. A prompt is asked once, in its first group."""
-    batches, seen = [], set()
-
-    def begin(task):
-        batches.append(Batch(folder, f"{stage}-{digest([stage, len(batches)])[:4]}", task))
-        return batches[-1]
-
-    for task, prompts in groups:
-        prompts = [prompt for prompt in dict.fromkeys(prompts) if prompt not in seen]
-        seen.update(prompts)
-        size = sum(len(p.end) for p in prompts) + sum(map(len, {p.start for p in prompts}))
-        spread = size > USUAL_CHARACTERS and any(prompt.evidence for prompt in prompts)
-        files = max(LEAST_FILES, -(-size // USUAL_CHARACTERS)) if spread else 0
-        own = [begin(task) for _ in range(files)]
-        for prompt in prompts:
-            if not (able := [batch for batch in own if batch.takes(prompt)]):
-                own += (able := [begin(task)])
-            min(able, key=lambda b: (b.leaks(prompt), b.growth(prompt), b.size)).add(prompt)
-    return [batch for batch in batches if batch.prompts]
+def deal(folder, task, cases, writers):
+    """Batches in which each writer has an equal share of each way, and no case twice."""
+    shares = [{} for _ in range(writers)]
+    for number, case in enumerate(cases):
+        for place, (way, messages) in enumerate(case["requests"].items()):
+            shares[(number + place) % writers][request_id(case, way)] = messages
+    return [Batch(folder / f"answers-{n}.txt", task, share) for n, share in enumerate(shares, 1)]
 
 
-def digest(value):
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:8]
+def request_id(case, way):
+    return digest(case["text"], way)
 
 
-def _written(messages):
-    return "".join(f"[[{role}]]\n{text}\n" for role, text in messages)
+def blind_order(case):
+    """The order in which a judge is shown the ways of a case."""
+    return sorted(case["requests"], key=lambda way: digest("order", case["text"], way))
+
+
+def judging(folder, task, form, texts, judges):
+    """Batches of texts to judge. A text's id is its digest, so a changed reply is judged anew."""
+    prompts = [(digest(text), [("user", text)]) for text in texts]
+    return [
+        Batch(folder / f"verdicts-{n + 1}.txt", task, dict(prompts[n::judges]), form)
+        for n in range(judges)
+    ]
+
+
+def complete(batches, model=None, accepted=False):
+    """A stage's replies by id. While some are missing, say which, and give None."""
+    for batch in batches:
+        batch.write()
+    if model and (work := [(batch, id_) for batch in batches for id_ in batch.missing()]):
+        _ask(model, work, accepted)
+    rows = []
+    for batch in batches:
+        if ids := batch.missing():
+            size = f"{batch.path.stat().st_size:,}"
+            rows.append([batch.path, size, f"{len(ids)} of {len(batch.prompts)}", ids[0]])
+    if rows:
+        print_table(["Waiting for", "Bytes", "Missing or unusable", "Such as"], rows)
+        return None
+    return {id_: reply for batch in batches for id_, reply in batch.replies().items()}
+
+
+def _ask(name, work, accepted):
+    """Have a provider's model write the replies, a request to a call, once its cost is accepted."""
+    requests = [[("system", batch.task), *map(tuple, batch.prompts[id_])] for batch, id_ in work]
+    tokens = sum(estimate_tokens(text) for request in requests for _, text in request)
+    print(f"{name}: {len(work):,} calls, about {tokens:,} tokens in.")
+    if not accepted:
+        print("Go on? [y/N] ", end="", flush=True)
+        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+            sys.exit("No call was made. Answer y, or pass --yes.")
+    model = _model(name)
+    for start in range(0, len(work), CALLS_AT_ONCE):
+        part = slice(start, start + CALLS_AT_ONCE)
+        replies = model.batch(requests[part], return_exceptions=True)
+        for (batch, id_), reply in zip(work[part], replies, strict=True):
+            if not isinstance(reply, Exception):
+                batch.append(id_, reply.text)
+        for error in replies:
+            if isinstance(error, Exception):
+                _stop(name, error)
+
+
+def _model(name):
+    provider, _, model = name.partition(":")
+    try:
+        from langchain.chat_models import init_chat_model
+
+        provider = "google_genai" if provider == "gemini" else provider
+        return init_chat_model(model, model_provider=provider)
+    except ImportError as error:
+        sys.exit(f'{error} Install "nrr-phi-chain[all]".')
+    except Exception as error:
+        _stop(name, error)
+
+
+def _stop(name, error):
+    keys = [value for variable, value in os.environ.items() if variable.endswith("_API_KEY")]
+    sys.exit(f"{name}: {classify(error, keys)}\nThe replies so far are kept. Run again.")
