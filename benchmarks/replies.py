@@ -1,8 +1,8 @@
 """Whether a memory improves a chat model's replies: none, mem0's top five, and ours.
 
-    python benchmarks/peer_lives.py mem0 --save FOLDER         # first, for what mem0 adds
-    python benchmarks/replies.py FOLDER                        # through files, with no provider
-    python benchmarks/replies.py FOLDER --model openai:NAME    # the model answers, then judges
+    python benchmarks/peer_lives.py mem0 --no-extras --save FOLDER    # first, for what mem0 adds
+    python benchmarks/replies.py FOLDER                               # through files
+    python benchmarks/replies.py FOLDER --model openai:NAME           # or with a provider
 
 Each run does whatever is next. Give each answers-*.txt to a model that has seen no other, and run
 again. Do the same with each verdicts-*.txt, and the next run prints the counts. Show none of them
@@ -94,7 +94,7 @@ def make_cases(folder):
     """Asks drawn without regard to what either memory found. No text is drawn twice."""
     saved = folder / "mem0.json"
     if not saved.exists():
-        sys.exit(f"{saved} is missing. Run benchmarks/peer_lives.py mem0 --save {folder} first.")
+        sys.exit(f"{saved} is missing. Run peer_lives.py mem0 --no-extras --save {folder} first.")
     mem0, ours = json.loads(saved.read_text("utf-8")), measure(lambda: Ours(SETUP))
     pool = []
     for name in ("stated", "passing", "told", "impersonal", *PEOPLE):

@@ -145,7 +145,7 @@ def test_our_request_is_the_one_that_the_memory_prepares(replies, begun):
 
 
 def test_the_notes_of_mem0_must_be_those_of_the_same_asks(replies, tmp_path):
-    with pytest.raises(SystemExit, match=r"is missing\. Run benchmarks/peer_lives"):
+    with pytest.raises(SystemExit, match=r"is missing\. Run peer_lives"):
         replies.main([str(tmp_path)])
     (tmp_path / "mem0.json").write_text(json.dumps({**MEM0, "told": MEM0["told"][::-1]}))
     with pytest.raises(SystemExit, match="other data"):
