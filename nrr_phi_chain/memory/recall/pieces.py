@@ -47,7 +47,7 @@ def facts_in(thread: str, event: LogEvent, reader: Reader) -> Iterator[PieceText
     if event["type"] == "readings" or "facts" in event or "forgets" in event:
         return
     message = reader.read(analysed_text(event))
-    if not is_short(message) or not _may_tell_of_self(message) or message.filler:
+    if not is_short(message) or message.filler:
         return
     for (start, end), sentence in message.sentences:
         usable = message.is_own((start, end)) and not message.has_secret(start, end)
@@ -71,16 +71,12 @@ def analysed_text(event: TurnEvent) -> str:
     return event["text"][: event.get("analysed")]
 
 
-def _may_tell_of_self(text: Wording) -> bool:
-    return cues_of(text).drops_subject or speaks_of_self(text)
-
-
 def _has_subject(sentence: Wording) -> bool:
     return bool(sentence.terms) and not sentence.filler and ERASED not in sentence.text
 
 
 def _guess(sentence: Wording) -> PieceKind | None:
-    if is_request(sentence) or not (_may_tell_of_self(sentence) and _has_subject(sentence)):
+    if is_request(sentence) or not _has_subject(sentence):
         return None
     likely = speaks_of_self(sentence) and not cues_of(sentence).task_talk.found_in(sentence.joined)
     return "likely" if likely else "possible"
