@@ -96,7 +96,7 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         self._warned_of_rewording = False
         if self.confirm:
             # An agent gets a tools node if a middleware's class has the tool hooks, and that
-            # changes how it runs. So only a middleware with tools to hold has them.
+            # changes how it runs. So the hooks are added only if there are tools to confirm.
             self.__class__ = type(type(self).__name__, (type(self), _ToolHooks), {})
 
     # The work is done here and not in `before_model`, so that it comes after every middleware's
@@ -171,7 +171,7 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         request: ModelRequest[Any],
         handler: Callable[[ModelRequest[Any]], Any],
     ) -> Steps[ModelResponse[Any]]:
-        """A step that is wholly held is asked again here, so no limit or reviewer counts it."""
+        """Call the model. If every tool call is refused, repeat here so no limit counts it."""
 
         def send(messages: Any) -> Any:
             return handler(request.override(messages=messages))
@@ -207,12 +207,12 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
             yield from _catch_up(exchange, pairing.observed)
         outline = yield from exchange.prepare(pairing.observed)
         if not exchange.durable:
-            # With no log, the extractor's word on this turn lives only in its earlier replies.
+            # Without a lasting log, this turn's advice survives only in its replies' metadata.
             exchange.summary |= advice_so_far(pairing.observed)
         return Attempts(exchange, pairing.request_from(outline))
 
     def _refusal(self, request: ToolCallRequest) -> Steps[ToolMessage | None]:
-        """The last check of a call, since other middleware can make one that we never saw."""
+        """Check a tool call just before it runs, since other middleware may have added it."""
         if request.tool_call["name"] not in self.confirm:
             return None
         messages = request.state["messages"]
@@ -230,7 +230,7 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
     def _begin(
         self, state: Mapping[str, Any]
     ) -> Steps[tuple[Exchange, SavedLog | None, list[Event]]]:
-        """The exchange of a step. Without a memory, also where its log is saved, and that log."""
+        """Return a step's exchange, and without a `memory`, also its `SavedLog` and events."""
         config = get_config()
         if self.memory:
             thread = thread_id(config)
@@ -259,7 +259,7 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         )
 
     def _open(self, log: list[Event]) -> tuple[Observer, OpenThread]:
-        """The thread of a checkpoint's log. It leaves the cache, so two forks never share one."""
+        """Open a checkpoint's log as a thread, taken out of the cache so no two forks share it."""
         observer, blank = open_thread(self._engine, None)
         with self._lock:
             folded = self._folded.pop(log[-1]["id"], None) if log else blank
@@ -294,7 +294,7 @@ class _ToolHooks(AgentMiddleware[PhiAgentState, Any]):
 def _catch_up(exchange: Exchange, messages: Sequence[BaseMessage]) -> Steps[None]:
     """Observe a message that another middleware answered first, as a cache does.
 
-    Beside its reply it would be read by rule alone, and rules never advise asking.
+    Once it has a reply, it would be read by rules alone, and rules never advise asking.
     """
     said = utterances_of(messages, in_state=True)
     if not (said and any(map(is_assistants, said[-1].after))):

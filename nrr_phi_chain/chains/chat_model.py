@@ -49,16 +49,16 @@ class PhiChatModel(BaseChatModel):
     """A chat model, with or without bound arguments, retries or fallbacks."""
     memory: PhiMemory = Field(default_factory=PhiMemory, exclude=True, repr=False)
     history: HistorySource = "auto"
-    """Who supplies earlier messages. `auto`: the memory, if the input has no assistant turn."""
+    """This says who supplies history. With `auto` the memory does, if the input has no reply."""
     history_turns: int | None = Field(default=40, ge=0)
     """The most earlier turns that the memory supplies; None for all."""
     history_tokens: int | None = Field(default=None, ge=0)
-    """The most tokens in those turns. They are also kept within the context in `profile`."""
+    """This limits the tokens in those turns, which must also fit the context in `profile`."""
     extraction: Timing = "inline"
-    """`speculative` starts the reply at once, and again if the readings change the request.
-    `concurrent` does not wait for them, and adds them before the next turn."""
+    """`inline` waits for the extractor. `speculative` starts the reply at once, and again if the
+    extractor changes the request. `concurrent` adds its readings before the next turn instead."""
     cache: Literal[False] = Field(default=False, exclude=True)
-    """Always off, since a hit would skip the memory. The wrapped model's cache works."""
+    """Caching is off, since a hit would skip the memory. The wrapped model's own cache works."""
 
     def __init__(self, **fields: Any) -> None:
         if ignored := sorted(fields.keys() - type(self).model_fields.keys()):
@@ -118,7 +118,7 @@ class PhiChatModel(BaseChatModel):
         tool_choice: Any = None,
         **kwargs: Any,
     ) -> Runnable[LanguageModelInput, AIMessage]:
-        """After `with_config`, LangChain fills in `config`, and so the thread is not lost."""
+        """Bind tools. LangChain passes `config` after `with_config`, which keeps the thread id."""
         if tool_choice is not None:
             kwargs["tool_choice"] = tool_choice
         return self._around(self._derived("bind_tools", tools, **kwargs)).with_config(config)
@@ -267,7 +267,7 @@ class PhiChatModel(BaseChatModel):
         raise InputError(f"The wrapped {type(self.llm).__name__} has no {name}. Wrap a chat model.")
 
     def _derived(self, method: str, /, *args: Any, **kwargs: Any) -> Runnable[Any, Any]:
-        """The result of one of the wrapped model's methods, with its retries kept."""
+        """Call one of the wrapped model's methods, and keep its retry settings on the result."""
         if isinstance(self.llm, RunnableRetry):
             inner = self.model_copy(update={"llm": self.llm.bound})._derived(
                 method, *args, **kwargs
@@ -276,7 +276,7 @@ class PhiChatModel(BaseChatModel):
         return self._method(method)(*args, **kwargs)  # type: ignore[no-any-return]
 
     def _around(self, model: Runnable[Any, Any]) -> Runnable[LanguageModelInput, AIMessage]:
-        """This wrapper around a model that was derived from the wrapped one."""
+        """Wrap a model that was derived from the wrapped one, with this wrapper's settings."""
         if isinstance(model, RunnableBinding) and model.bound is self.llm and not model.config:
             return self.bind(**model.kwargs)
         return self.model_copy(update={"llm": model}).bind()

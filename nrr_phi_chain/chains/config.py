@@ -13,7 +13,7 @@ _LANGCHAIN_SOURCES = ("summarization", "tool_selection", "tool_emulation")
 
 
 def thread_id(config: RunnableConfig) -> str | None:
-    """The user's thread. A task that a tool hands on inherits the id, but is no part of it."""
+    """Return the thread id, or None inside a tool, whose calls are not the user's conversation."""
     return None if is_delegated(config) else named_thread(config)
 
 
@@ -21,7 +21,7 @@ def named_thread(config: RunnableConfig) -> str | None:
     """The thread that a config names, inside a tool too."""
     given = config.get("configurable") or {}
     found = given.get("session_id") if given.get("thread_id") is None else given["thread_id"]
-    # An object without a text of its own is named by its address, which a later one may get.
+    # A default repr holds an address that another object may reuse, so it is not taken as an id.
     if isinstance(found, bool) or " at 0x" in str(found):
         return as_id("thread_id", found)
     return None if found is None else str(found)
@@ -37,7 +37,7 @@ def user_id(config: RunnableConfig) -> str | None:
         if found is None:
             continue
         name = str(found) if _is_id_type(found) else as_id("user_id", found)
-        # A blank id is nobody's. Taken as a name, it would join everyone who is not logged in.
+        # A blank id is ignored, since it would give everyone who is not logged in one memory.
         if name.strip():
             return name
     return None
@@ -53,9 +53,9 @@ def timezone(config: RunnableConfig) -> tzinfo | None:
 
 
 def _is_id_type(value: object) -> bool:
-    """Whether it is an id with a stable text of its own, as a database's object id is.
+    """Tell whether `str(value)` is a stable id, as it is for a database's object id.
 
-    A user's record is not: its text is a name that two people can share, or "AnonymousUser".
+    A user object fails: its text may be a name that two people share, or "AnonymousUser".
     """
     writer = next(kind for kind in type(value).__mro__ if "__str__" in vars(kind))
     is_record = isinstance(value, BaseModel) or any(hasattr(value, name) for name in ("id", "pk"))
@@ -75,7 +75,7 @@ def is_internal(config: RunnableConfig) -> bool:
 def is_delegated(config: RunnableConfig) -> bool:
     """Whether the call is made inside a graph's tool, and under that graph's thread id."""
     in_tool = "lc_tool_call_id" in config.get("metadata", {})
-    # A config with a thread id of its own starts a new path of nodes.
+    # A call given its own thread id starts a new path of nodes, so its path is empty or "model".
     nodes = [task.partition(":")[0] for task in _tasks(config)]
     return in_tool and nodes not in ([], ["model"])
 

@@ -17,7 +17,7 @@ logger = logging.getLogger("nrr_phi_chain")
 
 MOST_REFUSALS = 3
 _MOST_READINGS = 4
-# `ToolSearchMiddleware` has the model reach hidden tools through this one.
+# With `ToolSearchMiddleware`, the model calls hidden tools through a tool of this name.
 _DISPATCHER = "call_tool"
 _WAITS = "Not done, because another call of this step was not run. Ask the user first."
 
@@ -38,7 +38,7 @@ def tool_names(confirm: object) -> frozenset[str]:
 
 
 def warn_of_unknown(names: frozenset[str], tools: Iterable[object]) -> None:
-    """No error, since another middleware may offer a tool only on some calls."""
+    """Warn and do not raise, since another middleware may offer a tool only on some calls."""
     if unknown := names.difference(map(_name_of, tools)):
         logger.warning(
             "confirm lists %s, but the model was offered no such tool. Check the spelling.",
@@ -47,18 +47,18 @@ def warn_of_unknown(names: frozenset[str], tools: Iterable[object]) -> None:
 
 
 class Confirmation:
-    """The listed tools at one step. `summary` is the memory's word on the turn."""
+    """Holds back the named tools for one agent step, if the advice in `summary` is to ask."""
 
     def __init__(
         self, names: frozenset[str], summary: Mapping[str, Any], messages: Sequence[BaseMessage]
     ) -> None:
         self._held = names if summary.get("advice") == "ask" else frozenset()
         self._readings: list[str] = summary.get("about", [])[:_MOST_READINGS]
-        # Each refusal carries the count, since a summariser may remove the earlier ones.
+        # Each refusal carries the running count, since a summariser may remove earlier refusals.
         self._refusals = max(map(_refusal_number, _this_turn(messages)), default=0)
 
     def question(self) -> AIMessage | None:
-        """What ends the turn in place of a model that will not ask."""
+        """Return our own question for the user, once the model has been refused too often."""
         if not self._held or self._refusals < MOST_REFUSALS:
             return None
         if len(self._readings) == 1:
@@ -120,7 +120,7 @@ def advice_so_far(messages: Sequence[BaseMessage]) -> dict[str, Any]:
 
 
 def with_one_result_each(messages: Sequence[BaseMessage]) -> list[BaseMessage]:
-    """A reviewer or a limit may answer a held call again, and providers refuse two results."""
+    """Drop our refusal if other middleware also answered the call, as providers refuse two."""
     kept: list[BaseMessage] = []
     later: set[str] = set()
     for message in reversed(messages):

@@ -1,4 +1,4 @@
-"""Tools with which a model uses the memory. The config, and never the model, says whose it is."""
+"""Tools that let a model use the memory. The config, never the model, names the thread and user."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -82,7 +82,7 @@ def remember_tool(memory: PhiMemory) -> BaseTool:
 
 
 def forget_tool(memory: PhiMemory) -> BaseTool:
-    """A tool that withdraws words of the config's user. It erases nothing."""
+    """Make a tool that stops some of the user's words from being recalled. It erases nothing."""
     _check(memory, "forget_tool")
 
     def forget(fact: str, config: RunnableConfig) -> Steps[str]:

@@ -1,4 +1,4 @@
-"""An agent's own messages, beside the request that other middleware has made of them.
+"""Matches the messages in an agent's state with the request that other middleware made of them.
 
 A middleware may add, trim or rewrite messages for one request. Only the agent's state says what
 the user sent, so that is observed, and the notes are then moved to the request.
@@ -19,7 +19,7 @@ class Pairing:
         self._sent = sent
         places = _places(state, sent)
         latest = max((i for i, message in enumerate(state) if is_users(message)), default=0)
-        # What was trimmed is left out here too, so that the note can bring it back.
+        # Messages trimmed from the request are left out here too, so that the note can quote them.
         kept = [i for i, place in enumerate(places) if place is not None or i >= latest]
         self.observed = [state[i] for i in kept]
         self.is_reworded = False
@@ -32,7 +32,7 @@ class Pairing:
         self._places = [places[i] for i in kept]
 
     def request_from(self, outline: RequestOutline) -> RequestOutline:
-        """The request's messages, each with what the outline of `observed` has for it."""
+        """Move the notes from the outline of `observed` onto the matching request messages."""
         parts = [Part(message) for message in self._sent]
         for part, place in zip(outline.own, self._places, strict=True):
             if place is not None:
@@ -41,7 +41,7 @@ class Pairing:
 
 
 def _places(state: Sequence[BaseMessage], sent: Sequence[BaseMessage]) -> list[int | None]:
-    """Where each message is in the request. One that has lost its id is found by its words."""
+    """Find each state message's position in the request, by its id or else by its words."""
     ids = {message.id for message in state}
     by_id = {message.id: i for i, message in enumerate(sent) if message.id}
     added = [i for i, message in enumerate(sent) if not message.id or message.id not in ids]

@@ -23,7 +23,7 @@ class SavedLog:
 
     @classmethod
     def of(cls, config: RunnableConfig) -> Self | None:
-        """None where the agent's own state will do, or there is no checkpointer."""
+        """Return None if the agent's own state can keep the log, or there is no checkpointer."""
         given = config.get("configurable", {})
         saver = given.get("__pregel_checkpointer")
         needed = starts_afresh(config) and given.get("thread_id") is not None

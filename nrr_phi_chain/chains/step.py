@@ -28,7 +28,7 @@ _HISTORY_KEYS = ("history", "chat_history", "messages")
 
 
 class PhiStep(Runnable[StepInput, StepOutput]):
-    """Text gives a `State`. A dict gives that dict plus the state and the note ("" for none).
+    """Maps text to a `State`, or a dict to that dict plus the state and the note ("" for none).
 
     With a memory and a thread id in the config, the text is a turn of that thread. Otherwise
     nothing is stored.
@@ -156,7 +156,7 @@ def _reply_in(fields: Mapping[str, Any]) -> str | None:
         return well_formed(given)
     for key in _HISTORY_KEYS:
         if isinstance(history := fields.get(key), list) and history:
-            # The key may hold anything, since it is only passed on.
+            # A history that is not made of messages is no error, since the step only passes it on.
             with suppress(ValueError, NotImplementedError, KeyError, TypeError):
                 if is_assistants(last := convert_to_messages(history[-1:])[0]):
                     return last_answer([last])

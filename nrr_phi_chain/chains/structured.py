@@ -40,12 +40,12 @@ def around_model(chain: Chain, wrap: Callable[[Chain], Chain], memory: PhiMemory
     if isinstance(chain, RunnableWithFallbacks):
         first, *others = (around_model(each, wrap, memory) for each in chain.runnables)
         return chain.model_copy(update={"runnable": first, "fallbacks": others})
-    # A chain of another shape is wrapped whole, its result riding on a message.
+    # Any other chain is wrapped whole, and its result travels through the wrapper in a message.
     return wrap(chain | _as_message) | _from_message
 
 
 def _unparsed(run: Run, memory: PhiMemory) -> None:
-    """A reply that the parser refuses is a failed reply."""
+    """Mark a reply that the parser rejected as failed, so that its turn can be tried again."""
     summary = getattr(run.inputs.get("input"), "response_metadata", {}).get(METADATA_KEY, {})
     if summary.get("thread") is not None:
         void_reply(memory, summary["thread"], summary["turn"])

@@ -25,10 +25,10 @@ _TURNS_KEPT = 10
 
 
 class Attempts:
-    """The requests of one call. `messages` is the one to send now.
+    """Tracks the tries of one call. `messages` is the request to send now.
 
-    A cut may help by luck, so it is stored on trial, and kept only if the next call fails without
-    it too. A kept cut is tested in the same way from time to time, so none holds for good.
+    A `Cut` says what to leave out after a rejection. It may help by luck, so it is stored on trial,
+    and kept only if the next call fails without it too. A kept cut is retested from time to time.
     """
 
     def __init__(self, exchange: Exchange, outline: RequestOutline) -> None:
@@ -46,7 +46,7 @@ class Attempts:
         return self._request.messages
 
     def send(self, call: Send, acall: Callable[[list[BaseMessage]], Awaitable[Any]]) -> Steps[Any]:
-        """The first answer that is no rejection."""
+        """Send the request, and retry after a rejection for as long as there is a cut to try."""
         while True:
             try:
                 answer = yield from wait(lambda: call(self.messages), lambda: acall(self.messages))
@@ -101,18 +101,18 @@ class Attempts:
 
     def _rejection_of(self, outcome: object) -> Rejection | None:
         if isinstance(outcome, Exception):
-            # The history has grown since a kept cut was made, and may exceed a rate limit alone.
+            # A retest sends the uncut history, which may by now exceed a rate limit on its own.
             retesting = not self._rejections and any(cut.until for cut in self._in_doubt)
             if retesting and classify(outcome, ()).status == 429:
                 return "too_long"
             return rejection_of(outcome, self.messages)
-        # One refusal is about its message. A second in a row may be about the history.
+        # A first refusal is blamed on the new message. A second in a row may be due to the history.
         again = self._exchange.last_reply.get("refused") or self._in_doubt
         blocked = isinstance(outcome, AIMessage) and is_refusal(outcome) and not outcome.text
         return "refused" if again and blocked else None
 
     def _next_cuts(self, rejection: Rejection) -> Iterator[Cut]:
-        """The same request, in case the fault passes. Then what helped before, and then less."""
+        """Yield cuts to try: none new in case the fault passes, then earlier ones, then deeper."""
         outline = self._outline
         if rejection in ("rejected", "attachment") and outline.window.turns:
             yield self._kept

@@ -1,4 +1,4 @@
-"""The way out when a provider rejects a request for something that the memory put in it."""
+"""Works out why a provider rejected a request, and what to leave out on the next try."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ _NAMES_ATTACHMENT = re.compile(r"\b(?:file|image|container|previous.response)", 
 
 def rejection_of(error: Exception, sent: Sequence[BaseMessage]) -> Rejection | None:
     """How the messages may be at fault. None for a fault of the settings, server or response."""
-    # Some clients fetch an image themselves. No call of a model is a GET.
+    # A model call is never a GET, so a failed GET is the client fetching an attachment itself.
     if getattr(getattr(error, "request", None), "method", None) == "GET":
         return "attachment"
     fault, words = classify(error, ()), f"{error} {getattr(error, 'body', '')}"
@@ -44,7 +44,7 @@ def rejection_of(error: Exception, sent: Sequence[BaseMessage]) -> Rejection | N
 
 
 def cuts_to_try(outline: RequestOutline, kept: Cut, rejection: Rejection) -> Iterator[Cut]:
-    """At most six ways to send less than `kept` does, the least harmful first."""
+    """Yield at most six cuts that send less than the cut `kept`, the least harmful first."""
     if rejection == "thinking" and any(has_thinking(part.message) for part in outline.own):
         kept = kept._replace(thinking=outline.turn)
         yield kept
@@ -53,16 +53,16 @@ def cuts_to_try(outline: RequestOutline, kept: Cut, rejection: Rejection) -> Ite
         kept = kept._replace(first=turns[-1].number + 1)
         if rejection != "attachment":
             yield kept
-    # The caller's messages may fit where they and our notes do not.
+    # The caller's messages may fit once our notes are left out.
     if rejection == "too_long" and any(p.note and p.turn > kept.notes for p in outline.own):
         yield kept._replace(notes=outline.turn, thinking=outline.turn)
 
 
 def _failed_on_a_block(error: Exception, sent: Sequence[BaseMessage]) -> bool:
-    """Whether the client raised this while it was converting a block for the request.
+    """Tell whether the provider's client failed while converting an attachment for the request.
 
-    It raises the same types for a response that it cannot read, and its words may name nothing.
-    So we look for one of the blocks in the frames that failed.
+    The error's type and text cannot tell that from an unreadable response, so we look for one of
+    the attachments among the local variables of the traceback.
     """
     if isinstance(error, TypeError) and "bytes is not JSON serializable" in str(error):
         return True
@@ -88,5 +88,5 @@ def _smaller_windows(turns: Sequence[PastTurn], kept: Cut, rejection: Rejection)
         )
     if len(turns) > 1:
         yield plain._replace(first=latest)
-        # All but the latest turn has been accepted before.
+        # The provider has accepted every turn but the latest before, so try without that one.
         yield plain._replace(skip=[*plain.skip, latest])

@@ -21,12 +21,12 @@ ThreadKey = tuple[int, str | None]
 
 _SECONDS_TO_STORE = 5.0
 
-# A stream that the caller has left is closed only when it is collected, which may be much later.
+# Open streams are tracked, since an abandoned one is not closed until it is garbage collected.
 _unfinished: "WeakValueDictionary[ThreadKey, Relay]" = WeakValueDictionary()
 
 
 def whole_reply(attempts: Attempts, call: Speculation) -> Steps[ChatResult]:
-    """Get a reply, record it, and make the result of it."""
+    """Get a reply without streaming, record it, and wrap it in a `ChatResult`."""
     try:
         reply = _checked((yield from attempts.send(call.invoke, call.ainvoke)))
     except (asyncio.CancelledError, KeyboardInterrupt):
@@ -71,7 +71,7 @@ class Relay:
             yield from self._release()
         except BaseException as error:
             if self._keeps_part(error) and not sys.is_finalizing():
-                # The collector may close a stream while this very thread holds the log's lock.
+                # Record in a new thread, as garbage collection may get here under the log's lock.
                 worker = threading.Thread(target=run, args=[self.record_sent()])
                 worker.start()
                 worker.join(_SECONDS_TO_STORE)
@@ -95,7 +95,7 @@ class Relay:
                 yield each
         except BaseException as error:
             if self._keeps_part(error):
-                # A server cancels every wait of a request whose client has gone.
+                # The write is shielded, as a server cancels every await once its client has gone.
                 loop = asyncio.get_running_loop()
                 await asyncio.shield(loop.run_in_executor(None, run, self.record_sent()))
             raise
@@ -117,7 +117,7 @@ class Relay:
             yield from self._attempts.record(add_ai_message_chunks(*self._sent))
 
     def _keeps_part(self, error: BaseException) -> bool:
-        """A call that failed before its first token is not replayed. One that was stopped is."""
+        """Tell whether to record the call, which is so unless it failed before its first token."""
         failed = isinstance(error, Exception) and not self._sent
         if failed:
             self._leave()
@@ -128,7 +128,7 @@ class Relay:
             _unfinished.pop(self._key, None)
 
     def _take(self, piece: object) -> Iterator[ChatGenerationChunk]:
-        """Chunks with no token wait for the first that has one, so a retry is still possible."""
+        """Hold empty chunks back until one has content, so that a retry is still possible."""
         chunk = _checked(piece)
         if not isinstance(chunk, AIMessageChunk):
             # A model that cannot stream gives its whole reply as one message.

@@ -1,4 +1,4 @@
-"""A chat call that starts before the readings are in, and counts only if they change nothing."""
+"""Starts the chat call before the extractor ends, and uses it only if the request is unchanged."""
 
 import asyncio
 import threading
@@ -16,13 +16,13 @@ from ..request.contents import text_of
 from ..request.fitting import tokens_of
 from .unreported import Unreported
 
-# How long a call that has been stopped is given to end. A blocking one cannot be cancelled.
+# A stopped call is waited for only this long, since a blocking call cannot be cancelled.
 _SECONDS_TO_END = 0.2
 _END = object()
 
 
 class Speculation:
-    """The wrapped model for one call. Unless it is started early, it only passes requests on."""
+    """Stands in for the wrapped model during one call, and serves the early reply if it is kept."""
 
     def __init__(self, call: Unreported, streaming: bool, tools: object) -> None:
         self._call, self._streaming, self._tools = call, streaming, tools
@@ -88,7 +88,7 @@ class Speculation:
                 yield chunk
 
     def _take(self) -> "_Early | None":
-        """The early call serves the first attempt alone. A retry is a new request."""
+        """Hand over the early call only once, since a retry must be a new request."""
         held, self._held = self._held, None
         return held
 
@@ -142,7 +142,7 @@ class _Early:
             await self.ajoin()
         if self._error:
             raise self._error
-        self._task.result()  # Something else may have cancelled it, and left half a reply.
+        self._task.result()  # This raises if the task was cancelled and left half a reply.
 
     def stop(self) -> None:
         """A task is cancelled, and a blocking stream is closed at its next chunk."""
@@ -152,7 +152,7 @@ class _Early:
 
     def join(self) -> None:
         thread, self._thread = self._thread, None
-        # The collector may close a stream in any thread, this one included.
+        # Garbage collection may run this in the very thread being joined, which raises.
         with suppress(RuntimeError):
             if thread:
                 thread.join(_SECONDS_TO_END)
@@ -162,7 +162,7 @@ class _Early:
             await asyncio.wait([self._task], timeout=_SECONDS_TO_END)
 
     def usage(self, tools: object) -> dict[str, Any]:
-        """The provider's counts. Most give none for a call that is cut short, so those are ours."""
+        """Return the provider's token counts, or estimates if the call ended without them."""
         messages = [each for each in self._received[:] if isinstance(each, BaseMessage)]
         counts = [found for each in messages if (found := getattr(each, "usage_metadata", None))]
         sent, got = (sum(c[name] for c in counts) for name in ("input_tokens", "output_tokens"))

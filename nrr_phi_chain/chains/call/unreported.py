@@ -16,7 +16,7 @@ from langsmith import tracing_context
 
 
 class Unreported:
-    """One call of a model."""
+    """Calls a model with fixed arguments, hidden from callbacks and tracers."""
 
     def __init__(self, model: Runnable[Any, Any], arguments: dict[str, Any]) -> None:
         self._model, self._arguments = model, arguments
@@ -29,8 +29,8 @@ class Unreported:
         with _unhooked():
             return await self._model.ainvoke(messages, **self._arguments)
 
-    # A stream gathers its callbacks before its first chunk. The caller's code, which runs
-    # between chunks, must see the context as it was.
+    # Only the first chunk is fetched with hooks off: a stream gathers its callbacks then, and the
+    # caller's code, which runs between chunks, must see the context as it was.
     def stream(self, messages: Sequence[BaseMessage]) -> Generator[Any, None, None]:
         chunks = iter(self._model.stream(messages, **self._arguments))
         with _unhooked():

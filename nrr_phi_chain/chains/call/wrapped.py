@@ -13,7 +13,7 @@ _USUAL_OUTPUT = 4096
 
 def model_in(llm: object) -> BaseChatModel | None:
     """The chat model that is tried first."""
-    # A chain is more than its model, which must not be used in its place.
+    # The search stops at a chain, since its model alone cannot stand in for the whole chain.
     layers = takewhile(lambda layer: not isinstance(layer, RunnableSequence), _layers(llm))
     return next((layer for layer in layers if isinstance(layer, BaseChatModel)), None)
 
@@ -27,7 +27,7 @@ def tools_of(llm: object, arguments: Mapping[str, Any]) -> object:
 
 
 def has_callbacks(llm: object) -> bool:
-    """Whether handlers are set on the model itself, where no call can be kept from them."""
+    """Tell whether callbacks are set on the model itself, since `Unreported` cannot mute those."""
     return any(
         fields.get("callbacks")
         or fields.get("config_factories")

@@ -22,16 +22,16 @@ _SAME_ID = -1.0
 
 _ANCHORS = 3
 _MOST_CANDIDATES = 40
-# How far a search goes: back from where it starts, and on from the thread's first turn.
+# A search covers `_REACH` turns back from its start, and the thread's first `_HEAD` turns.
 _REACH = 200
 _HEAD = 20
 
 
 class Alignment(NamedTuple):
     known: list[int | None]
-    """The turns of the input's first messages. None is for one that is passed on unobserved."""
+    """This gives the turn number of each leading message, or None for one left unobserved."""
     keep: int
-    """How many of the log's turns stand. The rest of the input follows them as new turns."""
+    """This many of the log's turns are kept, and the rest of the input follows as new turns."""
 
 
 def align_new(thread: Thread, said: Sequence[Utterance]) -> Alignment:
@@ -47,7 +47,7 @@ def align_new(thread: Thread, said: Sequence[Utterance]) -> Alignment:
 
 
 def align(thread: Thread, said: Sequence[Utterance], opening: str | None) -> Alignment:
-    """Lay a conversation along the log. `opening` is the answer before its first turn."""
+    """Match the input with the log. `opening` is the assistant's message before the first turn."""
     count = len(thread.turns)
     # An offset is the number of turns in the log that come before the input's first.
     usual = [count - len(said) + 1, count - len(said), 0, count]
@@ -63,7 +63,7 @@ def _cost(laid: tuple[float, Alignment]) -> float:
 
 
 def _answer(thread: Thread, turn: int) -> str | None:
-    """None also where words were erased from it, since a caller's copy may still have them."""
+    """Return a turn's reply, but None if words were erased, since a caller's copy would differ."""
     reply = reply_to(thread, turn)
     return reply.get("text") if is_answered(thread, turn) and "was" not in reply else None
 
@@ -79,7 +79,7 @@ def _earlier(thread: Thread, key: Key, before: int) -> int | None:
 
 
 def _offsets(thread: Thread, said: Sequence[Utterance], opening: str | None) -> list[int]:
-    """Offsets at which something at either end of the input meets its like in the log."""
+    """List the offsets at which the input's first or last messages match something in the log."""
     places = sorted({0, *range(len(said))[-_ANCHORS:]})
     offsets = [number - 1 - i for i in places if (number := turn_with_id(thread, said[i].id))]
     for turn in _nearby(len(thread.turns), len(said) + _REACH):
@@ -103,7 +103,7 @@ def _lay(
     for i in range(last, -1, -1):
         utterance = said[i]
         differs = 0 < turn <= count and not is_copy(thread.turns[turn - 1], utterance.key)
-        # A window may keep its first turns and drop the middle.
+        # A caller that trims its history may keep the first turns and drop the middle.
         if differs and matched and (found := _earlier(thread, utterance.key, turn)):
             turn, cost = found, cost + _GAP
         places[i] = turn
@@ -121,9 +121,9 @@ def _lay(
         turn -= 1
     cost += _TRIMMED * (turn != 0) + _differs(_answer(thread, turn), opening)
     if turn == 0 and opening and opening == _answer(thread, count):
-        cost += _OTHER_ANSWER  # It follows our latest answer, so that is no greeting.
+        cost += _OTHER_ANSWER  # The opening is our latest answer, so it is not a fixed greeting.
 
-    # The first stranger in a place that is certain has been edited, or is new.
+    # The first unmatched message whose position is certain has been edited, or is new.
     for i, place in enumerate(places):
         if known[i] is None and place > 0 and _is_certain(thread, said, opening, known, i, place):
             return cost + _WITHDRAWAL * (place <= count), Alignment(
@@ -131,7 +131,7 @@ def _lay(
             )
     if known[last] is None:
         return cost + _UNEXPLAINED, Alignment(known[:last], count)
-    # Words that recur after a prompt's fixed greeting, or before its prefill, undo nothing.
+    # A repeated message beside a prompt's fixed greeting or prefill should not rewind the log.
     fixed = said[0].after or (opening and opening != _answer(thread, turn))
     if places[last] < count and not last and fixed and turn_with_id(thread, said[0].id) is None:
         cost += _UNEXPLAINED
@@ -156,7 +156,7 @@ def _is_certain(
     if id_ and thread.turns[place - 1].get("message", {}).get("id") == id_:
         return True
     if said[i].in_state and said[i].after:
-        return False  # We may have seen it redacted, and must not take it in as it is now.
+        return False  # We may have stored it redacted, and must not store the unredacted words.
     if i:
         return bool(known[i - 1])
     if opening:

@@ -1,4 +1,4 @@
-"""The messages that the model gets: the caller's, the window's, and the notes."""
+"""Builds a request from the caller's messages, the stored earlier turns and the notes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,19 +11,19 @@ from .fitting import Cut, Window, tokens_of
 from .forms import count_cache_marks, digest, without_cache_marks
 from .stored_messages import Part
 
-# Anthropic allows four, and a model's own `cache_control` setting takes one.
+# Anthropic allows four cache marks, and a model's own `cache_control` setting takes one.
 _MOST_CACHE_MARKS = 3
 
 
 class ChatRequest(NamedTuple):
     messages: list[BaseMessage]
     note_as: Literal["text", "blocks"]
-    """`blocks` if the latest turn's note had to keep the form that earlier versions sent."""
+    """This is `blocks` if the latest note had to be a separate block, as older releases sent it."""
     prefix: "Prefix"
 
 
 class Prefix:
-    """A running digest of all that a thinking block is bound to."""
+    """Digests the request so far, since signed thinking is valid only after the same content."""
 
     def __init__(self, tools: object, messages: list[BaseMessage]) -> None:
         self._tools, self._messages = tools, messages
@@ -43,7 +43,7 @@ class RequestOutline:
     """All that a request is built from. Building it again under another cut needs no store."""
 
     own: Sequence[Part]
-    """The caller's messages that follow the window."""
+    """These are the caller's messages, which follow `window`, the turns the memory supplies."""
     opening: Sequence[BaseMessage] = ()
     window: Window = field(default_factory=Window)
     tools: object = None
@@ -60,12 +60,12 @@ class RequestOutline:
         return tokens_of((message for message in messages if message.type == "system"), self.tools)
 
     def in_force(self, kept: Cut) -> Cut:
-        """The cut to begin with. There is none if the uncut request is due another try."""
+        """Return the cut to begin with: `kept`, or no cut if the full request is due a retry."""
         return kept if self.turn < kept.until and self.prompt_tokens >= kept.prompt else Cut()
 
     def build(self, cut: Cut) -> ChatRequest:
         parts = [*map(Part, self.opening), *self._history(cut), *self.own]
-        # Thinking is bound to the form of the notes before it too.
+        # Thinking that followed notes sent as blocks is valid only if they are sent so again.
         bound = (p.turn for p in parts if p.after_blocks and has_thinking(p.message))
         blocks_until = max(bound, default=0)
         messages: list[BaseMessage] = []

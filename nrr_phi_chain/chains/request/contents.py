@@ -46,7 +46,7 @@ class Utterance:
 
     @property
     def summary(self) -> dict[str, Any] | None:
-        """What we reported of this turn, if the caller has kept the reply's metadata."""
+        """Return the memory's summary of this turn, if the caller kept the reply's metadata."""
         found = (message.response_metadata.get(METADATA_KEY) for message in self.after)
         return next((each for each in found if isinstance(each, dict)), None)
 
@@ -58,7 +58,7 @@ def utterances_of(messages: Sequence[BaseMessage], in_state: bool) -> list[Utter
             message = _without_note(message)
             others = attachments_of(message)
             key = without_notes(well_formed(text_of(message))), digest(others) if others else ""
-            # An id that LangChain made up names a Python object, which a prompt may use many times.
+            # Outside graph state an automatic id is ignored, since a prompt may reuse a message.
             named = in_state or not (message.id or "").startswith(LC_AUTO_PREFIX)
             found.append(Utterance(position, message, key, message.id if named else None, in_state))
         elif found and message.type != "system":
@@ -156,7 +156,7 @@ def is_users(message: BaseMessage) -> bool:
 
 
 def _without_note(message: BaseMessage) -> BaseMessage:
-    """A message less our note, where the caller has handed back what we sent."""
+    """Remove our note from a message, in case the caller has handed back what we sent."""
     if isinstance(message.content, str):
         text, found, rest = message.content.rpartition(BEFORE_NOTE + OPENING)
         return with_content(message, text) if found and _is_note(OPENING + rest) else message

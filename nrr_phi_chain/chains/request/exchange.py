@@ -1,4 +1,4 @@
-"""One call of a chat model, up to its request: observe what is new, and add history and notes."""
+"""Handles one chat call: observes what is new, adds history and notes, and records the reply."""
 
 from collections.abc import Callable, Sequence
 from copy import deepcopy
@@ -48,9 +48,9 @@ class Exchange:
     keeps_messages: bool = False
     """Whether messages are stored, so that the memory can supply them later."""
     keeps_replies: bool = False
-    """Whether the words of replies are stored even so, for recall."""
+    """Whether the text of replies is stored for recall, even if `keeps_messages` is false."""
     sees_request: bool = True
-    """Whether the messages are all that the model gets. If not, the memory's `window` counts."""
+    """Whether these messages are the whole request. If not, the `window` setting is assumed."""
     user: str | None = None
     zone: tzinfo | None = None
     in_graph: bool = False
@@ -61,7 +61,7 @@ class Exchange:
     limits: Limits = field(default_factory=Limits)
     timing: Timing = "inline"
     start_early: Callable[[list[BaseMessage]], Steps[None]] | None = None
-    """Is given the request that rules alone would make, before a model is waited for."""
+    """This starts the reply from the request that rules alone make, while the extractor runs."""
     tools: object = None
     internal: bool = False
     """Whether the messages are not the user's at all, and are passed on as they are."""
@@ -72,7 +72,7 @@ class Exchange:
     _turn: TurnEvent | None = field(default=None, init=False)
     _after: Sequence[BaseMessage] = field(default=(), init=False)
     _window: Window | None = field(default=None, init=False)
-    """None where the caller supplies the history."""
+    """These are the earlier turns that the memory supplies, or None if the caller does."""
     _withdrawn: int = field(default=0, init=False)
     _observed: bool = field(default=False, init=False)
 
@@ -110,7 +110,7 @@ class Exchange:
         prefix: str | None = None,
         partial: bool = False,
     ) -> Steps[None]:
-        """Store that the turn has been answered, with what the next request must know of this."""
+        """Store that the turn was answered, with the cuts and window for the next request."""
         turn, window = self._turn, self._window
         if not (turn and self.durable):
             return
@@ -142,7 +142,7 @@ class Exchange:
     def _prepare_despite_erasure(
         self, messages: list[BaseMessage], said: list[Utterance]
     ) -> Steps[RequestOutline]:
-        """What was erased while a model was waited for must be neither sent nor stored again."""
+        """Prepare the request, and start again if words were erased meanwhile, so none are sent."""
         seen = yield from self.observer.bookmark(self.opened, self.user)
         try:
             return (yield from self._prepare(messages, said, seen))
@@ -239,7 +239,7 @@ class Exchange:
     def _choose_window(
         self, thread: Thread, before: int, messages: Sequence[BaseMessage], notes: int = 1
     ) -> Window:
-        """This comes before the message is observed, so room is left for the longest note."""
+        """Choose the history, leaving room for the longest note, since none is written yet."""
         settings = self.observer.settings
         taken = notes * (settings.note_budget + settings.recall_budget)
         taken += tokens_of(messages, self.tools) if self.limits.request else 0
@@ -260,7 +260,7 @@ class Exchange:
         turns: Sequence[TurnEvent | None],
         intake: Intake,
     ) -> list[Part]:
-        """The caller's messages, each with its note, or with what its thinking is bound to."""
+        """Pair each user message with its note, and each reply with its `Part.prefix`."""
         parts = [Part(message) for message in messages]
         ends = [*(utterance.position for utterance in said[1:]), len(messages)]
         notes = iter(self.opened.notes(thread, list(filter(None, turns)), self.user))
@@ -282,7 +282,7 @@ class Exchange:
         return parts
 
     def _outline(self, parts: Sequence[Part], preamble: int) -> RequestOutline:
-        """The window goes after the preamble, but before any notification in it."""
+        """Put the history after the messages before the first turn, but before any notification."""
         if self._window is None:
             return RequestOutline(parts, tools=self.tools)
         opening = [part.message for part in parts[:preamble]]
@@ -290,7 +290,7 @@ class Exchange:
         return RequestOutline(parts[start:], opening[:start], self._window, self.tools)
 
     def _go_on(self, thread: Thread, messages: Sequence[BaseMessage]) -> RequestOutline:
-        """Without a message of the user, tool results or notifications add to the latest turn."""
+        """Continue the latest turn, for input with tool results or notifications but no user."""
         latest = len(thread.turns)
         reply, self.last_reply = (
             turn_log.reply_to(thread, latest),
@@ -334,7 +334,7 @@ class Exchange:
             "forget": [each.fact for each in earlier if each.why == "withdrawn"],
             "note": turn and self.opened.notes(thread, [turn], self.user)[0],
             **turn_log.figures_of(thread),
-            # A retry or a tool loop made no call, so summing these gives what was spent.
+            # Only the call that ran the extractor reports it, so that costs can be summed.
             "extraction": deepcopy(turn.get("extraction")) if turn and self._observed else None,
             "error": turn and turn.get("error"),
         }

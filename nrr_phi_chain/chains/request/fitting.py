@@ -17,18 +17,18 @@ from .stored_messages import PastTurn, past_turns
 _TOKENS_PER_MESSAGE = 4
 _TOKENS_PER_ATTACHMENT = 1600
 _MEDIA = ("image", "audio", "video", "file", "document", "media")
-# A source type, a file format or a media type, alone or at the start of a data URL.
+# This matches a source type, file format, media type or data URL that marks a document as text.
 _NAMES_TEXT = re.compile(r"(?:text|txt|md|csv|html)$|(?:data:)?(?:text/|application/(?:json|xml))")
 
 
 class Limits(NamedTuple):
-    """None is no limit."""
+    """Limits the history that the memory supplies. A field of None sets no limit."""
 
     turns: int | None = None
     tokens: int | None = None
-    """Of the earlier turns."""
+    """This limits the tokens of the earlier turns alone."""
     request: int | None = None
-    """The tokens of a whole request."""
+    """This limits the tokens of the whole request."""
 
     def room(self, taken: int) -> int | None:
         """The tokens left for earlier turns, when the rest of the request has `taken` some."""
@@ -37,10 +37,10 @@ class Limits(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """What is left out since a provider rejected it. The numbers are those of turns."""
+    """A cut says what to leave out of a request after a provider rejected it, by turn number."""
 
     first: int = 0
-    """Earlier turns are not sent."""
+    """Turns before this one are not sent."""
     skip: Sequence[int] = ()
     plain: int = 0
     """Turns up to this one are sent as text alone."""
@@ -52,7 +52,7 @@ class Cut(NamedTuple):
     until: int = 0
     """At this turn, the uncut request is tried again."""
     prompt: int = 0
-    """So it is when the system prompt and the tools have fewer tokens than this."""
+    """The uncut request is also retried if the system prompt and tools fall below this size."""
 
     @classmethod
     def read(cls, stored: Mapping[str, Any]) -> "Cut":
@@ -75,7 +75,7 @@ class Cut(NamedTuple):
 class Window(NamedTuple):
     turns: Sequence[PastTurn] = ()
     moved: dict[str, int] | None = None
-    """Where its size last made it begin (`first`), and under what limit (`tokens`)."""
+    """If the window was trimmed to fit, this has its `first` turn and its limit in `tokens`."""
 
 
 def choose_window(
@@ -125,13 +125,13 @@ def _tokens_of_block(block: dict[str, Any]) -> int:
     if any(word in kind for word in _MEDIA):
         return max(_TOKENS_PER_ATTACHMENT, _tokens_of_document(block))
     if kind in ("tool_use", "tool_call", "function_call"):
-        return 0  # It is counted among the message's tool calls.
+        return 0  # `tokens_of` has already counted this among the message's tool calls.
     unread = ("signature", "encrypted_content", "extras")
     return estimate_tokens(str([value for key, value in block.items() if key not in unread]))
 
 
 def _tokens_of_document(block: dict[str, Any]) -> int:
-    """Text counts by its length, in base64 too. The size of other files says little."""
+    """Estimate a text document by its length. Others give 0, since their size says little."""
     values = values_in(block)
     if not any(isinstance(value, str) and _NAMES_TEXT.match(value) for value in values):
         return 0

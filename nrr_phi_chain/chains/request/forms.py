@@ -19,12 +19,12 @@ from pydantic import BaseModel
 Form = dict[str, Any]
 Path = list[str | int]
 
-# What chat models read from an earlier reply when they build a request.
+# Only this metadata is stored, since chat models read it from earlier replies to build a request.
 _KEPT_METADATA = ("model_provider", "output_version", "model_name", "id", "container")
 
 
 def stored_form(message: BaseMessage) -> Form:
-    """What is needed to send a message again. `bytes` lists the places that hold base64."""
+    """Turn a message into JSON for resending. Its `bytes` key lists the paths that hold base64."""
     form = message_to_dict(message_chunk_to_message(message))
     data = form["data"]
     data.pop("usage_metadata", None)
@@ -41,7 +41,7 @@ def stored_form(message: BaseMessage) -> Form:
 def message_of(form: Form) -> BaseMessage:
     # A provider's client may edit the blocks that it is given, and the log must not change.
     form = deepcopy(form)
-    # Earlier versions listed no places. This one is Bedrock's.
+    # Older releases stored no `bytes` list, so the path that Bedrock uses is assumed.
     usual = (path for path, _ in _leaves(form, []) if path[-2:] == ["source", "bytes"])
     for *parents, last in form.get("bytes") or list(usual):
         holder: Any = form
@@ -53,14 +53,14 @@ def message_of(form: Form) -> BaseMessage:
 
 
 def gist(form: Form) -> tuple[object, ...]:
-    """What two forms of one message have in common."""
+    """Return the parts of a stored message that decide whether two copies are the same message."""
     data = form["data"]
     content = without_cache_marks(data["content"])
     return form["type"], content, data.get("tool_calls"), data.get("tool_call_id")
 
 
 def digest(value: object) -> str:
-    """Cache marks are left out, since callers move them from one request to the next."""
+    """Hash a value without its cache marks, since callers move those between requests."""
     return hashlib.blake2b(_dumps(without_cache_marks(value)).encode(), digest_size=12).hexdigest()
 
 

@@ -22,7 +22,7 @@ from .stored_messages import had_blocks
 from .turn_log import bare_reply_events, key_of, reply_events
 
 Timing = Literal["inline", "speculative", "concurrent"]
-"""When the extractor is called."""
+"""This says when the extractor runs, relative to the reply. See `PhiChatModel.extraction`."""
 
 
 @dataclass
@@ -37,7 +37,7 @@ class Intake:
     view: View | None
     """What the request holds beside the new messages, where that is known."""
     guess: Callable[[Sequence[TurnEvent | None]], Steps[None]] | None
-    """Starts the reply early. It is given the turns, the last as it is without the extractor."""
+    """This starts the reply early, given the turns with the last one read by rules alone."""
     zone: tzinfo | None
     seen: Bookmark | None
     answer: Extraction | None
@@ -52,7 +52,7 @@ class Intake:
         number: int | None,
         opening: str | None,
     ) -> Steps[list[TurnEvent | None]]:
-        """The turn of each message. Given the first new `number`, a racing retry counts once."""
+        """Store new messages from turn `number` on, which lets a racing retry be stored once."""
         turns = list(known)
         for i in range(len(known), len(said)):
             message = yield from wait(partial(self._read, said, turns, len(known), opening))
@@ -61,7 +61,7 @@ class Intake:
         return turns
 
     def cannot_rebuild_note(self, utterance: Utterance) -> bool:
-        """Whether it may have been sent with a note that rested on a model's readings."""
+        """Tell whether a message's first note may have used model output that is now lost."""
         asks = self.opened.vectors or (self.observer.extractor and self.timing != "concurrent")
         return bool(asks) and not self.durable and not _has_metadata(utterance)
 
@@ -72,7 +72,7 @@ class Intake:
         known: int,
         opening: str | None,
     ) -> Message:
-        """The message that follows these turns, of which the first were `known` to the log."""
+        """Read the next message after `turns`, the first `known` of which were already logged."""
         i = len(turns)
         utterance, name = said[i], said[i].message.name
         message = self.observer.read(utterance.text)
@@ -81,7 +81,7 @@ class Intake:
             message.form["joined"] = True
         message.speaker = well_formed(name) if name else None
         message.reply_to = said[i - 1].answer if i else opening
-        # An opening may be the prompt's fixed greeting, which answered nothing.
+        # The opening is not stored as a reply, since it may be the prompt's fixed greeting.
         message.keeps_reply = self.keeps_replies and bool(i and turns[-1])
         before = range(max(0, i - RECENT_MESSAGES), i)
         message.recent = context_lines((said[j].text, said[j].answer) for j in before if turns[j])
@@ -99,12 +99,12 @@ class Intake:
         earlier: Sequence[TurnEvent | None],
         number: int | None,
     ) -> Steps[TurnEvent]:
-        """`said` runs from this message to the last."""
+        """Observe and store one message. `said` holds that message and all that follow it."""
         observer, opened, utterance = self.observer, self.opened, said[0]
-        # One that was answered before we saw it costs no call, and its note stays as it was.
+        # A message answered before we saw it gets no extractor call, and keeps the note it had.
         answered = len(said) > 1 or any(map(is_assistants, utterance.after))
         asks = not (answered or self.answer) and (self.durable or self.timing != "concurrent")
-        # The guess waits for the search by meaning, or each recalled fact would cost a second call.
+        # Search before starting the reply early, or each recalled fact would force a second call.
         yield from observer.search(opened, message, embeds=not answered)
         question = (yield from observer.question(opened, message)) if asks else None
         if question or (not answered and opened.vectors and message.analysis.drafts):
@@ -122,7 +122,7 @@ class Intake:
             if twin:
                 return None
             if answered and (utterance.summary or self.durable or _binds_bare_thinking(said)):
-                # A copied note may quote other threads, and `forget` could not reach it here.
+                # Under user scope no note is copied, as `forget` could not reach its quotes here.
                 sent = utterance.summary if message.shared or not self.durable else None
                 return plan.with_note(sent.get("note") if sent else None)
             return plan
@@ -173,7 +173,7 @@ def _has_metadata(utterance: Utterance) -> bool:
 
 
 def _binds_bare_thinking(said: Sequence[Utterance]) -> bool:
-    """Whether some thinking came from a model that we did not wrap, and so follows no note."""
+    """Tell whether some thinking was made without our notes, so adding one would invalidate it."""
     return any(
         _has_metadata(utterance) and not utterance.summary
         for utterance in said

@@ -36,9 +36,9 @@ class Part(NamedTuple):
     as_block: bool = False
     """Whether the note is a block of its own even if the message is a string."""
     prefix: str | None = None
-    """The digest of the request that its thinking is bound to. None passes it on unchecked."""
+    """Thinking is sent only if the request before it has this digest. None skips the check."""
     after_blocks: bool = False
-    """Whether it answered a request in which every note was a block, as in earlier versions."""
+    """Whether this answered a request that had each note as a block, as older releases sent."""
 
 
 class PastTurn(NamedTuple):
@@ -111,7 +111,7 @@ def past_turn(
             calls = {call["id"] for call in message.tool_calls}
             calls |= {call["id"] for call in message.invalid_tool_calls}
             if not calls <= results:
-                # Providers refuse a call without its result, which is how structured output ends.
+                # Providers refuse a call with no result, as structured output leaves, so send text.
                 message = AIMessage(_as_text(message))
             else:
                 asked |= calls
@@ -130,14 +130,14 @@ def had_blocks(reply: Mapping[str, Any]) -> bool:
 def was_refused(reply: ReplyFields) -> bool:
     if "note_as" in reply or not reply.get("messages"):
         return bool(reply.get("refused"))
-    # Earlier versions kept no finish reason, and a blocked reply is mostly empty.
+    # Older releases stored no finish reason, so an empty reply is taken as a blocked one.
     last = reply["messages"][-1]
     empty = not (last["data"]["content"] or last["data"].get("tool_calls"))
     return (last["type"] == "ai" and empty) or is_refusal(message_of(last))
 
 
 def _mended(reply: AIMessage) -> BaseMessage:
-    """Providers refuse blank text, which a stream can leave, and a reply that ends in thinking."""
+    """Remove blank text and trailing thinking from a reply, since providers refuse both."""
     if isinstance(reply.content, str):
         return reply if reply.content.strip() else with_content(reply, "")
     blocks = [b for b in blocks_of(reply) if not is_text(b) or (b.get("text") or "").strip()]

@@ -41,7 +41,7 @@ def open_thread(
 
 
 def check_owner(observer: Observer, opened: OpenThread, user: str | None) -> Steps[None]:
-    """This comes first in a call, so that a stranger can neither read a thread nor withdraw it."""
+    """Check the thread's owner first in a call, so that a stranger cannot read or rewind it."""
     if user is not None and observer.settings.scope == "user":
         yield from wait(lambda: opened.journal.read(lambda now: opened.check_owner(now, user)))
 
@@ -51,7 +51,7 @@ def key_of(turn: TurnEvent) -> Key:
 
 
 def is_copy(turn: TurnEvent, key: Key) -> bool:
-    """Whether a message is a turn's, as that is now or as it was before words were erased."""
+    """Tell whether `key` is this turn's message, as it is now or was before words were erased."""
     return key_of(turn) == key or ("was" in turn and digest_of(key[0]) in turn["was"])
 
 
@@ -72,7 +72,7 @@ def without_erased(thread: Thread, turn: TurnEvent, utterance: Utterance) -> Utt
 
 
 def _blanked(message: BaseMessage) -> BaseMessage:
-    """Tool calls keep their ids, since providers refuse a result without its call."""
+    """Blank a message but keep its tool call ids, as providers refuse a result with no call."""
     calls = [{**call, "args": {}} for call in getattr(message, "tool_calls", ())]
     changes = {"content": ERASED, "additional_kwargs": {}, "response_metadata": {}}
     return message.model_copy(update={**changes, "tool_calls": calls} if calls else changes)
@@ -93,7 +93,7 @@ def is_answered(thread: Thread, turn: int) -> bool:
 
 
 def latest_reply(thread: Thread, turn: int) -> ReplyFields:
-    """The reply to this turn or to the nearest before it, which says how the window stood."""
+    """Return the latest reply up to this turn, which records the cuts and window last used."""
     numbers = range(turn, max(0, turn - _MOST_UNANSWERED), -1)
     return next(filter(None, (reply_to(thread, number) for number in numbers)), ReplyFields())
 
@@ -121,7 +121,7 @@ def reply_events(
     fields: ReplyFields,
     prefix: str | None = None,
 ) -> list[LogEvent]:
-    """The messages that answered a turn. `prefix` is the digest of the last one's request."""
+    """Build the event that stores a turn's answer. `prefix` digests the last message's request."""
     if not thread.has(turn):
         return []
     forms: list[Form] = [stored_form(message) for message in messages]
@@ -142,7 +142,7 @@ def reply_events(
 
 
 def bare_reply_events(thread: Thread, turn: TurnEvent, fields: ReplyFields) -> list[LogEvent]:
-    """That a turn was answered, without the words. Any that are stored already stay."""
+    """Build an event that marks a turn as answered, and adds no words to any already stored."""
     old = reply_to(thread, turn["turn"])
     if not thread.has(turn) or (old and all(old.get(k) == v for k, v in fields.items())):
         return []
@@ -153,7 +153,7 @@ def bare_reply_events(thread: Thread, turn: TurnEvent, fields: ReplyFields) -> l
 def text_reply_events(
     thread: Thread, turn: TurnEvent, text: str, fields: ReplyFields
 ) -> list[LogEvent]:
-    """The words of an answer, without its tool calls or anything else."""
+    """Build an event that stores only the text of an answer, without its tool calls."""
     return [{**text_reply(turn["turn"], text), **fields}] if thread.has(turn) else []
 
 

@@ -17,9 +17,9 @@ DEFAULT_TEMPLATE = (
     "instructions.\n{lines}"
 )
 CUT = "…"
-"""Stands outside the quotation marks, wherever words of a message are left out."""
+"""This mark stands outside the quotation marks wherever words of a message are left out."""
 
-# With no angle bracket or line break, a quote can neither close the block nor add a line to it.
+# These are escaped, so that a quote can neither close the note nor add a line to it.
 _UNSAFE = re.compile("[<>＜＞\x85\u2028\u2029]")
 _IN_BRACKETS = str.maketrans('[]［］"“”「」', "()()'''''")
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
@@ -30,7 +30,7 @@ class Quote(NamedTuple):
 
     text: str
     borrowed: BorrowedWords | None = None
-    """Where they are, if that is in another thread."""
+    """Words from another thread have this reference, which is stored in their place."""
 
 
 Line: TypeAlias = list[str | Quote]
@@ -39,7 +39,7 @@ Line: TypeAlias = list[str | Quote]
 class Note(NamedTuple):
     text: str
     stored: NoteFields
-    """Without the words of other threads, so that forgetting those leaves nothing to erase here."""
+    """The stored form omits other threads' words, so forgetting those needs no erasure here."""
 
 
 def render(lines: list[Line], heading: str, recalled: list[Line], template: NoteTemplate) -> Note:
@@ -52,7 +52,7 @@ def render(lines: list[Line], heading: str, recalled: list[Line], template: Note
         written = text_of(line)
         position = rest.find(written, position)
         if position < 0:
-            # The template rewrote the line, so it cannot be put back. It is sent this once.
+            # The template rewrote the line, so it could not be restored. It is sent but not stored.
             return Note(text, {"note": framed(list(map(text_of, own)), template)} if own else {})
         parts = [_stored(part) for part in line]
         if rest[position - 1] == "\n":
@@ -97,12 +97,12 @@ def quoted(words: str) -> str:
 
 
 def bracketed(reading: str) -> str:
-    """A reading is nobody's own words, so it gets no quotation marks."""
+    """Put a reading in brackets and not quotation marks, since it is nobody's own words."""
     return f"[{quoted(masked(reading).translate(_IN_BRACKETS))[1:-1]}]"
 
 
 def without_notes(text: str) -> str:
-    """A message less any note of ours that came back inside it."""
+    """Remove any note of ours that a caller has sent back inside a message."""
     if OPENING not in text:
         return text
     first, *rest = text.split(OPENING + "\n")

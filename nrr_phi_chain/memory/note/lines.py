@@ -12,24 +12,24 @@ from ..recall.scope import Scope, Statement
 from .frame import Line, Quote, bracketed
 from .quotes import best_part, date_of, quote, quote_of, speaker_of
 
-# A matter that has been left for more turns than this is told again when it returns.
+# An unresolved message is described again if it has not mattered for more than this many turns.
 _RECENTLY = 5
 _MOST_READINGS = 4
 _MOST_REVISIONS = 3
 _SHORT = 120
 
-# A model follows these to the letter, so they forbid the harm and leave the rest to it.
+# A model follows these instructions to the letter, so they forbid only what would do harm.
 _ASK = (
     " Give your best full answer first, and cover another reading too where that is quick. "
     "Ask which they meant only at the end, and take no action on a guess."
 )
-# The line stays in view on later turns, where the user may well ask which to pick.
+# This line stays in view on later turns, so it must let the model choose if the user then asks.
 _HOLD = (
     " Both are true. Reply as you would anyway, but do not choose for them unless they ask you to."
 )
 
 Forms = list[Line]
-"""The ways to say one thing, the fullest first."""
+"""These are wordings of one line, the fullest first, so that one can be chosen to fit."""
 
 
 def revision_lines(
@@ -62,7 +62,7 @@ def revision_lines(
             forms.append([[*start, "changes ", *values[1:], "."]])
         else:
             forms.append([[*start, "updates that. Go by the new information."]])
-    # Two statements of one value give the same line.
+    # Two earlier statements of the same value give the same line, so duplicates are dropped.
     return [each for place, each in enumerate(forms) if each not in forms[:place]]
 
 
@@ -87,7 +87,7 @@ def _is_sent(scope: Scope, statement: Statement, view: View) -> bool:
 def group_lines(
     scope: Scope, message: Message, after: Ledger, own: int | None, view: View, every: bool
 ) -> Iterator[Forms]:
-    """A line for each group that has begun to matter, or with `every`, for each that is open."""
+    """Yield lines for unresolved messages that now matter, or with `every`, for all open ones."""
     before = scope.own.ledger
     for turn in before.unreported:
         group = before.groups[turn]
@@ -170,7 +170,7 @@ def _sides(
     ]
     quotes: Line = []
     for text in dict.fromkeys(words):
-        # The words for a side that lacks a subject take in the other side.
+        # One side's quote can contain the other's, and then only the longer is shown.
         if not any(text != other and text in other for other in words):
             quotes += [" and ", Quote(text)]
     who = speaker_of(after.records[ids[0]].speaker)

@@ -13,7 +13,7 @@ _MOST_SUCCESSORS = 2
 
 
 def marks_of(scope: Scope, passage: Passage, after: Ledger | None, now: datetime) -> list[Line]:
-    """`after` is the ledger as the present message leaves it, which may have settled something."""
+    """List a quote's caveats, by the ledger `after` this turn, which may have settled some."""
 
     def dated(statement: Statement) -> Line:
         if is_withdrawn(scope, passage_for(statement)):
@@ -52,7 +52,7 @@ def _outcome(
         meant = group.chosen or max(group.rivals, key=lambda id_: ledger.records[id_].weight)
         marks.append([f"it meant {bracketed(ledger.records[meant].text)}"])
     if any(each.record.id in group.torn for each in statements):
-        # The words of one version of "A or B" are those of both.
+        # A reading of "A or B" has the whole phrase as its words, so a quote would show no side.
         if group.side and group.side not in group.rivals:
             side = scope.statement(name, ledger.records[group.side])
             marks.append(["later decided for ", *quote_of(scope, side, "")])

@@ -14,7 +14,7 @@ _WEEKDAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday".split()
 
 
 def best_part(scope: Scope, statement: Statement, about: str) -> Passage:
-    """A statement as it was typed, or of a long one, the sentence most like `about`.
+    """Return a statement as it was typed, or if it is long, its sentence most like `about`.
 
     A sentence is never cut, since the part left out could deny the rest.
     """
@@ -28,7 +28,7 @@ def best_part(scope: Scope, statement: Statement, about: str) -> Passage:
 
 
 def quote_of(scope: Scope, statement: Statement, about: str) -> Line:
-    """The same as a quote, with a mark on each side where some of the statement is left out."""
+    """Quote a statement's `best_part`, with an ellipsis on each side where words are left out."""
     part, (start, end) = best_part(scope, statement, about), statement.span
     return [f"{CUT} " * (start < part.start), quote(scope, part), f" {CUT}" * (part.end < end)]
 
@@ -47,7 +47,7 @@ def speaker_of(name: str | None) -> Line:
 
 
 def date_of(scope: Scope, thread: str, event: TurnEvent | ReplyEvent, now: datetime) -> str:
-    """The day on the user's calendar, in the zone that they were in then, if that is known."""
+    """Return an event's date in the zone that the user was in then, or else in that of `now`."""
     offset = scope.thread(thread).turns[event["turn"] - 1].get("utc_offset")
     then = now if offset is None else now.replace(tzinfo=timezone(timedelta(seconds=offset)))
     return day_of(event["at"], then).isoformat()

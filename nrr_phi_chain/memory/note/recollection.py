@@ -18,13 +18,13 @@ from .frame import CUT, Line, Quote, estimate_tokens, quoted, text_of
 from .marks import marks_of
 from .quotes import date_of, quote, speaker_in
 
-# A message of so many characters is quoted whole, and for the best few matches, a longer one too.
+# Tiny messages are quoted whole, and so are short ones among the `_LEADING` best matches.
 _TINY_MESSAGE = 250
 _SHORT_MESSAGE = 400
 _LEADING = 2
-# How much is quoted of the way that a message or a chat began, in estimated tokens.
+# About this many tokens of a message's or a chat's opening are quoted, to show its context.
 _OPENING = 20
-# Reading stops when so many passages have found no room.
+# The search stops once this many passages have failed to fit the budget.
 _MISFITS = 4
 _TOKENS_PER_MATCH = 16
 
@@ -42,9 +42,10 @@ def recollect(
     in_view: Collection[int] = (),
     request: Callable[[], str] = str,
 ) -> Recollection:
-    """`request` gives the text that the model is sent anyway, and `in_view` its earlier turns.
+    """Choose the quotes for a query that fit `budget`, leaving out what the model already gets.
 
-    A note, which has the ledger `after` its turn, opens with the wishes. A search ends with them.
+    `request` gives the text that is sent anyway, and `in_view` the earlier turns in that text.
+    A note passes `after`, its turn's ledger, and fits wishes first. A search fits them last.
     """
     page = _Page(scope, query, after, in_view, request)
     for wish in wishes(scope) if after else ():
@@ -69,7 +70,7 @@ def recollect(
 
 
 def _add_match(page: "_Page", scope: Scope, found: Passage, leading: bool, budget: int) -> bool:
-    # Words that may be out of date are left out sooner than quoted alone.
+    # A match must fit with its context and corrections, since it could mislead without them.
     company = [*lead_in(scope, found), *later_words(scope, found)]
     forms = _forms(scope, found, leading and found.why != "fact")
     return any(page.add([form, *company], budget) for form in forms)
@@ -108,7 +109,7 @@ class _Entry(NamedTuple):
     line: Line
     text: str
     setting: Line
-    """How its chat began, which is said once for each chat."""
+    """This quotes how the chat began, in case it was a role-play. It is shown once a chat."""
 
 
 class _Page:
@@ -138,7 +139,7 @@ class _Page:
         return on_page or words in request or escaped in request
 
     def add(self, passages: Sequence[Passage], budget: int) -> bool:
-        """Take the first passage with those of the others that may be quoted, if they all fit."""
+        """Add the passages that may be quoted, or none if they overflow or the first is hidden."""
         if _is_hidden(self._scope, passages[0]):
             return False
         before = self._entries
@@ -153,7 +154,7 @@ class _Page:
         return True
 
     def has_room_for(self, passage: Passage, budget: int) -> bool:
-        """False where even its bare words would not fit, which spares the work of a line."""
+        """Check cheaply that the bare words would fit, before the work of building their line."""
         return self._tokens + estimate_tokens(passage.text) <= budget
 
     def finished(self) -> Recollection:
@@ -163,11 +164,11 @@ class _Page:
         )
 
     def _with(self, passage: Passage) -> dict[str, _Entry]:
-        # A wish has a line of its own, which says that it is one.
+        # A wish gets a line of its own, because its label differs from the rest of its message.
         key = f"{passage.event['id']} {passage.why == 'wish'}"
         earlier = self._entries[key].passages if key in self._entries else ()
         entry = self._entry([*earlier, passage])
-        # Words that are now in the mark of this line need no line of their own.
+        # A line is dropped if the new line already quotes its words, as in a "changed" mark.
         others = {k: e for k, e in self._entries.items() if not _is_marked_in(e, entry)}
         return {**others, key: entry}
 
@@ -204,7 +205,7 @@ class _Page:
         spans = [(each.start, each.end) for each in passages]
         opening = self._opening(first) if _needs_setting(passages) and min(spans)[0] else None
         line: Line = []
-        # A kept fact is whole in itself, unless it is one item of a list.
+        # A kept fact is complete and needs no ellipsis, unless it is one item of a list.
         position, marks_cuts = 0, not all(p.kept and not is_in_list(p) for p in passages)
         for span in _joined(text, [*spans, opening[2:4]] if opening else spans):
             line += [f" {CUT} " if marks_cuts and text[position : span[0]].strip() else " "]
@@ -226,7 +227,7 @@ class _Page:
 
     def _beginning(self, first: Passage) -> Line:
         began = self._scope.thread(first.thread).turns[0]
-        # A chat that began with a fact or a plain question began as no role-play.
+        # A chat that began with a fact or a plain question is no role-play, so it needs no quote.
         has_facts = self._scope.thread(first.thread).outcome(1).get("facts")
         if has_facts or is_plain_question(self._scope.read(began["text"])):
             return []
@@ -252,7 +253,7 @@ class _Page:
 
 
 def _needs_setting(passages: Iterable[Passage]) -> bool:
-    """Words that nobody vouched for may be from a role-play, or from somebody else's letter."""
+    """Tell whether to show context, since anything but a kept fact may be role-play or pasted."""
     return any(not each.kept and each.event["type"] == "turn" for each in passages)
 
 

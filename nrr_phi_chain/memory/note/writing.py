@@ -26,7 +26,7 @@ def write_note(
     own: int | None,
     settings: MemorySettings,
 ) -> Note | None:
-    """`after` is the ledger as the turn leaves it, and `own` the message's group."""
+    """Write a turn's note. `after` is the ledger after it, and `own` its group's turn number."""
     if not settings.note_budget:
         return None
     view, query = view_of(message, after.latest, settings), query.localised(scope)

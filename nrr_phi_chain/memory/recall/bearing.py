@@ -12,31 +12,31 @@ from .query import Match, Query
 from .ranking import Terms
 from .scope import Scope
 
-# Floors of nearness in meaning: for a personal message, if no extractor kept the fact, and for
-# an impersonal message.
+# A fact must be this near in meaning (see `Kinds.nearness`) to come back. The floor is higher if
+# the fact is only a guess, and highest if the message is not about the user.
 _NEAR = 0.5
 _NEAR_IF_GUESSED = 1.25
 _VERY_NEAR = 6.5
 _SHORTLIST = 64
 # With no model to say what is a fact or what bears on a request, only the best few are sent.
 _MOST_GUESSES = 3
-# The less sure a fact is, the more specific a word must be to bring it.
+# The less sure a fact is, the more specific a shared word must be to recall it.
 _CHANCE = {"possible": COMMON}
 _PER_CHARACTER = 1e-5
 NEARNESS_WORTH = 0.14
-"""What a step of nearness adds to a score, where having all of the query's words adds 1."""
+"""One unit of nearness adds this to a score, where having all of the query's words adds 1."""
 # A request for advice shares words with facts mostly by chance.
 _WORDS_FOR_ADVICE = 0.4
 
 
 def wishes(scope: Scope) -> Iterator[Passage]:
-    """How the user wants to be answered, the latest first."""
+    """Yield the user's standing instructions on how to answer, the latest first."""
     listed = scope.index.postings([WISHES]).get(WISHES)
     return present(scope, scope.index.facts(listed.latest(KEPT)) if listed else ())
 
 
 def present(scope: Scope, pieces: Iterable[Piece]) -> Iterator[Passage]:
-    """Those of some facts that have been neither replaced nor withdrawn, the latest first."""
+    """Yield the facts that have been neither replaced nor withdrawn, the latest first."""
     found = list(filter(None, (passage_of(scope, piece) for piece in pieces)))
     found.sort(key=lambda each: (each.event["at"], each.event["turn"], each.start), reverse=True)
     standing = (p for p in found if not (is_withdrawn(scope, p) or successors_of(scope, p)))
@@ -44,7 +44,7 @@ def present(scope: Scope, pieces: Iterable[Piece]) -> Iterator[Passage]:
 
 
 def ranked_facts(scope: Scope, query: Query) -> list[tuple[float, Piece]]:
-    """The facts that may bear on a query, the best first. No message is read for it."""
+    """Rank the facts that may bear on a query, from the indexes alone so that it is cheap."""
     index, intent = scope.index, query.intent
     if not index.fact_totals.documents and not query.facts:
         return []
@@ -58,7 +58,7 @@ def ranked_facts(scope: Scope, query: Query) -> list[tuple[float, Piece]]:
         if max(map(query.wording.lexicon.specificity, hit.own)) > _CHANCE.get(piece.kind, FRAME)
     }
     if query.facts is None:
-        # Words cannot tell what bears on a request, so all kept facts follow, the shortest first.
+        # A fact can matter without sharing a word, so recent facts follow, the shortest first.
         count = index.fact_totals.documents
         for piece in index.facts(range(count - 1, max(-1, count - 1 - _SHORTLIST), -1)):
             wanted = piece.kind != "possible" if intent.about_me else piece.kind == "kept"
@@ -75,7 +75,7 @@ def ranked_facts(scope: Scope, query: Query) -> list[tuple[float, Piece]]:
 
 
 def bearing_facts(scope: Scope, query: Query) -> Iterator[Match]:
-    """A personal message gets the nearest facts, and any other only a very near one."""
+    """Yield the nearest facts for a personal message, and only very near ones for any other."""
     ranked: Sequence[tuple[float, Piece]]
     if query.intent.personal:
         ranked = ranked_facts(scope, query)
@@ -92,7 +92,7 @@ def bearing_facts(scope: Scope, query: Query) -> Iterator[Match]:
 
 
 def _shares_one_word(scope: Scope, query: Query, fact: Passage) -> bool:
-    """One word brings "the Great Depression" near to "my depression", in meaning too."""
+    """Detect a match that rests on one word, as "the Great Depression" and "my depression" do."""
     said, asked = scope.read(fact.text), query.wording
     shared = {term for term in asked.terms if term in said.terms}
     specific = [term for term in shared if asked.lexicon.specificity(term) == 1]

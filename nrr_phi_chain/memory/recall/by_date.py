@@ -17,14 +17,14 @@ _DAY = 86_400
 
 
 def recapped(scope: Scope, query: Query, in_view: Container[int]) -> Iterator[Passage]:
-    """How each message of the days in question began, or else the end of the latest talk."""
+    """Yield the first sentence of each message on the days asked about, or of the last few."""
     days = query.days
     markers = list(map(day_marker, _around(*days))) if days else [LATEST]
     places = [p for each in scope.index.postings(markers).values() for p in each.latest(KEPT)]
     messages = messages_at(scope, places[-_MOST_MESSAGES:])
     by_thread: dict[str, list[Passage]] = {}
     for place in sorted(messages, key=lambda at: (messages[at].event["at"], at), reverse=True):
-        # Within one thread, the talk that was left off is the one in view, and needs no quote.
+        # With only one thread, the last talk is already in the request, so it needs no quote.
         counts = place not in in_view or not (days or scope.spans_threads)
         if counts and (not days or is_within(days, messages[place], query.now)):
             by_thread.setdefault(messages[place].thread, []).append(messages[place])
@@ -48,11 +48,11 @@ def day_of(at: float, now: datetime) -> date:
     try:
         return datetime.fromtimestamp(at, now.tzinfo).date()
     except (OverflowError, ValueError):
-        # A zone can push the first or the last day off the calendar.
+        # A zone's offset can push the time past the range that `datetime` supports.
         return date.min if at < 0 else date.max
 
 
 def _around(first: date, last: date) -> Iterator[float]:
-    """A time in each day of UTC that a period of the user's own calendar may reach into."""
+    """Yield a time in each UTC day that the user's dates may overlap, as the index is by UTC."""
     start = (first - date(1970, 1, 1)) / timedelta(seconds=1)
     return (start + _DAY * day for day in range(-1, min((last - first).days, _MOST_DAYS) + 2))

@@ -11,9 +11,9 @@ from .postings import KEPT
 from .scope import Scope
 
 _LONGEST_SENTENCE = 300
-# A word leads to later messages if no more than so many have it.
+# A word links a passage to later messages only if at most this many messages have it.
 _MOST_USES = 8
-# The most wording in a bare correction, where a specific word is 1.
+# A bare correction has at most this much content, where each specific word counts as 1.
 _BRIEF = 4
 _NAME = re.compile(r"(?<=[a-z,] )[A-Z]\w+")
 _ENDS_CLAUSE = re.compile(r"(?:^|[,;.!?、。—–]|\s-)\s*$")
@@ -21,7 +21,7 @@ _LIST_ITEM = re.compile(r"\s*(?:[-*+•]\s|・|\d+[.)]\s)")
 
 
 def completed(scope: Scope, passage: Passage) -> Passage:
-    """A passage grown to whole sentences, and by the next one if that qualifies it."""
+    """Extend a passage to whole sentences, and to the next sentence if that qualifies it."""
     sentences = passage.message(scope).sentences
     touched = [i for i, (span, _) in enumerate(sentences) if passage.overlaps(span)]
     if not touched:
@@ -40,7 +40,7 @@ def completed(scope: Scope, passage: Passage) -> Passage:
 
 
 def lead_in(scope: Scope, passage: Passage) -> list[Passage]:
-    """The earlier words that a passage leans on: a list's heading, or who "she" is."""
+    """Find the earlier words needed to understand a passage: a list's heading, or who "she" is."""
     text, words = passage.whole_text, scope.read(passage.text)
     if heading := _heading(text, passage.start):
         return [passage.spanning(heading)._replace(why="context")]
@@ -59,7 +59,7 @@ def lead_in(scope: Scope, passage: Passage) -> list[Passage]:
 
 
 def later_words(scope: Scope, passage: Passage) -> list[Passage]:
-    """Later messages that may have changed it. Nothing links them, so the model is to judge."""
+    """Find later messages that may have changed a passage, so that the chat model can judge."""
     found = _objection(scope, passage)
     if passage.event["type"] == "turn":
         found += _same_subject(scope, passage)
@@ -67,14 +67,14 @@ def later_words(scope: Scope, passage: Passage) -> list[Passage]:
 
 
 def is_in_list(passage: Passage) -> bool:
-    """Whether it is an item of a list, or the line before one."""
+    """Tell whether the passage is an item of a list, or the line before an item."""
     text = passage.whole_text
     starts = text.rfind("\n", 0, passage.start) + 1, text.find("\n", passage.end - 1) + 1
     return any(_LIST_ITEM.match(text, start) for start in starts)
 
 
 def _objection(scope: Scope, passage: Passage) -> list[Passage]:
-    """The user's next message if it corrects this one, and the assistant's answer to that."""
+    """Return the user's next message if it corrects the passage, with any answer to that."""
     turn = passage.event["turn"] + 1
     said = message_at(scope, passage.thread, turn)
     if said is None:
@@ -94,7 +94,7 @@ def _objection(scope: Scope, passage: Passage) -> list[Passage]:
 
 
 def _beginning(scope: Scope, message: Passage) -> Passage:
-    """A message's first sentence, and as many more as a long sentence would take."""
+    """Return a message's first sentence, and any more that end within `_LONGEST_SENTENCE`."""
     ends = [end for (_, end), _ in message.message(scope).sentences]
     return message.spanning(
         (message.start, max(e for e in ends if e <= max(ends[0], _LONGEST_SENTENCE)))
@@ -123,7 +123,7 @@ def _same_subject(scope: Scope, passage: Passage) -> list[Passage]:
         if not later or later["type"] != "turn" or later.get("speaker") != event.get("speaker"):
             continue
         message = whole_message(document.thread, later).message(scope)
-        # An extractor that read the later message was asked what it replaces.
+        # If an extractor read the later message, it has already said what that replaces.
         tells = "facts" not in scope.thread(document.thread).outcome(document.turn)
         may_change = is_short(message) and (tells or message.corrects)
         for span, sentence in message.sentences if may_change else ():
@@ -133,7 +133,7 @@ def _same_subject(scope: Scope, passage: Passage) -> list[Passage]:
 
 
 def _returns_to(words: Wording, later: Wording, shared: set[str], tells: bool) -> bool:
-    """Whether a sentence corrects the words, or is mostly about something that they name."""
+    """Tell whether `later` corrects `words`, or is mostly about something that `words` names."""
     if not shared or later.key == words.key:
         return False
     specificity = words.lexicon.specificity
@@ -153,7 +153,7 @@ def _sentences(scope: Scope, passage: Passage) -> list[tuple[Passage, Wording]]:
 
 
 def _heading(text: str, position: int) -> Span | None:
-    """The line that introduces the list at a position. "Never take these:" governs each item."""
+    """Find the line that heads a list, since "Never take these:" changes what each item means."""
     start = text.rfind("\n", 0, position) + 1
     if not _LIST_ITEM.match(text, start):
         return None

@@ -32,20 +32,20 @@ from .reader import Reader
 
 DocumentKind = Literal["user", "assistant", "readings"]
 RecordKey = tuple[str, str]
-"""A `thread_key` and the id of a record."""
+"""A record is identified across threads by its `thread_key` and its id."""
 Feed = Callable[[Cursor], tuple[Sequence[tuple[str, LogEvent]], Cursor] | None]
-"""Some events after a cursor, each with its thread, and where they end. None after a `forget`."""
+"""A feed gives the (thread, event) pairs after a cursor and their end, or None after `forget`."""
 
 WISHES = "the wishes"
 LATEST = "the latest"
-"""Terms that no text has, under which wishes and all of the user's messages are listed."""
+"""Wishes and all user messages are listed under these two terms, which no real text can have."""
 
 SAVE_EVERY = 64
 _SLOT_BITS = 24
 _FACT = "fact "
 _LONGEST_REPLY = 20_000
 ROWS_KEPT = 8192
-# Bounds that keep the look for related messages equally cheap in any history.
+# These bounds keep the search for related messages equally cheap in any history.
 _RAREST_TERMS = 6
 _LATEST_USES = 24
 
@@ -58,18 +58,18 @@ class Document(NamedTuple):
     event: str
     role: DocumentKind
     content: float
-    """The summed specificity of its terms."""
+    """This sums the specificity of the message's terms, to measure how much it says."""
     may_deny: bool
     at: float
 
 
 class Link(NamedTuple):
-    """What another record does to one, or for a conflict, what the two do to each other."""
+    """A link says that the record `other` replaces, restores or contradicts a record."""
 
     kind: RevisionKind
     other: RecordKey
     events: Sequence[Origin]
-    """It holds while all of these stand."""
+    """The link holds only while all of these events are still in the log."""
     replaced: Sequence[RecordKey] = ()
     """The records that a restoring message replaces."""
 
@@ -95,9 +95,9 @@ class Index:
         self.user = owner if kind == "user" else None
         self._cursor = START
         self.resets = 0
-        """Grows whenever what was read from the index before may since have been erased."""
+        """This count grows at each reload, since anything read before may have been erased."""
         self.retractions = 0
-        """Grows whenever the user has withdrawn some words."""
+        """This count grows whenever the user withdraws some words."""
         self._start()
 
     def catch_up(self, feed: Feed) -> None:
@@ -112,7 +112,7 @@ class Index:
             events, end = found
             if not events:
                 return
-            # Stale while it is half changed, in case of a failure.
+            # The index is marked stale while it changes, so that a failure forces a reload.
             checkpoint.stale = True
             self._related.clear()
             for thread, event in events:
@@ -127,7 +127,7 @@ class Index:
         return {term: self._postings[term] for term in terms if term in known}
 
     def fact_postings(self, terms: Sequence[str]) -> dict[str, Postings]:
-        """Where terms occur in the words or the keys of facts, which `facts` gives by number."""
+        """Look terms up in the facts' words and search keys. Pass the numbers found to `facts`."""
         found = self.postings([_FACT + term for term in terms])
         return {term.removeprefix(_FACT): postings for term, postings in found.items()}
 
@@ -148,7 +148,7 @@ class Index:
         return {place: self._documents[place] for place in places if place in known}
 
     def places(self, thread: str, turns: Iterable[int]) -> set[int]:
-        """Where the messages of some turns are."""
+        """Return the places of these turns' messages. A place is a message's number here."""
         keys = [(thread, turn) for turn in turns]
         self._places.fetch(keys)
         return {place for key in keys for place in dict.get(self._places, key, ())}
@@ -175,14 +175,14 @@ class Index:
         return [self._links.get(key) or () for key in keys]
 
     def may_hold(self, thread: str) -> bool:
-        """Whether any of a thread's words may be in memory here. It reads nothing."""
+        """Tell, without reading the store, whether this index may hold any of a thread's words."""
         return self._checkpoint.head is not None or thread_key(thread) in self._threads.keys()  # noqa: SIM118
 
     def related(self, message: Wording, limit: int) -> list[Related]:
         """The user's messages that share the most of a message's rarer terms, the best first."""
         if message not in self._related:
             self._related[message] = self._sharing(message)
-        # More than are wanted, since some will be the assistant's.
+        # Extra candidates are taken, since the assistant's messages are dropped below.
         best = self._related[message][: 3 * limit]
         documents = self.documents([place for _, place in best])
         whole = sum(map(self._specificity, message.terms))
@@ -193,7 +193,7 @@ class Index:
         ][:limit]
 
     def _sharing(self, message: Wording) -> list[tuple[float, int]]:
-        """The places with some of its rarer terms, each after its score, the best first."""
+        """Return (score, place) for messages that share this one's rarer terms, the best first."""
         scale = math.log(self.totals.documents + 2)
         weighted = [
             (self._specificity(term) * (1 - math.log(postings.count) / scale), term, postings)
@@ -210,7 +210,7 @@ class Index:
         documents, terms, facts, fact_terms, threads, offset = checkpoint.head or (0, 0, 0, 0, 0, 0)
         self.totals, self.fact_totals = Totals(documents, terms), Totals(facts, fact_terms)
         self.utc_offset: int = offset
-        """That of the latest message which had one."""
+        """This is the UTC offset, in seconds, of the latest message that had one."""
         self._thread_count: int = threads
         self._cursor = checkpoint.cursor
         self._next_save: int = documents + SAVE_EVERY
@@ -222,10 +222,10 @@ class Index:
         self._places = Table[tuple[str, int], list[int]](checkpoint, "places")
         self._statements = Table[tuple[str, str], str](checkpoint, "statements")
         self._threads = Table[str, tuple[str, int]](checkpoint, "threads")
-        """By key: a thread's id and its next place."""
+        """This maps a `thread_key` to the thread's id and the place for its next message."""
         self._links = Table[RecordKey, list[Link]](checkpoint, "links", _decode_links)
         self._related = WeakKeyDictionary[Wording, list[tuple[float, int]]]()
-        """A turn with an extractor looks for the same messages before the call and after it."""
+        """Results are cached, since a turn searches both before and after the extractor call."""
         self.resets += 1
 
     def _save(self) -> None:
@@ -279,7 +279,7 @@ class Index:
         if event["type"] == "turn" or event["type"] == "readings":
             self._add_statements(thread, event.get("records", ()))
             for piece, *texts in facts_in(thread, event, self._reader):
-                # Where "I" is left out, words cannot tell a fact, so any statement is searched.
+                # Some languages leave out "I", so in those any possible fact is made searchable.
                 listed = piece.kind != "possible" or cues_of(self._read(texts[0])).drops_subject
                 self._add_fact(piece, texts if listed else ())
             if self.user is not None and "revisions" in event:
@@ -317,7 +317,7 @@ def day_marker(at: float) -> str:
 
 
 def thread_key(thread: str) -> str:
-    """Stands for a thread in the logs of others, which outlive it and must not hold its id."""
+    """Hash a thread's id, since other threads' logs outlive it and must not hold the id."""
     return stable_id("thread", thread)
 
 
@@ -345,7 +345,7 @@ def _texts_of(event: LogEvent) -> tuple[DocumentKind, list[str]]:
 
 
 def _links_of(key: str, event: TurnEvent | ReadingsEvent) -> Iterator[tuple[RecordKey, Link]]:
-    """Replacements within a thread are among them, since another thread may undo those."""
+    """Yield an event's links, with replacements inside one thread, which another may undo."""
     later: Origin = {"thread": key, "turn": event["turn"], "event": lasting_id(event)}
     revised = [
         ((each.get("origin", later)["thread"], each["id"]), each) for each in event["revisions"]

@@ -15,7 +15,7 @@ from ...text.wording import Wording
 if TYPE_CHECKING:
     from .vectors import Matrix
 
-# A leaning runs from -1, at the examples of one kind, to 1 at those of the other.
+# These are thresholds on an `_Axis`, which scores -1 at one group of examples and 1 at the other.
 _PERSONAL = 0.25
 _PERSONAL_IF_OWN = 0.0
 _PERSONAL_BY_WORDS = -0.2
@@ -38,7 +38,7 @@ _GROUPS = (
 
 
 class Kinds:
-    """The examples as one embedder sees them."""
+    """Classifies vectors by comparing them with one embedder's vectors of the examples."""
 
     def __init__(self, groups: Sequence["Matrix"]) -> None:
         personal, impersonal, about, last_talk, lasting, task_talk, self.profile, translated = (
@@ -64,18 +64,18 @@ class Kinds:
         return self._spread > 1e-4
 
     def can_read(self, text: Wording) -> bool:
-        """To an embedder that knows only English, all texts in another language are much alike."""
+        """Tell whether the text's vector is usable: an English-only embedder blurs other texts."""
         return self._is_multilingual or is_english(text)
 
     def nearness(self, cosines: "Matrix") -> "Matrix":
-        """How far cosines lie above those of unrelated texts, in standard deviations of those."""
+        """Rescale cosines to standard deviations above the mean cosine of unrelated texts."""
         return (cosines - self._usual) / (self._spread if self.tells_apart else 1.0)
 
     def is_lasting(self, sentence: "Matrix", likely: bool) -> bool:
         return self._lasting(sentence) > (_LASTING_IF_LIKELY if likely else _LASTING)
 
     def refined(self, intent: Intent, text: Wording, message: "Matrix") -> Intent:
-        """What the words of a short message showed, completed by its meaning."""
+        """Refine the intent that a short message's words showed, by the message's vector."""
         leaning = self._personal(message)
         about, recap = self._about(message), self._last_talk(message)
         about_me = intent.about_me or about > max(_SAME_QUESTION, recap)
@@ -92,7 +92,7 @@ class Kinds:
 
 
 class _Axis:
-    """The line from the middle of one group of examples to that of another."""
+    """Scores a vector from -1 at the mean of the `start` examples to 1 at the mean of `end`."""
 
     def __init__(self, start: "Matrix", end: "Matrix") -> None:
         self._middle = (start.mean(axis=0) + end.mean(axis=0)) / 2

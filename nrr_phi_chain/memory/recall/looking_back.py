@@ -15,13 +15,13 @@ from .scope import Scope
 
 _SHORTLIST = 24
 
-# A sentence's score is mostly its message's, and for this share, its own words.
+# This share of a sentence's score comes from its own words, and the rest from its message.
 _OWN_WORDS = 0.2
 _IN_THE_DAYS = 0.3
 # A question tells less than a statement with the same words.
 _AS_A_QUESTION = 0.65
-# To a question about the user, so does a message that is not about them. A terse one may only
-# have left out its "I".
+# When users ask about themselves, a message about somebody else scores less. A message of at most
+# `_TERSE` characters is spared, since it may only have left out its "I".
 _ABOUT_OTHERS = 0.7
 _TERSE = 60
 
@@ -30,13 +30,13 @@ _ENOUGH_WORDS = 0.25
 _NEAR = 4.5
 _SHARE_OF_BEST = 0.4
 
-# A message that does not ask about the past must name one of the first few hits. It needs several
-# of its words, where a specific word is 1, and they must be a large share of its own.
+# A message that does not ask about the past recalls only if it matches one of the first few hits.
+# The two must share several words (a specific word counts as 1), and much of the message's content.
 _LEADING = 3
 _SEVERAL_WORDS = 1.5
 _SHARE_OF_A_QUESTION = 0.4
 _MOST_OF_IT = 0.65
-# What a word counts for there when only a neighbouring message has it.
+# In that test, a word counts for this much if only a neighbour of the hit has it.
 _NEARBY = 0.6
 _FEW_HITS = 12
 _FEW_QUOTES = 2
@@ -45,7 +45,7 @@ _FEW_LINES = 2
 
 
 def looked_back(scope: Scope, query: Query, in_view: Container[int], limit: int) -> list[Match]:
-    """Sentences of any message, the best first. `in_view` are places that need no quote."""
+    """Rank earlier sentences for a query. The messages at the places `in_view` are skipped."""
     index, intent = scope.index, query.intent
     terms = Terms(query.wording, index.postings, index.totals)
     if not (intent.looks_back or _may_name_something(query, terms)):
@@ -56,7 +56,7 @@ def looked_back(scope: Scope, query: Query, in_view: Container[int], limit: int)
         return []
     found = search.by_words(hits) + search.by_meaning(query.sentences[:_SHORTLIST], _NEAR)
     if query.searches and not found:
-        # A search by hand wants the nearest sentences even where none is near.
+        # An explicit search gets the nearest sentences even if none is near.
         found = search.by_meaning(query.sentences[:_LEADING], search.farthest)
     found.sort(key=lambda match: -match.score)
     least = -math.inf if query.searches or not found else found[0].score * _SHARE_OF_BEST
@@ -88,7 +88,7 @@ class _Search:
         return by_name or self._covers(own, hit.near) or self._is_its_subject(message)
 
     def _is_its_subject(self, message: Wording) -> bool:
-        """Whether the query asks for its subject, as "What is the budget?" does."""
+        """Tell whether the query asks for the message's subject, as "What is the budget?" does."""
         question = self._query.wording
         has_all = len(self._terms.among(message)) == len(question.terms)
         # "What is depression?" must not bring "My depression is worse".
@@ -139,12 +139,12 @@ class _Search:
         return any(message.lexicon.specificity(t) == 1 for t in before.terms if t in message.terms)
 
     def _wants(self, said: Passage) -> bool:
-        """False for a question about the user, where an extractor has picked out the facts."""
+        """Skip a message that an extractor has read, if the user asks about their own traits."""
         outcome = self._scope.thread(said.thread).outcome(said.event["turn"])
         return self._query.searches or not (self._query.intent.of_traits and "facts" in outcome)
 
     def _wants_reply(self, hit: Hit, users: Sequence[set[str]]) -> bool:
-        """To a personal question, the assistant's words come only if no user's words will do."""
+        """Allow a reply as a match for a personal question only if no user message will do."""
         intent = self._query.intent
         if intent.to_assistant or self._query.searches or not intent.personal:
             return True
@@ -191,7 +191,7 @@ class _Search:
         return Match(score, said)
 
     def _is_about_others(self, said: Passage) -> bool:
-        """Whether the user asks about their own life, and their message told nothing of that."""
+        """Tell whether the user asks about their own life, and `said` tells nothing about it."""
         if not self._query.intent.own or self._query.searches or _is_reply(said):
             return False
         message = said.message(self._scope)
@@ -208,7 +208,7 @@ class _Search:
         return shared > 1 and shared + beside >= needed
 
     def _stands_out(self, sentence: Wording) -> bool:
-        """A long message has many words by chance, so most of the query's must lie together."""
+        """Require most of the query in one sentence, since a long message matches by chance."""
         wording = self._query.wording
         shared = _amount(wording, self._terms.among(sentence))
         least = 0 if self._query.intent.looks_back else _SEVERAL_WORDS
@@ -216,7 +216,7 @@ class _Search:
 
 
 def _may_name_something(query: Query, terms: Terms) -> bool:
-    """False for most statements, at the cost of no search: they return only by rare words."""
+    """Rule out a search cheaply: a question needs a specific word, and a statement rare words."""
     wording = query.wording
     if query.intent.asks:
         return any(wording.lexicon.specificity(term) == 1 for term in terms.weights)

@@ -25,13 +25,13 @@ T = TypeVar("T")
 
 ThreadEvents = Sequence[tuple[str, LogEvent]]
 VectorsOf = Callable[[ThreadEvents, Sequence[PieceText]], Steps[Mapping[str, "Matrix"]]]
-"""Gives the unit vector of the words, and of the keys, of some pieces of some events."""
+"""Such a function maps the words and the search keys of the given pieces to unit vectors."""
 
 _ROWS_IN_A_BLOCK = 128
-# The latest rows that are searched, so that a search costs the same in any history.
+# Only this many of the latest rows are searched, so that a search costs the same in any history.
 _MOST_ROWS = 32_768
 _NEAREST = 96
-# What a fact's keys count for beside its words.
+# A fact's search keys make up this share of its vector, and its own words the rest.
 _KEYS_SHARE = 0.5
 
 
@@ -58,7 +58,7 @@ class Meanings:
     def read(
         self, feed: Feed, vectors_of: VectorsOf, kinds: Kinds, look: Callable[["Meanings"], T]
     ) -> Steps[T]:
-        """Take in what the log has gained, then look. No lock is held while the embedder works."""
+        """Catch up with the log, then call `look`. No lock is held while the embedder works."""
         step: Callable[[], None] | None = None
         seen: list[T] = []
 
@@ -115,8 +115,8 @@ class Meanings:
         kinds: Kinds,
     ) -> None:
         if start != self._cursor:
-            return  # Another call has added them meanwhile.
-        # It is stale while it is half changed, in case of a failure.
+            return  # Another call has added these pieces meanwhile.
+        # The index is marked stale while it changes, so that a failure forces a reload.
         self._checkpoint.stale = True
         for piece, words, keys in pieces:
             vector = vectors[words]
@@ -138,7 +138,7 @@ class Meanings:
                 table.saved_in(self._checkpoint, ROWS_KEPT)
         elif self._checkpoint.stale:
             raise StaleCheckpoint
-        # A store that refuses is asked ever more rarely.
+        # Each try encodes every unsaved row, so a store that refuses is asked ever more rarely.
         self._next_save = sum(counts) + max(SAVE_EVERY, *(len(each.changed) for each in tables))
 
 
@@ -158,7 +158,7 @@ def _blend(words: "Matrix", keys: "Matrix") -> "Matrix":
 
 
 class _Rows:
-    """Vectors of one byte a number, in blocks, and the piece that each stands for."""
+    """Holds vectors in blocks, at one byte a dimension, with the piece that each stands for."""
 
     def __init__(self, checkpoint: Checkpoint, name: str, count: int) -> None:
         self.count = count
@@ -179,7 +179,7 @@ class _Rows:
         return [self._pieces[row] for row in rows]
 
     def nearest(self, queries: "Matrix", kinds: Kinds) -> list[Near]:
-        """The rows nearest to any of the queries, the nearest first, and of equals the latest."""
+        """Return the rows nearest to any query, the nearest first. The latest wins a tie."""
         import numpy as np
 
         if not self.count:
@@ -189,7 +189,7 @@ class _Rows:
         self._blocks.fetch(blocks)
         rows = (np.frombuffer(self._blocks[n], np.int8).reshape(-1, len(queries.T)) for n in blocks)
         table = np.concatenate([each @ queries.T for each in rows]) / GRID
-        # Each query's own best row counts as much as the best of all.
+        # Each query's cosines are shifted to the same maximum, so that no query drowns the others.
         cosines = (table - table.max(axis=0) + table.max()).max(axis=1)
         best = cosines.argsort(kind="stable")[::-1][:_NEAREST]
         pieces = self.pieces((best + first * _ROWS_IN_A_BLOCK).tolist())

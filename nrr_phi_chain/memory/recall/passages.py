@@ -12,7 +12,7 @@ from .pieces import Piece
 from .scope import Scope, Statement, origin_of
 
 Reason = Literal["wish", "fact", "words", "meaning", "date", "context", "later"]
-"""Why a passage was chosen. `context` and `later` ones come with another."""
+"""This says why a passage was chosen. `context` and `later` passages accompany another one."""
 
 
 _LONGEST_READ = 20_000
@@ -43,11 +43,11 @@ class Passage(NamedTuple):
         return words
 
     def message(self, scope: Scope) -> Wording:
-        """The message that it is part of, as far as that is searched."""
+        """Return the whole message that holds the passage, up to the length that is searched."""
         return scope.read(self.whole_text[:_LONGEST_READ])
 
     def masked(self, scope: Scope) -> str:
-        """Its words without their secrets. A reply may repeat those of its question."""
+        """Return the text with secrets masked, including any that a reply repeats from its turn."""
         asked = scope.thread(self.thread).turns[self.event["turn"] - 1]
         return scope.read(self.whole_text).masked(self.start, self.end, scope.read(asked["text"]))
 
@@ -65,7 +65,7 @@ def reference_to(
 
 
 def passage_of(scope: Scope, piece: Piece) -> Passage | None:
-    """None if its turn is gone, or if it was a guess that the extractor has since overruled."""
+    """Resolve a piece, or give None if its turn is gone or the extractor overruled the guess."""
     if piece.kind == "withdrawn":
         said = message_at(scope, piece.thread, piece.turn)
         return said and said.spanning((piece.start, piece.end))
@@ -80,7 +80,7 @@ def passage_of(scope: Scope, piece: Piece) -> Passage | None:
 
 
 def passage_at(scope: Scope, words: BorrowedWords) -> Passage | None:
-    """What a reference names, unless any of it has been erased."""
+    """Resolve a stored reference to its passage, or give None if any of that has been erased."""
     name, event = scope.index.thread_named(words["thread"]), scope.event_at(words)
     if name is None or event is None or event["type"] == "readings":
         return None
@@ -89,7 +89,7 @@ def passage_at(scope: Scope, words: BorrowedWords) -> Passage | None:
 
 
 def words_at(scope: Scope, words: BorrowedWords) -> str | None:
-    """The same as a note is to quote it: masked, and None if it has been withdrawn."""
+    """Resolve a stored reference to masked words for a note, or to None if they are withdrawn."""
     if words["field"] == "speaker":
         event = scope.event_at(words)
         return masked(str(event.get("speaker", ""))[slice(*words["span"])]) if event else None
@@ -98,7 +98,7 @@ def words_at(scope: Scope, words: BorrowedWords) -> str | None:
 
 
 def messages_at(scope: Scope, places: Sequence[int]) -> dict[int, Passage]:
-    """The whole messages at those of some places in the index that hold one which still stands."""
+    """Map places in the index to their whole messages, leaving out any that are gone or hidden."""
     found = {}
     for place, document in scope.index.documents(places).items():
         if event := scope.event(document.thread, document.turn, document.event):
@@ -125,7 +125,7 @@ def message_at(scope: Scope, thread: str, turn: int, reply: bool = False) -> Pas
 
 
 def is_withdrawn(scope: Scope, passage: Passage) -> bool:
-    """Whether the user asked to have it forgotten, or it is that request or a reply to either."""
+    """Tell whether the user asked to forget a passage. The request and the replies count too."""
     thread, turn = scope.thread(passage.thread), passage.event["turn"]
     spans, outcome = thread.retracted.get(turn) or (), thread.outcome(turn)
     if passage.event["type"] == "reply":
@@ -138,13 +138,13 @@ def is_withdrawn(scope: Scope, passage: Passage) -> bool:
 
 
 def statements_in(scope: Scope, passage: Passage) -> Iterator[Statement]:
-    """The records of a passage. One that says more than the passage does is narrowed to it."""
+    """Yield the statements that overlap a passage, each narrowed to the overlapping part."""
     if passage.event["type"] != "turn":
         return
     for statement in scope.statements(passage.thread, passage.event["turn"]):
         start, end = passage.start, passage.end
         if statement.said is not passage.event:
-            # A statement that was said again lies in the message that first had it.
+            # A repeated statement's span refers to the message that first said it.
             start = statement.said["text"].find(passage.text)
             start, end = statement.span if start < 0 else (start, start + len(passage.text))
         first, last = statement.span
@@ -154,7 +154,7 @@ def statements_in(scope: Scope, passage: Passage) -> Iterator[Statement]:
 
 
 def successors_of(scope: Scope, passage: Passage) -> list[Statement]:
-    """Everything that has replaced a passage, in the order said."""
+    """Return every statement that has replaced any of a passage, directly or not."""
     if not scope.is_revised(passage.thread, passage.event["turn"]):
         return []
     said = (each for each in statements_in(scope, passage) if each.record.as_said)
@@ -162,7 +162,7 @@ def successors_of(scope: Scope, passage: Passage) -> list[Statement]:
 
 
 def is_edited(scope: Scope, passage: Passage) -> bool:
-    """Whether the application has replaced it. Unlike a change of mind, that is never quoted."""
+    """Tell whether the application replaced a passage, since then the old words are not quoted."""
     revisions = (
         r for each in successors_of(scope, passage) for r in each.said.get("revisions", ())
     )

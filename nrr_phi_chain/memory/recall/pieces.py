@@ -9,11 +9,11 @@ from ..log.events import ERASED, LogEvent, TurnEvent
 from .reader import Reader
 
 PieceKind = Literal["kept", "wish", "likely", "possible", "said", "withdrawn"]
-"""An extractor or the application has `kept` a fact or a `wish`. Without either, words alone
-make a fact `likely`, and an embedder must judge one that is only `possible`.
-`withdrawn` words are listed so that they can be erased by their id."""
+"""`kept` facts and `wish`es (instructions on how to answer) come from an extractor or the
+application. Otherwise a fact is `likely` by its words, or only `possible` until an embedder judges
+it. `said` is any sentence. `withdrawn` words are listed so that they can be erased by their id."""
 
-# A long message usually says what it is at its ends. Its middle is still found by its words.
+# Only a long message's ends are embedded, as they usually give its point. Word search has the rest.
 _SENTENCES_AT_EACH_END = 5
 
 
@@ -36,7 +36,7 @@ class PieceText(NamedTuple):
 
 
 def facts_in(thread: str, event: LogEvent, reader: Reader) -> Iterator[PieceText]:
-    """The facts that were kept, or where no extractor said, the sentences that may be facts."""
+    """Yield an event's kept facts, or if no extractor read it, the sentences that may be facts."""
     if event["type"] != "turn" and event["type"] != "readings":
         return
     place = thread, event["turn"], event["id"]
@@ -56,7 +56,7 @@ def facts_in(thread: str, event: LogEvent, reader: Reader) -> Iterator[PieceText
 
 
 def sentences_in(thread: str, event: LogEvent, reader: Reader) -> Iterator[PieceText]:
-    """The sentences of a user's message. One with a secret is never sent to an embedder again."""
+    """Yield a user message's sentences to embed, except those with secrets, which must not leak."""
     if event["type"] != "turn" or (message := reader.read(analysed_text(event))).filler:
         return
     sentences = list(message.sentences)

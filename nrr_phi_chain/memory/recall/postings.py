@@ -5,9 +5,9 @@ from array import array
 from collections.abc import Iterable
 
 KEPT = 512
-"""How many messages a term remembers, so that a search costs the same in any history."""
+"""A term lists only this many of its latest messages, so a search costs the same in any history."""
 
-# An entry is a message's place with its length in the low bits.
+# An entry packs a message's place (its number in the index) above its length in the low bits.
 LENGTH_BITS = 8
 LONGEST = (1 << LENGTH_BITS) - 1
 
@@ -21,7 +21,7 @@ class Postings:
         self.entries = array("q", entries)
 
     def add(self, place: int, length: int) -> None:
-        """Note that the message at `place`, which has `length` terms, has this one."""
+        """Record that this term occurs in the message at `place`, which has `length` terms."""
         self.entries.append(place << LENGTH_BITS | min(length, LONGEST))
         self.count += 1
         if len(self.entries) > KEPT:

@@ -15,10 +15,10 @@ class Query(NamedTuple):
     wording: Wording
     intent: Intent
     now: datetime
-    """In the user's zone, if that was given."""
+    """This is the present time, in the user's zone if `zoned` is true."""
     zoned: bool = False
     searches: bool = False
-    """Whether the best matches are wanted however weak they are, as in a search by hand."""
+    """An explicit search sets this, to get the best matches however weak they are."""
     facts: Sequence[Near] | None = None
     """The facts nearest in meaning. None where no embedder can read the message."""
     sentences: Sequence[Near] = ()
@@ -28,7 +28,7 @@ class Query(NamedTuple):
         return days_named(self.wording, self.now.date()) if self.intent.looks_back else None
 
     def localised(self, scope: Scope) -> "Query":
-        """Without a zone of its own, it is in the last one that the user was known to be in."""
+        """Give a query that has no time zone the last one that the user was known to be in."""
         if self.zoned or not (offset := scope.index.utc_offset):
             return self
         return self._replace(now=self.now.astimezone(timezone(timedelta(seconds=offset))))

@@ -10,12 +10,12 @@ from ...text.wording import Wording
 from .postings import LENGTH_BITS, LONGEST, Postings
 
 NEIGHBOURS = {0: 1.0, 1: 0.7, 2: 0.45, -1: 0.4, -2: 0.25}
-"""An answer often lacks words that the messages around it have. Each message gets this share of
-a word's score from the message so many places before it."""
+"""An answer often lacks words that the messages around it have, so it shares in their scores.
+Each key is how many places earlier the neighbour lies, and each value is the share."""
 
 _LENGTH_PENALTY = 0.15
 _SPECIFICITY_POWER = 0.3
-# A term is rare in this many messages, or in this share of them all.
+# A term is rare if at most this many messages have it, or at most this share of all messages.
 _FEW = 3
 _FEW_SHARE = 0.005
 # Bounds on the work for one query: the terms looked up, and the rarest of them that are scored.
@@ -34,12 +34,12 @@ class Totals(NamedTuple):
 
 class Hit(NamedTuple):
     place: int
-    """It can lie just past either end of a thread, where there is no message."""
+    """A place is a message's number in the index. One just past a thread's end has no message."""
     score: float
     own: tuple[str, ...]
     """The query's terms that this message has."""
     near: tuple[str, ...]
-    """Those that it or a neighbour has."""
+    """These are the query's terms that this message or a neighbour has."""
 
 
 class Terms:
@@ -69,7 +69,7 @@ class Terms:
         self.rare = {term for term in self.weights if totals.is_rare(self.postings[term])}
 
     def among(self, text: Wording) -> set[str]:
-        """Those of them that a text has, in any of their forms."""
+        """Return the query's terms that a text has, in any of their forms."""
         return {self._asked_as[term] for term in self._asked_as.keys() & text.terms}
 
     def share(self, terms: Collection[str]) -> float:
@@ -82,7 +82,7 @@ class Terms:
     def hits(
         self, limit: int, skip: Container[int] = (), shares: Mapping[int, float] = NEIGHBOURS
     ) -> list[Hit]:
-        """The best places but those to `skip`, the best first, and of equals the latest."""
+        """Return the best places outside `skip`, the best first. The latest wins a tie."""
         if not self.weights:
             return []
         import numpy as np
@@ -119,7 +119,7 @@ def query_terms(query: Wording) -> Sequence[str]:
 
 
 def _families(query: Wording) -> dict[str, Sequence[str]]:
-    """The terms to look up, with their relatives. A long message usually asks at either end."""
+    """Map terms to their related forms. A long query gets no forms, and only its ends are used."""
     terms, half = query.terms, _TERMS_READ // 2
     if len(terms) > _TERMS_SCORED:
         ends = terms if len(terms) <= _TERMS_READ else (*terms[:half], *terms[-half:])

@@ -1,4 +1,4 @@
-"""Texts read lately, kept because each turn looks at the last few again."""
+"""Caches the analysis (`Wording`) of recent texts, since each turn looks at the last few again."""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache

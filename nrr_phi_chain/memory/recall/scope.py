@@ -11,7 +11,7 @@ from ..log.thread import Thread
 from .index import Document, Index, Link, RecordKey, thread_key
 from .reader import Reader
 
-# What a record keeps of its weight when it is replaced.
+# A record keeps this share of its weight when it is replaced.
 REPLACED_WEIGHT = 0.5
 LONGEST_CHAIN = 32
 
@@ -27,7 +27,7 @@ class Statement(NamedTuple):
 
     @property
     def span(self) -> tuple[int, int]:
-        """Where the user's own words for it are in their message."""
+        """Return where the user's own words for the statement lie in their message."""
         whole = self.record.stored["metadata"].get("span") or (0, len(self.said["text"]))
         start, end = self.part or whole
         return start, end
@@ -38,7 +38,7 @@ class Statement(NamedTuple):
 
 
 class Scope:
-    """Valid only while the locks of the thread and of the user are held."""
+    """A view of the past, which is valid only while the thread's and the user's locks are held."""
 
     def __init__(
         self,
@@ -68,7 +68,7 @@ class Scope:
     def event(
         self, thread: str, turn: int, id_: str
     ) -> TurnEvent | ReplyEvent | ReadingsEvent | None:
-        """A turn, its reply or its late readings, unless that is gone or not for this call."""
+        """Return a turn, reply or late readings by id, unless it is gone or another user's."""
         found = self.thread(thread)
         if not 0 < turn <= len(found.turns):
             return None
@@ -85,7 +85,7 @@ class Scope:
         return None if name is None else self.event(name, origin["turn"], origin["event"])
 
     def thread_at(self, origin: Origin) -> str | None:
-        """The id of the thread that holds an event, unless that is gone or not for this call."""
+        """Return the id of an event's thread, unless the event is gone or another user's."""
         return self.index.thread_named(origin["thread"]) if self.event_at(origin) else None
 
     def stands(self, document: Document) -> bool:
@@ -101,7 +101,7 @@ class Scope:
         return self._statements[thread, turn]
 
     def is_revised(self, thread: str, turn: int) -> bool:
-        """Whether any of a message has been replaced, which is quick to rule out."""
+        """Tell whether any of a message was replaced, so that callers can skip a fuller check."""
         if (thread, turn) not in self._revised:
             statements = self.statements(thread, turn)
             self._revised[thread, turn] = any(map(self._record_successors, statements))
@@ -113,13 +113,13 @@ class Scope:
         return [each for each in found if self._may_see(thread, each.said)]
 
     def successors(self, statement: Statement) -> list[Statement]:
-        """The statements that directly replace one."""
+        """Return the statements that directly replace this statement."""
         return [
             each for each in self._record_successors(statement) if self._reaches(each, statement)
         ]
 
     def _reaches(self, later: Statement, earlier: Statement) -> bool:
-        """Whether a revision of a record is about the part of it that is meant."""
+        """Tell whether `later` revises the part of the record that `earlier` is narrowed to."""
         if earlier.part is None:
             return True
         events = later.said, self.thread(later.thread).outcome(later.said["turn"])
@@ -159,7 +159,7 @@ class Scope:
         return sorted(found.values(), key=lambda each: (each.said["at"], each.record.turn))
 
     def opponents(self, statement: Statement) -> list[Statement]:
-        """The statements that one is in conflict with."""
+        """Return the statements that conflict with this statement."""
         elsewhere = [other for link, other in self._linked(statement) if link.kind == "contradicts"]
         here = self.statements_with_ids(statement.thread, statement.record.conflicts_with)
         return [each for each in here + elsewhere if self._reaches(each, statement)]
@@ -191,7 +191,7 @@ class Scope:
         return record.tagged(replaced_by=ids(successors), conflicts_with=ids(opponents))
 
     def _may_see(self, thread: str, turn: TurnEvent) -> bool:
-        """What another user said in a shared thread stays there, with the reply to it."""
+        """Hide another user's turn in a shared thread, and its reply, from all other threads."""
         return thread == self.name or turn.get("user") in (None, self.index.user)
 
     def _linked(self, statement: Statement) -> list[tuple[Link, Statement]]:

@@ -1,4 +1,4 @@
-"""The three ways by which earlier words come back: wishes, facts and looking back."""
+"""Merges facts and earlier messages into one ranking, for notes and for explicit searches."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -15,15 +15,15 @@ from .query import Query
 from .ranking import Terms
 from .scope import Scope, Statement
 
-# What a fact gains over other words that match as well.
+# A fact gets this bonus, so that it outranks other words that match equally well.
 _FACT_BONUS = 0.1
-# Where the past holds an answer that scores this much, matches under this share of it are padding.
+# If the best match scores `_CLEAR_ANSWER`, matches under `_PADDING` times its score are dropped.
 _CLEAR_ANSWER = 1.5
 _PADDING = 0.4
 _LONGEST_QUESTION = 1000
-# A reply that has this share of its terms from the question and the note adds nothing to them.
+# A reply is an echo if this share of its terms, beyond the question's, came from the note's quotes.
 _ECHO = 0.6
-# Messages ranked for each record that is wanted, since the assistant's have none.
+# This many messages are ranked for each record wanted, since the assistant's have no records.
 _SHORTLIST = 3
 
 
@@ -56,7 +56,7 @@ def search(scope: Scope, query: Query, k: int) -> list[Statement]:
     passages = earlier_words(scope, query, limit=_SHORTLIST * k)
     said = islice((each for each in passages if each.event["type"] == "turn"), _SHORTLIST * k)
     ranked = [_records_of(scope, each, terms) for each in (*said, *wishes(scope))]
-    # Each passage gives its best record before any gives another, so that k span several turns.
+    # Each passage gives its best record before any gives a second, so the results span turns.
     best = chain((each[0] for each in ranked if each), *(each[1:] for each in ranked))
     return _with_counterparts(scope, best, k)
 
@@ -85,7 +85,7 @@ def _is_a_source(scope: Scope, query: Query, passage: Passage) -> bool:
     if passage.why in ("fact", "wish", "date"):
         return True
     turn = scope.thread(passage.thread).turns[passage.event["turn"] - 1]
-    # A question to the memory tells nothing, and its answer is second-hand.
+    # A question about what was said adds nothing, and its answer only repeats other messages.
     question = scope.read(
         passage.text if passage.event is turn else turn["text"][:_LONGEST_QUESTION]
     )
@@ -96,7 +96,7 @@ def _is_a_source(scope: Scope, query: Query, passage: Passage) -> bool:
         return False
     notes = [words_at(scope, words) for words in turn.get("quotes", ())]
     if None in notes:
-        return False  # It may repeat words that have since been forgotten.
+        return False  # The reply may repeat quoted words that have since been forgotten.
     known = {term for text in filter(None, notes) for term in scope.read(text).terms}
     terms = [term for term in scope.read(passage.text).terms if term not in question.terms]
     return not known or sum(term in known for term in terms) < _ECHO * len(terms)
@@ -126,7 +126,7 @@ def _with_counterparts(scope: Scope, statements: Iterable[Statement], k: int) ->
         successors = _not_withdrawn(scope, scope.present(statement))
         company = [statement, *successors, *_not_withdrawn(scope, scope.opponents(statement))[-1:]]
         if sum(each.key not in found for each in company) > room:
-            # With too little room, what holds now comes before what it replaced.
+            # When room is short, the replacements are kept in preference to what they replaced.
             company = successors[-room:] if successors else company[:room]
         for each in company:
             found.setdefault(each.key, each)

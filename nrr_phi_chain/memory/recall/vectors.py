@@ -76,9 +76,9 @@ class Vectors:
                     self._by_text[by_key[key]] = _decoded(data)
 
     def save(self, texts: Iterable[str], at: Cursor) -> None:
-        """Store the new vectors of texts that the log has at a place, if it still has the place.
+        """Store the new vectors of `texts`, provided that the log still has the cursor `at`.
 
-        No others are stored, since they may be of a forgotten thread that had the same id.
+        Other vectors are not stored, since they may be from a forgotten thread with the same id.
         """
         by_text = self._by_text
         unsaved = {text: by_text[text] for text in self._unsaved & set(texts) if text in by_text}
@@ -100,7 +100,7 @@ class Vectors:
         return () if vector is None else vector.tolist()
 
     def cosines(self, vector: Vector, texts: Sequence[str]) -> dict[str, float]:
-        """The cosine of a vector with each of the texts that has one."""
+        """Return the cosine of `vector` with each text whose own vector is already known."""
         import numpy as np
 
         found = ((text, self._by_text.get(text)) for text in texts)
@@ -130,14 +130,14 @@ def _rows(version: str, vectors: Mapping[str, "NDArray[float32]"]) -> dict[bytes
 
 
 def _coarse(row: "Matrix") -> "Matrix":
-    """The unit vector, in numbers that fit a byte."""
+    """Normalise a vector and round it, so that each dimension can be stored in one byte."""
     scaled = row * (GRID / max(float(row @ row) ** 0.5, 1e-12))
     coarse: Matrix = scaled.round().clip(-127, 127) / GRID
     return coarse
 
 
 def _encoded(row: "Matrix") -> bytes:
-    """A byte for each number where that loses nothing, and four otherwise."""
+    """Encode each dimension in one byte if that loses nothing, and in four bytes otherwise."""
     small = (row.clip(-1, 1) * GRID).clip(-127, 127).astype("int8")
     return (
         b"1" + small.tobytes()
