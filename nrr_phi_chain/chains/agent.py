@@ -38,6 +38,7 @@ from .confirmation import (
     Confirmation,
     advice_so_far,
     tool_names,
+    tool_of,
     warn_of_unknown,
     with_one_result_each,
 )
@@ -213,7 +214,7 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
 
     def _refusal(self, request: ToolCallRequest) -> Steps[ToolMessage | None]:
         """Check a tool call just before it runs, since other middleware may have added it."""
-        if request.tool_call["name"] not in self.confirm:
+        if self.confirm.isdisjoint((request.tool_call["name"], tool_of(request.tool_call))):
             return None
         messages = request.state["messages"]
         exchange, _, _ = yield from self._begin(request.state)

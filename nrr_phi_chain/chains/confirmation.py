@@ -67,7 +67,7 @@ class Confirmation:
         return AIMessage("\n".join(["Before I go on, which do you mean?", *listed]))
 
     def holds(self, call: ToolCall) -> bool:
-        return call["name"] in self._held or _tool_of(call) in self._held
+        return call["name"] in self._held or tool_of(call) in self._held
 
     def refusal(self, call: ToolCall) -> ToolMessage:
         readings = " or ".join(map(bracketed, self._readings))
@@ -92,7 +92,7 @@ class Confirmation:
         end = response.result.index(replies[-1]) + 1
         answered = {getattr(message, "tool_call_id", None) for message in response.result[end:]}
         ordinary = {t.name for t in tools if isinstance(t, BaseTool) and not t.return_direct}
-        goes_on = any(_tool_of(call) in ordinary for call in calls)
+        goes_on = any(tool_of(call) in ordinary for call in calls)
         others = [call for call in calls if not self.holds(call)]
         waiting = [call for call in others if call["id"] in answered or not goes_on]
         results = [self.refusal(call) for call in calls if self.holds(call)]
@@ -144,7 +144,7 @@ def _refusal_number(message: BaseMessage) -> int:
     return ours.get("refusal", 0) if isinstance(ours, dict) else 0
 
 
-def _tool_of(call: ToolCall) -> str:
+def tool_of(call: ToolCall) -> str:
     return str(call["args"].get("name")) if call["name"] == _DISPATCHER else call["name"]
 
 

@@ -14,7 +14,7 @@ from .log.events import BorrowedWords, LogEvent, RetractEvent, TurnEvent, header
 from .log.redaction import as_whole_words
 from .log.thread import Thread
 from .querying import Reach, read_meanings
-from .recall.bearing import present
+from .recall.bearing import standing
 from .recall.meanings import Meanings
 from .recall.passages import Passage, is_withdrawn, passage_at, passage_of
 from .recall.pieces import Piece, facts_in
@@ -78,7 +78,7 @@ def listed(reach: Reach) -> Steps[list[Fact]]:
         pieces = _indexed(scope) if judged is None else judged
         own = reach.opened and reach.opened.name
         pieces = [piece for piece in pieces if own in (None, piece.thread)]
-        return list(map(as_fact, present(scope, pieces)))
+        return list(map(as_fact, standing(scope, pieces)))
 
     return (yield from reach.look(facts))
 

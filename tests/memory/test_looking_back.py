@@ -208,3 +208,12 @@ def test_recall_works_with_an_embedder_that_knows_only_a_few_words(other):
     memory = told(*said, embeddings=FewWords())
     found = [memory.recall(query, user="ann", k=1)[0].text for query in ("couch", "チャリ", "rain")]
     assert found == said
+
+
+def test_a_busy_day_does_not_hide_the_day_before():
+    memory = PhiMemory(scope="user")
+    memory.observe("Plan the allotment.", "a", user="ann", at=MONDAY)
+    tuesday = MONDAY + timedelta(1)
+    for number in range(100):
+        memory.observe(f"Sort list{number}.", "b", user="ann", at=tuesday)
+    assert "allotment" in note_for(memory, "What did we talk about yesterday?", at=tuesday)

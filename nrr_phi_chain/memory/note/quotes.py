@@ -43,7 +43,7 @@ def speaker_in(scope: Scope, thread: str, event: TurnEvent) -> Quote:
 
 
 def speaker_of(name: str | None) -> Line:
-    return ["The user"] if name is None else ["The speaker ", Quote(name[:_LONGEST])]
+    return ["The user"] if name is None else ["The speaker ", Quote(masked(name[:_LONGEST]))]
 
 
 def date_of(scope: Scope, thread: str, event: TurnEvent | ReplyEvent, now: datetime) -> str:

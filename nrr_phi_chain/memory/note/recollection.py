@@ -10,7 +10,7 @@ from ..log.events import QuotedWords
 from ..log.ledger import Ledger
 from ..recall.bearing import wishes
 from ..recall.company import completed, is_in_list, later_words, lead_in
-from ..recall.passages import Passage, is_edited, is_withdrawn, successors_of
+from ..recall.passages import Passage, is_hidden, successors_of
 from ..recall.query import Query
 from ..recall.scope import Scope
 from ..recall.search import earlier_words
@@ -87,12 +87,8 @@ def _forms(scope: Scope, found: Passage, generous: bool) -> Iterator[Passage]:
         ends = [end for _, end in following if end - found.start <= _SHORT_MESSAGE]
         yield found.spanning((found.start, max(ends, default=found.end)))
     yield completed(scope, found)
-    if _is_hidden(scope, completed(scope, found)):
+    if is_hidden(scope, completed(scope, found)):
         yield found
-
-
-def _is_hidden(scope: Scope, passage: Passage) -> bool:
-    return is_withdrawn(scope, passage) or is_edited(scope, passage)
 
 
 def _whole(passage: Passage) -> Passage:
@@ -140,11 +136,11 @@ class _Page:
 
     def add(self, passages: Sequence[Passage], budget: int) -> bool:
         """Add the passages that may be quoted, or none if they overflow or the first is hidden."""
-        if _is_hidden(self._scope, passages[0]):
+        if is_hidden(self._scope, passages[0]):
             return False
         before = self._entries
         for passage in passages:
-            if not (_is_hidden(self._scope, passage) or self.holds(passage)):
+            if not (is_hidden(self._scope, passage) or self.holds(passage)):
                 self._entries = self._with(passage)
         tokens = sum(estimate_tokens(text_of(line)) + 1 for line in self._lines())
         if tokens > budget:
@@ -249,7 +245,7 @@ class _Page:
             space = text.rfind(" ", start + _OPENING, limit + 1)
             end = stops[-1] if stops and stops[-1] > start + _OPENING else max(space, 0) or limit
         opening = passage.spanning(stripped(text, start, end))
-        return None if not opening.text or _is_hidden(self._scope, opening) else opening
+        return None if not opening.text or is_hidden(self._scope, opening) else opening
 
 
 def _needs_setting(passages: Iterable[Passage]) -> bool:

@@ -32,15 +32,15 @@ _WORDS_FOR_ADVICE = 0.4
 def wishes(scope: Scope) -> Iterator[Passage]:
     """Yield the user's standing instructions on how to answer, the latest first."""
     listed = scope.index.postings([WISHES]).get(WISHES)
-    return present(scope, scope.index.facts(listed.latest(KEPT)) if listed else ())
+    return standing(scope, scope.index.facts(listed.latest(KEPT)) if listed else ())
 
 
-def present(scope: Scope, pieces: Iterable[Piece]) -> Iterator[Passage]:
+def standing(scope: Scope, pieces: Iterable[Piece]) -> Iterator[Passage]:
     """Yield the facts that have been neither replaced nor withdrawn, the latest first."""
     found = list(filter(None, (passage_of(scope, piece) for piece in pieces)))
     found.sort(key=lambda each: (each.event["at"], each.event["turn"], each.start), reverse=True)
-    standing = (p for p in found if not (is_withdrawn(scope, p) or successors_of(scope, p)))
-    return without_repeats(scope, standing)
+    current = (p for p in found if not (is_withdrawn(scope, p) or successors_of(scope, p)))
+    return without_repeats(scope, current)
 
 
 def ranked_facts(scope: Scope, query: Query) -> list[tuple[float, Piece]]:

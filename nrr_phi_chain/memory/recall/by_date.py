@@ -21,12 +21,14 @@ def recapped(scope: Scope, query: Query, in_view: Container[int]) -> Iterator[Pa
     days = query.days
     markers = list(map(day_marker, _around(*days))) if days else [LATEST]
     places = [p for each in scope.index.postings(markers).values() for p in each.latest(KEPT)]
+    if days:
+        found = scope.index.documents(places).items()
+        places = [place for place, each in found if is_within(days, each.at, query.now)]
     messages = messages_at(scope, places[-_MOST_MESSAGES:])
     by_thread: dict[str, list[Passage]] = {}
     for place in sorted(messages, key=lambda at: (messages[at].event["at"], at), reverse=True):
         # With only one thread, the last talk is already in the request, so it needs no quote.
-        counts = place not in in_view or not (days or scope.spans_threads)
-        if counts and (not days or is_within(days, messages[place], query.now)):
+        if place not in in_view or not (days or scope.spans_threads):
             by_thread.setdefault(messages[place].thread, []).append(messages[place])
     chats = [chat[::-1] for chat in by_thread.values()]
     if chats and not days:
@@ -39,8 +41,8 @@ def recapped(scope: Scope, query: Query, in_view: Container[int]) -> Iterator[Pa
             yield said.spanning(said.message(scope).sentences[0][0])._replace(why="date")
 
 
-def is_within(days: tuple[date, date] | None, said: Passage, now: datetime) -> bool:
-    return bool(days and days[0] <= day_of(said.event["at"], now) <= days[1])
+def is_within(days: tuple[date, date] | None, at: float, now: datetime) -> bool:
+    return bool(days and days[0] <= day_of(at, now) <= days[1])
 
 
 def day_of(at: float, now: datetime) -> date:

@@ -69,7 +69,8 @@ def later_words(scope: Scope, passage: Passage) -> list[Passage]:
 def is_in_list(passage: Passage) -> bool:
     """Tell whether the passage is an item of a list, or the line before an item."""
     text = passage.whole_text
-    starts = text.rfind("\n", 0, passage.start) + 1, text.find("\n", passage.end - 1) + 1
+    own_line, line_end = text.rfind("\n", 0, passage.start) + 1, text.find("\n", passage.end - 1)
+    starts = [own_line] if line_end < 0 else [own_line, line_end + 1]
     return any(_LIST_ITEM.match(text, start) for start in starts)
 
 

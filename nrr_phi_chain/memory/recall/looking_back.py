@@ -1,6 +1,5 @@
 """The earlier messages that answer a question about the past, by their words and meaning."""
 
-import math
 from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 
 from ...text.asking import is_request, is_short, names_own, speaks_of_self
@@ -59,7 +58,7 @@ def looked_back(scope: Scope, query: Query, in_view: Container[int], limit: int)
         # An explicit search gets the nearest sentences even if none is near.
         found = search.by_meaning(query.sentences[:_LEADING], search.farthest)
     found.sort(key=lambda match: -match.score)
-    least = -math.inf if query.searches or not found else found[0].score * _SHARE_OF_BEST
+    least = 0 if query.searches or not found else found[0].score * _SHARE_OF_BEST
     found = [match for match in found if match.score >= least]
     return found if intent.looks_back or intent.asks else found[:_FEW_QUOTES]
 
@@ -182,8 +181,8 @@ class _Search:
             nearness = max(
                 (n for at, n in self._nearness.items() if at[:2] == turn), default=nearness
             )
-        in_the_days = is_within(self._days, said, self._query.now)
-        score = words + NEARNESS_WORTH * nearness + _IN_THE_DAYS * in_the_days
+        in_the_days = is_within(self._days, said.event["at"], self._query.now)
+        score = words + NEARNESS_WORTH * max(0.0, nearness) + _IN_THE_DAYS * in_the_days
         if is_request(sentence):
             score *= _AS_A_QUESTION
         if self._is_about_others(said):

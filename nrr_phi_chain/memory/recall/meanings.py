@@ -6,6 +6,7 @@ exact: a user has too few sentences to need a vector database.
 
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
 from ...core.steps import Steps, wait
@@ -87,7 +88,7 @@ class Meanings:
             if seen:
                 return seen[0]
             vectors = yield from vectors_of(events, pieces)
-            step = _bound(self._add, start, end, pieces, vectors, kinds)
+            step = partial(self._add, start, end, pieces, vectors, kinds)
 
     def nearest_facts(self, queries: "Matrix", kinds: Kinds) -> list[Near]:
         return self._facts.nearest(queries, kinds)
@@ -145,10 +146,6 @@ class Meanings:
 def pieces_of(events: ThreadEvents, reader: Reader) -> list[PieceText]:
     listers = facts_in, sentences_in
     return [each for event in events for lister in listers for each in lister(*event, reader)]
-
-
-def _bound(work: Callable[..., None], *arguments: object) -> Callable[[], None]:
-    return lambda: work(*arguments)
 
 
 def _blend(words: "Matrix", keys: "Matrix") -> "Matrix":

@@ -158,7 +158,8 @@ def successors_of(scope: Scope, passage: Passage) -> list[Statement]:
     if not scope.is_revised(passage.thread, passage.event["turn"]):
         return []
     said = (each for each in statements_in(scope, passage) if each.record.as_said)
-    return list({later.key: later for each in said for later in scope.present(each)}.values())
+    found = {later.key: later for each in said for later in scope.present(each)}
+    return sorted(found.values(), key=lambda each: (each.said["at"], each.record.turn))
 
 
 def is_edited(scope: Scope, passage: Passage) -> bool:
@@ -167,6 +168,11 @@ def is_edited(scope: Scope, passage: Passage) -> bool:
         r for each in successors_of(scope, passage) for r in each.said.get("revisions", ())
     )
     return any(revision["source"] == "application" for revision in revisions)
+
+
+def is_hidden(scope: Scope, passage: Passage) -> bool:
+    """Whether a passage must never be quoted."""
+    return is_withdrawn(scope, passage) or is_edited(scope, passage)
 
 
 def passage_for(statement: Statement) -> Passage:

@@ -10,7 +10,7 @@ from ..log.records import RecordState
 from .bearing import bearing_facts, wishes
 from .by_date import recapped
 from .looking_back import looked_back
-from .passages import Passage, is_edited, is_withdrawn, passage_for, without_repeats, words_at
+from .passages import Passage, is_hidden, is_withdrawn, passage_for, without_repeats, words_at
 from .query import Query
 from .ranking import Terms
 from .scope import Scope, Statement
@@ -76,7 +76,7 @@ class _Places:
 
 def _is_a_source(scope: Scope, query: Query, passage: Passage) -> bool:
     """Whether a passage may be quoted, and tells something of its own."""
-    if is_withdrawn(scope, passage) or is_edited(scope, passage):
+    if is_hidden(scope, passage):
         return False
     if not query.intent.looks_back and any(
         map(passage.overlaps, scope.read(passage.whole_text).secrets)

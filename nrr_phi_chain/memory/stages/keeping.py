@@ -67,6 +67,10 @@ def _span_of(words: str, text: str) -> Span | None:
     tokens = _WORD.findall(fold(words))
     if not tokens:
         return None
+    # Most facts are copied exactly and are whole sentences, which spares compiling a pattern.
+    start, end = (at := text.find(words)), at + len(words)
+    if start >= 0 and not (text[start - 1 : start] + text[end : end + 1]).strip():
+        return start, end
     edges = r"(?<![a-z0-9]){}(?![a-z0-9])"
     if exact := re.search(edges.format(re.escape(fold(words))), fold(text)):
         return exact.span()
