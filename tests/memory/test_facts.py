@@ -309,3 +309,15 @@ def test_an_embedder_that_knows_only_english_leaves_other_languages_to_their_wor
         memory = PhiMemory(embeddings=embeddings, scope="user")
         memory.remember("卵アレルギーがあります。", user="ann")
         assert "卵" in note_for(memory, "おやつのおすすめは？")
+
+
+@pytest.mark.parametrize("niece_is_kept", [True, False])
+def test_a_pronoun_brings_no_words_from_a_game_without_their_setting(niece_is_kept):
+    niece, game, birthday = "My niece is 9.", "My husband is a king.", "Her birthday is in May."
+    kept = {birthday: "gifts", **({niece: "gifts"} if niece_is_kept else {})}
+    chat = [f"{niece} We play pretend.", "Good.", game, "Hail!", birthday]
+    memory = tell(PhiMemory(extractor=keeping(kept), scope="user"), chat)
+    note = note_for(memory, "Suggest some gifts.")
+    assert (birthday in note, niece in note, game in note) == (True, True, not niece_is_kept)
+    assert ("We play pretend" in note) is not niece_is_kept
+    assert "We play pretend" in note_for(memory, "What did I say about my husband?")

@@ -223,22 +223,24 @@ class _Page:
 
     def _beginning(self, first: Passage) -> Line:
         began = self._scope.thread(first.thread).turns[0]
-        # A chat that began with a fact or a plain question is no role-play, so it needs no quote.
-        has_facts = self._scope.thread(first.thread).outcome(1).get("facts")
-        if has_facts or is_plain_question(self._scope.read(began["text"])):
+        if is_plain_question(self._scope.read(began["text"])):
             return []
-        opening = self._opening(first._replace(event=began))
+        # The facts that a chat opens with set no scene, but the words after them may.
+        start = 0
+        for fact in self._scope.thread(first.thread).outcome(1).get("facts", ()):
+            start = start if began["text"][start : fact["span"][0]].strip() else fact["span"][1]
+        opening = self._opening(first._replace(event=began), start)
         if not (opening and self._scope.event(first.thread, 1, began["id"])):
             return []
         if successors_of(self._scope, opening):
             return []
         rest = f" {CUT}" if began["text"][opening.end :].strip() else ""
-        return [" (chat began ", quote(self._scope, opening), f"{rest})"]
+        return [" (chat began ", f"{CUT} " * bool(start), quote(self._scope, opening), f"{rest})"]
 
-    def _opening(self, passage: Passage) -> Passage | None:
+    def _opening(self, passage: Passage, start: int = 0) -> Passage | None:
         """The first words of a passage's message, up to the end of a sentence or of a word."""
         text = passage.whole_text
-        start, end = stripped(text, 0, len(text))
+        start, end = stripped(text, start, len(text))
         limit = start + (_OPENING * 7 // 2 if text[: 4 * _OPENING].isascii() else 2 * _OPENING)
         if end > limit:
             stops = [stop for (_, stop), _ in self._scope.read(text).sentences if stop <= limit]

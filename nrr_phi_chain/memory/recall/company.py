@@ -11,6 +11,7 @@ from .postings import KEPT
 from .scope import Scope
 
 _LONGEST_SENTENCE = 300
+_TURNS_BACK = 3
 # A word links a passage to later messages only if at most this many messages have it.
 _MOST_USES = 8
 # A bare correction has at most this much content, where each specific word counts as 1.
@@ -47,15 +48,36 @@ def lead_in(scope: Scope, passage: Passage) -> list[Passage]:
     cues, event = cues_of(words), passage.event
     if event["type"] != "turn" or not cues.leans_back.opens(words.joined):
         return []
-    previous = message_at(scope, passage.thread, event["turn"] - 1)
-    own = [pair for pair in _sentences(scope, passage) if pair[0].end <= passage.start]
-    before = [*(_sentences(scope, previous) if previous else ()), *own]
+    own = [each for each, _ in _sentences(scope, passage) if each.end <= passage.start]
+    own = [each._replace(kept=passage.kept) for each in own]
+    before = [*_said_before(scope, passage), *own]
     # A person is usually brought in as "my sister", and otherwise in the sentence before.
-    introducing = [each for each, said in before if cues.possessive.found_in(said.joined)]
-    found = introducing[-1:] or [each for each, _ in before[-1:]]
+    introducing = [p for p in before if cues.possessive.found_in(scope.read(p.text).joined)]
+    # A statement that the extractor passed over may be from a game, so it is the last resort.
+    trusted = [each for each in introducing if each.kept or not passage.kept]
+    found = (trusted or introducing or before)[-1:]
     reply = None if own else message_at(scope, passage.thread, event["turn"] - 1, reply=True)
     found += [each for each, said in _sentences(scope, reply)[-1:] if said.asks] if reply else []
-    return [each._replace(why="context", kept=passage.kept) for each in found]
+    return [each._replace(why="context") for each in found]
+
+
+def _said_before(scope: Scope, passage: Passage) -> list[Passage]:
+    """The facts of the last few messages, then the sentences of the one before a passage.
+
+    A question counts as kept if the passage is, since it states nothing that could be false.
+    """
+    found, latest = [], passage.event["turn"] - 1
+    for turn in range(max(1, latest - _TURNS_BACK), latest + 1):
+        if said := message_at(scope, passage.thread, turn):
+            facts = [
+                fact["span"] for fact in scope.thread(said.thread).outcome(turn).get("facts", ())
+            ]
+            for each, sentence in _sentences(scope, said):
+                is_fact = any(map(each.overlaps, facts))
+                if is_fact or turn == latest:
+                    is_harmless = passage.kept and is_request(sentence)
+                    found.append(each._replace(kept=is_fact or is_harmless))
+    return found
 
 
 def later_words(scope: Scope, passage: Passage) -> list[Passage]:
