@@ -21,7 +21,7 @@ _PERSONAL_IF_OWN = 0.0
 _PERSONAL_BY_WORDS = -0.2
 # A request in another language lies further from every example.
 _PERSONAL_IF_FOREIGN = -0.45
-_LASTING = 0.2
+_LASTING = 0.1
 _LASTING_IF_LIKELY = -0.2
 _SAME_QUESTION = 0.6
 
