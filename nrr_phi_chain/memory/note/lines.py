@@ -19,9 +19,9 @@ _MOST_REVISIONS = 3
 _SHORT = 120
 
 # A model follows these instructions to the letter, so they forbid only what would do harm.
-_ASK = (
-    " Give your best full answer first, and cover another reading too where that is quick. "
-    "Ask which they meant only at the end, and take no action on a guess."
+_COVER = (
+    " Give your best full answer, and cover another reading too where that is quick. "
+    "Take no action on a guess."
 )
 # This line stays in view on later turns, so it must let the model choose if the user then asks.
 _HOLD = (
@@ -152,7 +152,7 @@ def _rivals(scope: Scope, message: Message, after: Ledger, group: GroupState, ow
         likeliest = f" most likely means {texts[0]}, but may mean {texts[1]}."
         return [[*subject, likeliest, " Answer the likeliest, and name the other in a few words."]]
     forms: Forms = [
-        [*subject, f" could mean {' or '.join(texts[:most])}.", _ASK]
+        [*subject, f" could mean {' or '.join(texts[:most])}.", _COVER]
         for most in range(min(len(texts), _MOST_READINGS), 1, -1)
     ]
     return [*forms, [*subject, " can be read in several ways. Ask what is meant."]]
