@@ -11,6 +11,7 @@ from weakref import WeakSet
 from ..core.errors import InputError
 from ..core.steps import Steps
 from ..mapping.embeddings import Embedder
+from ..mapping.minilm import MiniLM
 from .background import Background
 from .inputs import Bookmark
 from .log.events import LogEvent, TurnEvent
@@ -27,6 +28,8 @@ from .recall.vectors import Vectors, embedder_key
 from .users import OpenUser
 
 T = TypeVar("T")
+# Every memory in a process has the same MiniLM, so they embed the examples once between them.
+_MINILM_KINDS: list[Kinds] = []
 
 
 class OpenThread:
@@ -126,7 +129,7 @@ class OpenThreads:
         self.caches = cast("CachingStore", store) if _offers(store, CachingStore) else None
         self.users = cast("UserStore", store) if _offers(store, UserStore) else None
         self.rewriter = cast("RewritingStore", store) if _offers(store, RewritingStore) else None
-        self._kinds: list[Kinds] = []
+        self._kinds: list[Kinds] = _MINILM_KINDS if type(embedder) is MiniLM else []
         self.start_afresh()
         _everyone.add(self)
 

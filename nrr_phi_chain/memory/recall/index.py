@@ -40,7 +40,7 @@ WISHES = "the wishes"
 LATEST = "the latest"
 """Wishes and all user messages are listed under these two terms, which no real text can have."""
 
-SAVE_EVERY = 64
+SAVE_EVERY = 128
 _SLOT_BITS = 24
 _FACT = "fact "
 _LONGEST_REPLY = 20_000
