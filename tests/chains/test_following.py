@@ -75,9 +75,9 @@ def leader(memory):
 )
 def test_a_message_answers_what_the_assistant_said(surface, memory, asked, answer, meant):
     app = App(surface, memory)
-    assert "Ask which" in app.say(BANK, reply=asked)
+    assert "could mean" in app.say(BANK, reply=asked)
     sent = app.say(answer)
-    assert (leader(memory), "Ask which" in sent) == (meant, False)
+    assert (leader(memory), "could mean" in sent) == (meant, False)
     assert asked not in [record.text for record in memory.records("u")]
 
 

@@ -69,7 +69,7 @@ async def test_tools_count_once_and_notes_stay_out_of_the_messages(model, middle
     )
     assert list(result) == ["messages"]
     assert not any("phi-note" in str(message.content) for message in result["messages"])
-    assert ["Ask which" in m.content for m in model.seen[2] if m.type == "human"] == [True, False]
+    assert ["could mean" in m.content for m in model.seen[2] if m.type == "human"] == [True, False]
     for earlier, later in zip(model.seen, model.seen[1:], strict=False):
         assert later[: len(earlier)] == earlier
 

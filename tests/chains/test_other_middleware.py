@@ -121,7 +121,7 @@ async def test_only_the_users_words_are_observed(
     assert said(guard.memory) == [request.text for request in extractor.requests] == [BANK, ANSWER]
     assert all(CONTEXT in str(request.messages) for request in server.requests)
     if (change, order) != ("other words", -1):
-        assert str(server.requests[0].messages).count("Ask which") == 1
+        assert str(server.requests[0].messages).count("could mean") == 1
 
 
 @pytest.mark.parametrize("place", PLACES)

@@ -35,7 +35,7 @@ class Talker(Model):
         if self.script:
             self.done.set()
             raise self.script.pop(0)
-        return "Which one?" if "Ask which" in messages[-1].text else "Guessed."
+        return "Which one?" if "could mean" in messages[-1].text else "Guessed."
 
     def _generate(self, messages, stop=None, run_manager=None, **kwargs):
         reply = AIMessage(self._begin(messages), usage_metadata=USAGE)
@@ -316,7 +316,7 @@ async def test_real_clients_go_on_after_a_dropped_call(server, provider, way):
 
     def respond(request):
         guessed.set()
-        return "Which one?" if "Ask which" in request.prompt else "Guessed."
+        return "Which one?" if "could mean" in request.prompt else "Guessed."
 
     server.respond = respond
     chat = speculative(provider(server), after_the_model(Talker(done=guessed)))

@@ -240,7 +240,7 @@ def test_results_are_returned_as_they_are(typed):
     client = TestClient(app)
     turn, (thread,), (fact,), state = (client.get(path).json() for path in routes)
     assert (turn["number"], turn["text"], turn["extraction"]["input_tokens"]) == (2, BANK, 5)
-    assert "Ask which" in turn["note"]
+    assert "could mean" in turn["note"]
     assert turn["trace"]
     assert not [name for name in turn if name.startswith("_")]
     assert State(**turn["state"]).compact() == State(**state) == memory.state(42).compact()
