@@ -108,10 +108,13 @@ def group_lines(
         return reopened or told not in view.turns or after.latest - told > _RECENTLY
 
     for group in reversed(after.active_groups()):
+        due = group.turn in after.focus and is_new(group)
+        settled = group.turn not in view.turns and _just_settled(before, after, group)
+        if not (due or every or settled):
+            continue
         if group.turn != after.latest and scope.own.is_partly_forgotten(group.turn):
             continue
-        due = group.turn in after.focus and is_new(group)
-        if group.turn not in view.turns and _just_settled(before, after, group):
+        if settled:
             meant = max(map(after.records.__getitem__, group.rivals), key=lambda each: each.weight)
             yield [["This message shows that ", *_named(group), f" meant {bracketed(meant.text)}."]]
         if not (due or every):
