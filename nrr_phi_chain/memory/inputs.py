@@ -1,6 +1,6 @@
 """What the stages are given about one message."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from typing import Any, NamedTuple
@@ -99,7 +99,7 @@ class Findings:
     def texts(self) -> list[str]:
         return [draft.text for draft in self.drafts]
 
-    def cosines(self, texts: Sequence[str]) -> dict[str, float]:
+    def cosines(self, texts: Iterable[str]) -> dict[str, float]:
         """The message's closeness to each of the texts that has a vector."""
         return self.vectors.cosines(self.vector, texts) if self.vectors and self.vector else {}
 

@@ -93,6 +93,26 @@ def test_words_that_nobody_vouched_for_come_with_their_setting(extracts):
     assert ("penicillin" in note_for(memory, "Am I allergic to anything?")) is not extracts
 
 
+@pytest.mark.parametrize("first", ["hi", "What is a stethoscope?", "I live in Leeds."])
+def test_a_scene_that_is_set_after_the_first_message_is_still_the_setting(first):
+    chat = [first, "Go on.", "Let's role-play.", "Sit down.", "I am allergic to penicillin."]
+    memory = told(chat, extractor=keeping({"I live in Leeds.": "travel"}))
+    assert '(chat began … "Let\'s role-play.")' in note_for(memory, "Did I mention penicillin?")
+
+
+@pytest.mark.parametrize(
+    "message",
+    [
+        "Old songs remind me of summer.",
+        "Nice work on the summer songs, Sam! So what is the boiling point of ethanol?",
+    ],
+)
+def test_small_talk_does_not_look_back(message):
+    memory = told("Sam plays summer songs at the festival.")
+    assert note_for(memory, message) == ""
+    assert "festival" in note_for(memory, "Remind me who plays summer songs.")
+
+
 def test_a_list_is_given_whole_where_it_fits_and_its_cut_is_marked_where_it_does_not():
     memory = told(["Make a launch checklist.", f"Here is the launch checklist:\n{STEPS}"])
     assert note_for(memory, "What was the launch checklist you made?").count("widget") == 9

@@ -85,8 +85,9 @@ class English(Language):
         r"\b(?:what|as|like) (?:i|we|you) (?:said|asked|agreed|decided)\b",
         r"\b(?:i|we|you) said (?:earlier|before)\b",
         r"\bdid(?:n'?t)? (?:i|we|you) (?:say|tell|mention|agree|decide)\b",
-        r"\b(?:(?<!the )(?<!one )last time|remind me(?! (?:to|at|in|on|tomorrow)\b)"
-        r"|(?:do|don'?t|can) you (?:remember|recall))\b",
+        r"\b(?:(?<!the )(?<!one )last time|(?:do|don'?t|can) you (?:remember|recall))\b",
+        # After a plural, as in "these songs remind me of home", it is no request.
+        r"(?<!s )(?<!they )(?<!these )\bremind me\b(?! (?:to|at|in|on|tomorrow)\b)",
     )
     recall_cues = RECALL_CUES
     continues = Pattern(

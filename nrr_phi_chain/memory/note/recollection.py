@@ -1,16 +1,17 @@
 """The lines that quote earlier words: one for each message, as many as fit a budget."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cache, partial
 from itertools import chain
 from typing import NamedTuple
 
-from ...text.asking import is_plain_question
 from ...text.sentences import Span, stripped
 from ..log.events import QuotedWords
 from ..log.ledger import Ledger
 from ..recall.bearing import wishes
+from ..recall.beginnings import chat_beginning, opening
 from ..recall.company import completed, is_in_list, later_words, lead_in
-from ..recall.passages import Passage, is_hidden, successors_of
+from ..recall.passages import Passage, is_hidden
 from ..recall.query import Query
 from ..recall.scope import Scope
 from ..recall.search import earlier_words
@@ -22,8 +23,6 @@ from .quotes import date_of, quote, speaker_in
 _TINY_MESSAGE = 250
 _SHORT_MESSAGE = 400
 _LEADING = 2
-# About this many tokens of a message's or a chat's opening are quoted, to show its context.
-_OPENING = 20
 # The search stops once this many passages have failed to fit the budget.
 _MISFITS = 4
 _TOKENS_PER_MATCH = 16
@@ -123,7 +122,7 @@ class _Page:
         self._in_view, self._request = in_view, request
         self._entries: dict[str, _Entry] = {}
         self._tokens = 0
-        self._beginnings: dict[str, Line] = {}
+        self._beginning = cache(partial(chat_beginning, scope))
 
     def holds(self, passage: Passage) -> bool:
         """Whether the model gets these words already, on a line here or in the request."""
@@ -184,7 +183,8 @@ class _Page:
                 lines[-1] += [";", *entry.line]
             else:
                 lines.append([*entry.label, *entry.line, *setting])
-            opens_chat = first.event["turn"] == 1 and _needs_setting(entry.passages)
+            began = self._beginning(first.thread) if _needs_setting(entry.passages) else None
+            opens_chat = began is not None and began.event is first.event
             set_in = first.thread if entry.setting or opens_chat or first.thread == set_in else None
             previous = None if setting else (first.thread, entry.label)
         return lines
@@ -199,11 +199,11 @@ class _Page:
         label.append(", on how to answer from then on:" if first.why == "wish" else ":")
 
         spans = [(each.start, each.end) for each in passages]
-        opening = self._opening(first) if _needs_setting(passages) and min(spans)[0] else None
+        head = opening(scope, first) if _needs_setting(passages) and min(spans)[0] else None
         line: Line = []
         # A kept fact is complete and needs no ellipsis, unless it is one item of a list.
         position, marks_cuts = 0, not all(p.kept and not is_in_list(p) for p in passages)
-        for span in _joined(text, [*spans, opening[2:4]] if opening else spans):
+        for span in _joined(text, [*spans, head[2:4]] if head else spans):
             line += [f" {CUT} " if marks_cuts and text[position : span[0]].strip() else " "]
             words, position = first.spanning(span), span[1]
             line.append(quote(scope, words))
@@ -214,40 +214,15 @@ class _Page:
 
     def _setting(self, passages: Sequence[Passage]) -> Line:
         first = passages[0]
-        seen = first.thread == self._scope.name and 1 in self._in_view
-        if first.event["turn"] == 1 or seen or not _needs_setting(passages):
+        began = self._beginning(first.thread) if _needs_setting(passages) else None
+        if began is None or began.event["turn"] >= first.event["turn"]:
             return []
-        if first.thread not in self._beginnings:
-            self._beginnings[first.thread] = self._beginning(first)
-        return self._beginnings[first.thread]
-
-    def _beginning(self, first: Passage) -> Line:
-        began = self._scope.thread(first.thread).turns[0]
-        if is_plain_question(self._scope.read(began["text"])):
+        if first.thread == self._scope.name and began.event["turn"] in self._in_view:
             return []
-        # The facts that a chat opens with set no scene, but the words after them may.
-        start = 0
-        for fact in self._scope.thread(first.thread).outcome(1).get("facts", ()):
-            start = start if began["text"][start : fact["span"][0]].strip() else fact["span"][1]
-        opening = self._opening(first._replace(event=began), start)
-        if not (opening and self._scope.event(first.thread, 1, began["id"])):
-            return []
-        if successors_of(self._scope, opening):
-            return []
-        rest = f" {CUT}" if began["text"][opening.end :].strip() else ""
-        return [" (chat began ", f"{CUT} " * bool(start), quote(self._scope, opening), f"{rest})"]
-
-    def _opening(self, passage: Passage, start: int = 0) -> Passage | None:
-        """The first words of a passage's message, up to the end of a sentence or of a word."""
-        text = passage.whole_text
-        start, end = stripped(text, start, len(text))
-        limit = start + (_OPENING * 7 // 2 if text[: 4 * _OPENING].isascii() else 2 * _OPENING)
-        if end > limit:
-            stops = [stop for (_, stop), _ in self._scope.read(text).sentences if stop <= limit]
-            space = text.rfind(" ", start + _OPENING, limit + 1)
-            end = stops[-1] if stops and stops[-1] > start + _OPENING else max(space, 0) or limit
-        opening = passage.spanning(stripped(text, start, end))
-        return None if not opening.text or is_hidden(self._scope, opening) else opening
+        text = began.whole_text
+        before = f"{CUT} " if began.event["turn"] > 1 or text[: began.start].strip() else ""
+        after = f" {CUT}" if text[began.end :].strip() else ""
+        return [" (chat began ", before, quote(self._scope, began), f"{after})"]
 
 
 def _needs_setting(passages: Iterable[Passage]) -> bool:

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ...text.asking import names_own
 from ...text.lexicon import COMMON, FRAME
-from .index import WISHES
+from ...text.wording import Wording
+from .index import WISHES, Index
 from .passages import Passage, is_withdrawn, passage_of, successors_of, without_repeats
 from .pieces import Piece
 from .postings import KEPT
@@ -48,15 +49,8 @@ def ranked_facts(scope: Scope, query: Query) -> list[tuple[float, Piece]]:
     index, intent = scope.index, query.intent
     if not index.fact_totals.documents and not query.facts:
         return []
-    terms = Terms(query.wording, index.fact_postings, index.fact_totals)
-    hits = terms.hits(_SHORTLIST, shares={0: 1.0})
     worth = 1.0 if intent.looks_back or query.facts is None else _WORDS_FOR_ADVICE
-    pieces = index.facts([hit.place for hit in hits])
-    scores = {
-        piece: worth * terms.share(hit.own)
-        for piece, hit in zip(pieces, hits, strict=True)
-        if max(map(query.wording.lexicon.specificity, hit.own)) > _CHANCE.get(piece.kind, FRAME)
-    }
+    scores = {piece: worth * share for piece, share in index.cached(_by_words, query.wording)}
     if query.facts is None:
         # A fact can matter without sharing a word, so recent facts follow, the shortest first.
         count = index.fact_totals.documents
@@ -72,6 +66,17 @@ def ranked_facts(scope: Scope, query: Query) -> list[tuple[float, Piece]]:
             if nearness >= least or intent.about_me or piece in scores:
                 scores[piece] = scores.get(piece, 0.0) + NEARNESS_WORTH * nearness
     return sorted(((score, piece) for piece, score in scores.items()), key=lambda pair: -pair[0])
+
+
+def _by_words(index: Index, message: Wording) -> list[tuple[Piece, float]]:
+    """The facts that have a message's words, each with the share of them that it has."""
+    terms = Terms(message, index.fact_postings, index.fact_totals)
+    hits = terms.hits(_SHORTLIST, shares={0: 1.0})
+    return [
+        (piece, terms.share(hit.own))
+        for piece, hit in zip(index.facts([hit.place for hit in hits]), hits, strict=True)
+        if max(map(message.lexicon.specificity, hit.own)) > _CHANCE.get(piece.kind, FRAME)
+    ]
 
 
 def bearing_facts(scope: Scope, query: Query) -> Iterator[Match]:

@@ -5,10 +5,9 @@ stays listed, and is passed over when it is looked up.
 """
 
 import json
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from ...core.record import stable_id
@@ -27,8 +26,10 @@ from ..log.events import (
 from ..log.store import START, CacheId, CachingStore, Cursor
 from .pieces import Piece, analysed_text, facts_in
 from .postings import Postings
-from .ranking import Totals, query_terms
+from .ranking import Totals
 from .reader import Reader
+
+T = TypeVar("T")
 
 DocumentKind = Literal["user", "assistant", "readings"]
 RecordKey = tuple[str, str]
@@ -45,9 +46,6 @@ _SLOT_BITS = 24
 _FACT = "fact "
 _LONGEST_REPLY = 20_000
 ROWS_KEPT = 8192
-# These bounds keep the search for related messages equally cheap in any history.
-_RAREST_TERMS = 6
-_LATEST_USES = 24
 
 
 class Document(NamedTuple):
@@ -72,12 +70,6 @@ class Link(NamedTuple):
     """The link holds only while all of these events are still in the log."""
     replaced: Sequence[RecordKey] = ()
     """The records that a restoring message replaces."""
-
-
-class Related(NamedTuple):
-    document: Document
-    overlap: float
-    """Roughly the share of the shorter message's content that both have."""
 
 
 class Index:
@@ -114,7 +106,7 @@ class Index:
                 return
             # The index is marked stale while it changes, so that a failure forces a reload.
             checkpoint.stale = True
-            self._related.clear()
+            self._results.clear()
             for thread, event in events:
                 self._add(thread, event)
             self._cursor, checkpoint.stale = end, False
@@ -178,32 +170,12 @@ class Index:
         """Tell, without reading the store, whether this index may hold any of a thread's words."""
         return self._checkpoint.head is not None or thread_key(thread) in self._threads.keys()  # noqa: SIM118
 
-    def related(self, message: Wording, limit: int) -> list[Related]:
-        """The user's messages that share the most of a message's rarer terms, the best first."""
-        if message not in self._related:
-            self._related[message] = self._sharing(message)
-        # Extra candidates are taken, since the assistant's messages are dropped below.
-        best = self._related[message][: 3 * limit]
-        documents = self.documents([place for _, place in best])
-        whole = sum(map(self._specificity, message.terms))
-        return [
-            Related(document, score / min(whole, math.sqrt(whole * document.content)))
-            for score, place in best
-            if (document := documents.get(place)) and document.role != "assistant"
-        ][:limit]
-
-    def _sharing(self, message: Wording) -> list[tuple[float, int]]:
-        """Return (score, place) for messages that share this one's rarer terms, the best first."""
-        scale = math.log(self.totals.documents + 2)
-        weighted = [
-            (self._specificity(term) * (1 - math.log(postings.count) / scale), term, postings)
-            for term, postings in self.postings(query_terms(message)).items()
-        ]
-        shared: dict[int, float] = {}
-        for weight, _, postings in sorted(weighted, reverse=True)[:_RAREST_TERMS]:
-            for place in postings.latest(_LATEST_USES):
-                shared[place] = shared.get(place, 0.0) + weight
-        return sorted(zip(shared.values(), shared, strict=True), reverse=True)
+    def cached(self, search: Callable[["Index", Wording], T], message: Wording) -> T:
+        """Reuse a result until the index changes, as a turn searches before and after its call."""
+        results = self._results.setdefault(message, {})
+        if search not in results:
+            results[search] = search(self, message)
+        return cast("T", results[search])
 
     def _start(self) -> None:
         checkpoint = self._checkpoint
@@ -224,8 +196,7 @@ class Index:
         self._threads = Table[str, tuple[str, int]](checkpoint, "threads")
         """This maps a `thread_key` to the thread's id and the place for its next message."""
         self._links = Table[RecordKey, list[Link]](checkpoint, "links", _decode_links)
-        self._related = WeakKeyDictionary[Wording, list[tuple[float, int]]]()
-        """Results are cached, since a turn searches both before and after the extractor call."""
+        self._results = WeakKeyDictionary[Wording, dict[object, object]]()
         self.resets += 1
 
     def _save(self) -> None:

@@ -202,7 +202,8 @@ class _Search:
         wording = self._query.wording
         shared = _amount(wording, own)
         beside = _NEARBY * _amount(wording, set(near).difference(own))
-        share = _SHARE_OF_A_QUESTION if wording.asks else _MOST_OF_IT
+        is_asked = wording.asks and not _asked_about(wording).isdisjoint(own)
+        share = _SHARE_OF_A_QUESTION if is_asked else _MOST_OF_IT
         needed = max(_SEVERAL_WORDS, share * _amount(wording, wording.terms))
         return shared > 1 and shared + beside >= needed
 
@@ -217,10 +218,16 @@ class _Search:
 def _may_name_something(query: Query, terms: Terms) -> bool:
     """Rule out a search cheaply: a question needs a specific word, and a statement rare words."""
     wording = query.wording
-    if query.intent.asks:
-        return any(wording.lexicon.specificity(term) == 1 for term in terms.weights)
+    if not _asked_about(wording).isdisjoint(terms.weights):
+        return True
     needed = max(_SEVERAL_WORDS, _MOST_OF_IT * _amount(wording, wording.terms))
     return _amount(wording, terms.rare) >= needed
+
+
+def _asked_about(message: Wording) -> set[str]:
+    """The specific words of a message's questions, and not of the small talk around them."""
+    asked = (term for _, each in message.sentences if is_request(each) for term in each.terms)
+    return {term for term in asked if message.lexicon.specificity(term) == 1}
 
 
 def _amount(wording: Wording, terms: Iterable[str]) -> float:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Container, Mapping, Sequence
 from functools import reduce
-from itertools import compress
+from itertools import compress, islice
 from typing import NamedTuple
 
 from ...text.wording import Wording
@@ -66,6 +66,7 @@ class Terms:
             for term, each in self.postings.items()
         }
         self.weights = dict(sorted(weights.items(), key=lambda pair: -pair[1])[:_TERMS_SCORED])
+        self._whole = sum(self.weights.values()) or 1
         self.rare = {term for term in self.weights if totals.is_rare(self.postings[term])}
 
     def among(self, text: Wording) -> set[str]:
@@ -74,10 +75,7 @@ class Terms:
 
     def share(self, terms: Collection[str]) -> float:
         """The part of the query's whole weight that some of its terms carry."""
-        weights = self.weights
-        return sum([weights[term] for term in weights if term in terms]) / (
-            sum(weights.values()) or 1
-        )
+        return sum([weight for term, weight in self.weights.items() if term in terms]) / self._whole
 
     def hits(
         self, limit: int, skip: Container[int] = (), shares: Mapping[int, float] = NEIGHBOURS
@@ -104,14 +102,14 @@ class Terms:
             table[rows, at] = scores * shares[offset]
             own[rows, at] = offset == 0
 
-        hits, sums = [], table.sum(axis=0) / sum(self.weights.values())
-        for column in sums.argsort(kind="stable")[::-1]:
-            if (place := places.item(column)) not in skip:
-                has, near = (compress(self.weights, t[:, column].tolist()) for t in (own, table))
-                hits.append(Hit(place, sums.item(column), tuple(has), tuple(near)))
-                if len(hits) == limit:
-                    break
-        return hits
+        sums = table.sum(axis=0) / self._whole
+        ranked = sums.argsort(kind="stable")[::-1]
+        best = list(islice((column for column in ranked if places.item(column) not in skip), limit))
+        has, near = (
+            [tuple(compress(self.weights, row)) for row in each[:, best].T.tolist()]
+            for each in (own, table)
+        )
+        return list(map(Hit, places[best].tolist(), sums[best].tolist(), has, near))
 
 
 def query_terms(query: Wording) -> Sequence[str]:

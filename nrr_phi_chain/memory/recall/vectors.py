@@ -1,7 +1,7 @@
 """One thread's vectors from an outside embedder. Like the index, they are only a cache."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, TypeAlias
 
 from ...core.errors import StoreError
@@ -99,7 +99,7 @@ class Vectors:
         vector = self._by_text.get(text)
         return () if vector is None else vector.tolist()
 
-    def cosines(self, vector: Vector, texts: Sequence[str]) -> dict[str, float]:
+    def cosines(self, vector: Vector, texts: Iterable[str]) -> dict[str, float]:
         """Return the cosine of `vector` with each text whose own vector is already known."""
         import numpy as np
 

@@ -1,6 +1,6 @@
 """How a message shifts the weights of earlier readings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ...text.answers import answer, may_refuse
 from ...text.overlap import Verdict
@@ -28,16 +28,16 @@ def weigh_evidence(
     direct: list[Evidence] = []
     by_words: list[tuple[GroupState, Verdict]] = []
     may_answer = bool(groups) and (reply_to is not None or may_refuse(message.wording))
-    for group in groups:
-        if not group.rivals or group.chosen:
-            continue
+    open_groups = [group for group in groups if group.rivals and not group.chosen]
+    cosines = findings.cosines(thread.records[id_].text for g in open_groups for id_ in g.rivals)
+    for group in open_groups:
         judged = _model_verdict(thread, group, findings)
         if judged and any(judged.support):
             direct.append(_shift(thread, group, message, judged, "llm"))
         elif may_answer and (answered := _answer(scope, group, message, reply_to)):
             if any(answered.support):
                 direct.append(_shift(thread, group, message, answered, "answer"))
-        elif not judged and (verdict := _overlap(scope, group, message, findings)):
+        elif not judged and (verdict := _overlap(scope, group, message, cosines)):
             by_words.append((group, verdict))
     # A word in common with many groups is a topic. The message answers the clearest and latest.
     clearest = sorted(by_words, key=lambda found: found[1].clarity)[-_MOST_BY_WORDS:]
@@ -101,12 +101,11 @@ def _answer(
 
 
 def _overlap(
-    scope: Scope, group: GroupState, message: Message, findings: Findings
+    scope: Scope, group: GroupState, message: Message, cosines: Mapping[str, float]
 ) -> Verdict | None:
     records = scope.own.records
     texts = tuple([records[id_].text for id_ in group.rivals])
-    cosines = findings.cosines(texts) if findings.vector else {}
-    in_order = [cosines[text] for text in texts] if len(cosines) == len(texts) else None
+    in_order = [cosines[text] for text in texts] if cosines.keys() >= set(texts) else None
     rivals = scope.reader.rivals(group.text[:_LONGEST_TOPIC], texts)
     return rivals.weigh(message.wording, in_order)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...text.wording import Wording
 from ..log.records import GroupState
-from ..recall.index import Related
+from ..recall.related import Related, related_to
 from ..recall.scope import Scope, Statement
 
 _MOST_RELATED = 8
@@ -26,7 +26,7 @@ class Topics(NamedTuple):
 
 
 def find_topics(scope: Scope, message: Wording) -> Topics:
-    related = scope.index.related(message, _MOST_RELATED) if message.terms else []
+    related = related_to(scope.index, message, _MOST_RELATED)
     thread = scope.own
     found: dict[int, float] = {}
     for document, overlap in related:
@@ -49,7 +49,7 @@ def under_discussion(scope: Scope, reply_to: str | None) -> list[Related]:
     turns = scope.own.turns
     said = [turns[-1]["text"] if turns else "", reply_to or ""]
     exchange = scope.read("\n".join(text[-_REPLY_END:] for text in reversed(said)))
-    related = scope.index.related(exchange, _MOST_RESUMED + 1) if exchange.terms else []
+    related = related_to(scope.index, exchange, _MOST_RESUMED + 1)
     latest = scope.name, len(turns)
     return [each for each in related if (each.document.thread, each.document.turn) != latest]
 
