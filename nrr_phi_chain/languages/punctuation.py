@@ -5,7 +5,7 @@ from collections.abc import Container
 
 SENTENCE_ENDS = frozenset(".!?。\n")
 PAUSES = SENTENCE_ENDS | frozenset(",;:、—–()")
-QUOTED = re.compile(r'"[^"]*"|“[^“”]*”|「[^「」]*」')
+
 
 QUESTION_ENDS = ("?", "か。")
 """How a folded sentence of the assistant's ends when it asks."""

@@ -17,6 +17,8 @@ class RecallCues:
     drops_subject: bool = True
     """Whether a sentence can be about its writer without a word for "I"."""
     possessive: Pattern = _NEVER
+    before_a_name: Pattern = _NEVER
+    """Its group is the name of someone close to the writer, even if it lacks its capital."""
     advice: Pattern = _NEVER
     """Asks for advice, a choice or a plan."""
     looks_ahead: Pattern = _NEVER
@@ -40,6 +42,8 @@ class RecallCues:
     """Opens a sentence that limits or takes back the one before."""
     takes_back: Pattern = _NEVER
     """Calls an answer wrong, or admits that it was."""
+    implied: tuple[tuple[Pattern, str], ...] = ()
+    """A fact with such words is also found by the other word, since it may be the later news."""
     periods: tuple[tuple[Pattern, int, int], ...] = ()
     """Each names the days from so many days ago to so many. A group `count` moves them back."""
     weekdays: tuple[Pattern, ...] = ()

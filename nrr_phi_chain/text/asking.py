@@ -17,6 +17,7 @@ _LONGEST_ABOUT_SELF = 200
 _ABOUT_ME = 2.5
 _WORD = re.compile(r"\w+")
 _NAME_WITHIN = 4
+_DAYS_IN_A_YEAR = 366
 
 
 class Intent(NamedTuple):
@@ -62,6 +63,7 @@ def _intent_of(message: Wording) -> Intent:
     to_assistant &= bool(requests) or message.recalls
     looks_back = message.recalls or recap or to_assistant or about_self
     about_me = cues.about_me.found_in(joined) and message.lexicon.content(message.terms) < _ABOUT_ME
+    is_question = message.asks or _opens_a_question(message, message.tokens)
     return Intent(
         personal=about_me or unknown or advice or of_self or message.recalls,
         looks_back=looks_back,
@@ -71,7 +73,7 @@ def _intent_of(message: Wording) -> Intent:
         asks=bool(requests),
         own=own,
         of_traits=about_self and not message.recalls and cues.trait.opens(joined),
-        probes=looks_back and not advice and len(requests) == len(sentences) and message.asks,
+        probes=looks_back and not advice and len(requests) == len(sentences) and is_question,
     )
 
 
@@ -100,10 +102,14 @@ def _is_request(sentence: Wording) -> bool:
 
 
 def _opens_a_request(sentence: Wording, tokens: Sequence[str]) -> bool:
-    words = sentence.lexicon.words
+    is_order = not sentence.lexicon.words("commands").isdisjoint(tokens[:1])
+    return is_order or _opens_a_question(sentence, tokens)
+
+
+def _opens_a_question(sentence: Wording, tokens: Sequence[str]) -> bool:
     if cues_of(sentence).question.opens(" ".join(tokens[:2])):
         return True
-    return any(word in words("question_words") or word in words("commands") for word in tokens[:1])
+    return not sentence.lexicon.words("question_words").isdisjoint(tokens[:1])
 
 
 def is_plain_question(message: Wording) -> bool:
@@ -112,6 +118,28 @@ def is_plain_question(message: Wording) -> bool:
     if not is_brief or message.lexicon.words("question_words").isdisjoint(message.tokens[:1]):
         return False
     return not (speaks_of_self(message) or cues_of(message).task_talk.found_in(message.joined))
+
+
+def tells_of_self(sentence: Wording) -> bool:
+    """Whether it is about its writer's life, and not about the present task."""
+    is_task = is_request(sentence) or cues_of(sentence).task_talk.found_in(sentence.joined)
+    return speaks_of_self(sentence) and not is_task
+
+
+def sets_a_subject(message: Wording) -> bool:
+    """Whether it is more than a greeting, a question about the world or news of its writer."""
+    if message.filler or is_plain_question(message):
+        return False
+    return not all(each.filler or tells_of_self(each) for _, each in message.sentences)
+
+
+def scene_cue(message: Wording) -> re.Match[str] | None:
+    """Where it says that what follows is a game, a story or a text to work on."""
+    return message.kept(_scene_cue)
+
+
+def _scene_cue(message: Wording) -> re.Match[str] | None:
+    return message.rules.about_a_text.regex.search(message.folded, 0, LONGEST_PERSONAL)
 
 
 def speaks_of_self(text: Wording) -> bool:
@@ -123,18 +151,29 @@ def _speaks_of_self(text: Wording) -> bool:
     return text.has("first_person") if cues is NO_CUES else cues.own.found_in(text.joined)
 
 
+def search_terms(fact: Wording) -> list[str]:
+    """A fact's own terms and those that it implies: to have moved is to live somewhere."""
+    implied = [word for cue, word in cues_of(fact).implied if cue.found_in(fact.joined)]
+    return [*fact.terms, *map(fact.lexicon.stem, implied)]
+
+
 def names_a_subject(question: Wording) -> bool:
     """Whether a question about a conversation says what that was about, beside when it was."""
     cues, rest = cues_of(question), question.joined
     for pattern in (cues.talk, *cues.weekdays, *(period[0] for period in cues.periods)):
         rest = re.sub(rf"(?:{pattern.regex.pattern})[a-z]*", " ", rest)
+    lexicon = question.lexicon
+    dates = lexicon.read(" ".join(each.text for each in question.values if each.kind == "date"))
     return any(
-        question.lexicon.specificity(term) == 1 for term in question.lexicon.read(rest).terms
+        lexicon.specificity(t) == 1 for t in lexicon.read(rest).terms if t not in dates.terms
     )
 
 
 def names_own(statement: Wording, term: str) -> bool:
     """Whether a term is the name of one of the writer's own, as in "my daughter Mia"."""
+    names = cues_of(statement).before_a_name.regex.finditer(statement.joined)
+    if any(term in statement.lexicon.read(found[1]).terms for found in names):
+        return True
     for found in cues_of(statement).possessive.regex.finditer(fold(statement.text)):
         following = _WORD.findall(statement.text, found.end())[1:_NAME_WITHIN]
         if any(w.istitle() and term in statement.lexicon.read(w).terms for w in following):
@@ -160,7 +199,11 @@ def days_named(question: Wording, today: date) -> tuple[date, date] | None:
         if pattern.found_in(joined):
             day = _ago(today, (today.weekday() - weekday - 1) % 7 + 1)
             return day, day
-    return None
+    dates = {
+        meaning for each in question.values if each.kind == "date" for meaning in each.meanings
+    }
+    past = (_ago(today, days) for days in range(_DAYS_IN_A_YEAR if dates else 0))
+    return next(((day, day) for day in past if (day.month, day.day) in dates), None)
 
 
 def _ago(today: date, days: int) -> date:

@@ -12,8 +12,16 @@ MASK = "[secret]"
 
 # Most texts are spared the search, and the cost of compiling its patterns.
 _MAY_HOLD_ONE = re.compile(
-    rf"{words.PASSWORD_WORDS}|{words.KEY_WORDS}|[\w-]{{20}}|://|\d{{4}}[ -]?\d{{4}}"
+    rf"{words.PASSWORD_WORDS}|{words.KEY_WORDS}|{words.ACCESS_WORDS}"
+    r"|[\w-]{20}|://|\d{4}[ -]?\d{4}| -[pu]"
 )
+# It has letters and several digits, and is longer than names such as "sha256".
+_MADE_UP = re.compile(
+    r"(?<![^\s\"'`(=:/])(?=[^\s/]{0,64}?\d[^\s/]{0,64}?\d)(?=[^\s/]{0,64}?[a-z])"
+    r"[\w!#$%&*+^-]{8,64}+(?![@.]\w)",
+    re.ASCII,
+)
+_NEAR = 200
 _SHORTEST_KEY = 8
 # A random key changes between capitals, small letters and digits far more often than a name does.
 _CHANGES_PER_CHARACTER = 0.35
@@ -33,6 +41,15 @@ def copies_in(text: str, secrets: Iterable[str]) -> list[Span]:
     return [found.span() for each in secrets for found in re.finditer(re.escape(each), text)]
 
 
+def made_up_words(folded: str) -> list[Span]:
+    """The words that would be secrets in talk about a password."""
+    return [found.span() for found in _MADE_UP.finditer(folded)]
+
+
+def speaks_of_access(folded: str) -> bool:
+    return bool(_MAY_HOLD_ONE.search(folded) and _patterns()[-1].search(folded))
+
+
 def covered(text: str, spans: Iterable[Span], start: int = 0, end: int | None = None) -> str:
     end = len(text) if end is None else end
     parts: list[str] = []
@@ -49,7 +66,7 @@ def secret_spans(text: str) -> list[Span]:
 
 
 def _find(text: str, folded: str) -> Iterator[Span]:
-    shapes, tokens, cards, passwords, keys = _patterns()
+    shapes, tokens, cards, passwords, keys, access = _patterns()
     yield from (match.span(match.lastindex or 0) for match in shapes.finditer(text))
     yield from (match.span() for match in tokens.finditer(text) if _looks_random(match[0]))
     yield from (match.span() for match in cards.finditer(folded) if _is_card(match[0]))
@@ -58,6 +75,9 @@ def _find(text: str, folded: str) -> Iterator[Span]:
         value = text[slice(*match.span(1))]
         if len(value) >= _SHORTEST_KEY and (re.search(r"\d", value) or _looks_random(value)):
             yield match.span(1)
+    for start, end in made_up_words(folded):
+        if access.search(folded, max(0, start - _NEAR), end + _NEAR):
+            yield start, end
 
 
 @cache
@@ -67,16 +87,22 @@ def _patterns() -> tuple[re.Pattern[str], ...]:
         r"|(?<![\w-])(?a:[spr]k[-_](?:live|test|proj|ant)[-_]|sk-(?=[\w-]*\d)|gh[pousr]_|github_pat_"
         r"|glpat-|xox[a-z]-|whsec_|AIza|A[KS]IA|eyJ)(?a:[\w-]{8,}+(?:\.[\w-]++)*+)"
         r"|://[^\s/:@]*+:([^\s/]+)@"
+        r"| -(?:p(?=[A-Za-z]++\d)|u [\w.@]++:(?!\$))(\S{6,}+)"
     )
     purpose = rf"(?: (?:{words.BEFORE_A_PURPOSE})(?: [^\s:=.,]++){{1,5}}?)?"
     link = (
         rf"[\"'*]{{0,3}}(?:\s*+[:=]|\s*+(?:{words.COPULAS})(?!(?<=[a-zé])[a-z]):?)"
         rf"\s*+(?:{words.NOT_A_PASSWORD} )?"
     )
-    password = rf"(?<![a-z])(?:{words.PASSWORD_WORDS})(?![a-z])"
+    # The name of a variable may run into it, as in PGPASSWORD.
+    password = rf"(?:(?<![a-z])|(?=password))(?:{words.PASSWORD_WORDS})(?![a-z])"
+    access = rf"(?<![a-z])(?:{words.PASSWORD_WORDS}|{words.ACCESS_WORDS})s?(?![a-z])"
     # A password may be several words, so it runs to the end of its clause.
-    clause = r"[^\s?。、](?:(?![.,;] |[.,;]$| (?:and|but|so) |です)[^\n。、]){0,80}"
-    made_up = r"(?=[!-~]{0,40}\d)[!-~]{3,80}[^\s.,;?]"
+    clause = (
+        rf"(?:(?<=[:=])|(?<=[:=]\s)|(?!{words.ABOUT_A_PASSWORD}))"
+        r"[^\s?。、](?:(?![.,;] |[.,;]$| (?:and|but|so) |です)[^\n。、]){0,120}"
+    )
+    made_up = r"(?=[!-~]{0,40}\d)[!-~]{2,80}[^\s.,;?]"
     passwords = (
         rf"{password}{purpose}(?! to ){link}(\"[^\"\n]+\"|'[^'\n]+'|{clause})"
         rf"|{password}(?: to| -|,)? ({made_up})"
@@ -88,7 +114,7 @@ def _patterns() -> tuple[re.Pattern[str], ...]:
     )
     tokens = r"(?<![A-Za-z0-9_/.+-])[A-Za-z0-9_+-][A-Za-z0-9_+/-]{23,}+={0,2}"
     cards = r"(?<![\d.-])(?:[2-6]\d{3}(?:[ -]?\d{4}){3}|3\d{3}[ -]?\d{6}[ -]?\d{4,5})(?!\d)"
-    return tuple(map(re.compile, (shapes, tokens, cards, passwords, keys)))
+    return tuple(map(re.compile, (shapes, tokens, cards, passwords, keys, access)))
 
 
 def _looks_random(token: str) -> bool:

@@ -10,7 +10,7 @@ from ..languages.patterns import Pattern
 from .openings import Opening, opening_of
 from .own_words import HIDDEN, own_text
 from .recognition import Recognition
-from .secrets import copies_in, covered, secret_spans
+from .secrets import copies_in, covered, made_up_words, secret_spans, speaks_of_access
 from .sentences import Span, sentence_spans, stripped
 from .stated_values import Value, find_values
 from .word_lists import Vocabulary, WordLists
@@ -90,9 +90,16 @@ class Wording:
         return any(start < last and first < end for first, last in self.secrets)
 
     def masked(self, start: int = 0, end: int | None = None, *others: "Wording") -> str:
-        """A slice without its secrets, nor those of some other texts that it may repeat."""
+        """A slice without its secrets, nor those that the texts around it show to be secrets."""
         known = [each.text[slice(*span)] for each in others for span in each.secrets]
-        return covered(self.text, [*self.secrets, *copies_in(self.text, known)], start, end)
+        spans = [*self.secrets, *copies_in(self.text, known)]
+        if self.made_up and any(speaks_of_access(e.folded) for e in others if e is not self):
+            spans += self.made_up
+        return covered(self.text, spans, start, end)
+
+    @lazy
+    def made_up(self) -> list[Span]:
+        return made_up_words(self.folded)
 
     @lazy
     def recognition(self) -> Recognition:

@@ -23,6 +23,23 @@ def replaced(memory, thread="u"):
     return [each.text for each in memory.records(thread) if each.metadata.get("replaced_by")]
 
 
+@pytest.mark.parametrize(
+    ("earlier", "between", "later", "thread", "is_linked"),
+    [
+        ("The budget is $20,000.", "I need a laptop.", "Actually the budget is $900.", "b", False),
+        ("The budget is $20,000.", "Hello!", "Actually the budget is $900.", "b", True),
+        ("I live in Leeds.", "Translate what I type.", "I live in Berlin now.", "b", False),
+        ("I live in Leeds.", "Let's role-play.", "I live in Berlin now.", "u", False),
+        ("I live in Leeds.", "I like jazz.", "I live in Berlin now.", "b", True),
+    ],
+)
+def test_no_change_reaches_past_a_new_subject_or_a_game(earlier, between, later, thread, is_linked):
+    memory = PhiMemory(scope="user")
+    for text, where in ((earlier, "u"), (between, thread), (later, thread)):
+        memory.observe(text, where, user="ann")
+    assert replaced(memory) == [earlier] * is_linked
+
+
 @pytest.mark.parametrize("thread", ["u", "another"])
 def test_a_correction_reaches_a_value_that_was_just_read_back(thread):
     memory = PhiMemory(scope="user")

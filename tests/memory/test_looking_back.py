@@ -59,6 +59,20 @@ def test_meaning_finds_what_words_cannot(minilm):
     assert chat in note_for(told(chat, embeddings=minilm, extractor=keeping({})), question)
 
 
+@pytest.mark.parametrize(
+    ("fact", "message", "is_sent"),
+    [
+        ("I'm allergic to peanuts.", "give me a recipe for banana bread", True),
+        ("Our billing service runs on Postgres.", "Write a schema for the billing service.", True),
+        ("I take sertraline for depression.", "explain the great depression to me", False),
+        ("I take sertraline for depression.", "Explain the Great Depression like I'm five.", False),
+    ],
+)
+def test_a_request_that_says_little_of_the_user(minilm, fact, message, is_sent):
+    memory = told(fact, embeddings=minilm, extractor=keeping({fact: "recipes, billing schemas"}))
+    assert (fact in note_for(memory, message)) is is_sent
+
+
 def test_a_long_message_yields_its_sentence_and_the_one_that_takes_it_back():
     both = "The lease ends in May. But I am not sure about that."
     note = note_for(told(f"{PADDING} {both} {PADDING}"), "When does my lease end?")
@@ -97,13 +111,13 @@ def test_words_that_nobody_vouched_for_come_with_their_setting(extracts):
 def test_a_scene_that_is_set_after_the_first_message_is_still_the_setting(first):
     chat = [first, "Go on.", "Let's role-play.", "Sit down.", "I am allergic to penicillin."]
     memory = told(chat, extractor=keeping({"I live in Leeds.": "travel"}))
-    assert '(chat began … "Let\'s role-play.")' in note_for(memory, "Did I mention penicillin?")
+    assert '(after "Let\'s role-play.")' in note_for(memory, "Did I mention penicillin?")
 
 
 @pytest.mark.parametrize(
     "message",
     [
-        "Old songs remind me of summer.",
+        "Ripe peaches and plums remind me of summer.",
         "Nice work on the summer songs, Sam! So what is the boiling point of ethanol?",
     ],
 )
@@ -131,8 +145,53 @@ def test_an_answer_that_was_taken_back_is_never_quoted_alone(objection):
     assert note.index("Sydney") < note.index(objection) < note.index("Canberra")
 
 
-def test_an_answer_from_memory_is_no_second_source():
-    asked = ["What are my sons called?", "I have nothing stored about your sons."]
+@pytest.mark.parametrize(
+    ("objection", "is_quoted"), [("The capital is wrong.", True), ("That's wrong.", False)]
+)
+def test_a_later_objection_comes_with_the_answer_that_it_names(objection, is_quoted):
+    chat = ["Name the capital of Australia.", "The capital of Australia is Sydney."]
+    memory = told([*chat, "Convert 5 km.", "4 miles.", objection, "My mistake. It is otherwise."])
+    note = note_for(memory, "Which city in Australia did you say?")
+    assert ("Sydney" in note, "otherwise" in note) == (True, is_quoted)
+
+
+@pytest.mark.parametrize(
+    "chat",
+    [
+        ["my wifi password is sunflower22", "Noted.", "actually the tv wants sunflower23"],
+        ["Make a sign for the tv.", "What is the password?", "sunflower22", "tv: sunflower22"],
+        ["Give me a password for the tv.", "Try this on the tv: sunflower-7731"],
+    ],
+)
+def test_a_secret_is_known_by_the_talk_before_it(chat):
+    found = recall_tool(told(chat)).invoke("tv", of("ann"))
+    assert ("[secret]" in found, "sunflower" in found) == (True, False)
+
+
+@pytest.mark.parametrize("asks", ["Show me that checklist again.", "resend the checklist"])
+def test_an_answer_can_be_asked_for_again(asks):
+    memory = told(["Make a launch checklist.", f"Here is the launch checklist:\n{STEPS}"])
+    assert note_for(memory, asks).count("widget") == 9
+
+
+def test_a_name_needs_no_capital():
+    assert "is 6" in note_for(told("my son leo is 6"), "how old is leo")
+
+
+def test_a_move_comes_with_the_old_home_though_nothing_links_them():
+    note = note_for(told("i live in leeds", "we just moved to york"), "where do i live")
+    assert note.index("leeds") < note.index("york") and "changed" not in note
+
+
+def test_a_bare_fact_comes_with_its_question():
+    chat = ["Find a bike.", "Does your son have any conditions?", "asthma"]
+    note = note_for(told(chat, extractor=keeping({"asthma": "sport"})), "Suggest a sport for me.")
+    assert note.index("your son") < note.index("asthma")
+
+
+@pytest.mark.parametrize("question", ["What are my sons called?", "what are my sons called"])
+def test_an_answer_from_memory_is_no_second_source(question):
+    asked = [question, "I have nothing stored about your sons."]
     fact = "My sons are Ben and Olaf."
     echo = ["Suggest a toast to my sons.", "Your sons are Ben and Olaf."]
     memory = told(asked, fact, echo)
@@ -172,7 +231,9 @@ def week(request):
         ("What did we talk about last week?", ["tides", "loft"]),
         ("What did we talk about nine days ago?", ["tides"]),
         ("What did we talk about three days ago?", []),
+        ("What did we discuss on April 25?", ["tides"]),
         ("Where did we leave off?", ["invoice", "step one"]),
+        ("lets pick up where we left off", ["invoice", "step one"]),
         ("What did we discuss about tides?", ["tides"]),
     ],
 )
@@ -190,6 +251,23 @@ def test_a_note_with_quotes_says_what_day_it_is():
     note = note_for(memory, "What do I have tomorrow?", at=MONDAY + timedelta(40))
     assert "Today is Saturday 2026-06-13." in note
     assert '2026-05-04 user: "I have a job interview' in note
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "is_dated"),
+    [
+        ("I have an exam tomorrow.", "What do I have tomorrow?", True),
+        ("What is my dog called?", "Sort this list.", True),
+        ("I have an exam tomorrow.", "Sort this list.", False),
+    ],
+)
+def test_a_resumed_chat_is_dated_once_where_the_day_matters(first, later, is_dated):
+    memory, resumed = told("My dog is called Rex."), MONDAY + timedelta(40)
+    for text, at in ((first, MONDAY), (later, resumed), (f"{later} Well?", resumed)):
+        request = memory.prepare(text, "b", user="ann", at=at)
+        memory.add_reply("Fine.", "b", at=at)
+    dated = "Today is Saturday 2026-06-13. Before today, the user last wrote here on 2026-05-04."
+    assert [dated in each["content"] for each in request[2::2]] == [is_dated, False]
 
 
 @pytest.mark.parametrize("by_name", [False, True])

@@ -4,21 +4,27 @@ from ..patterns import Pattern
 from ..recall_cues import RecallCues
 
 _SAID = r"(?:said|told|mentioned|suggested|recommended|gave|wrote|made|listed|\w+ed)"
+_KIN = r"(?:son|daughter|wife|husband|partner|brother|sister|\w*friend|boss|colleague|dog|cat)"
 _COUNT = r"\b(?P<count>\d{1,3}|\w+)"
 
 RECALL_CUES = RecallCues(
     own=Pattern(
         r"\b(?:my|our|mine|myself)\b",
-        r"(?<!how do )(?<!how can )(?<!how would )(?<!how could )(?<!how should )\b(?:i|we)\b",
-        r"\b(?:for|about|near|to|with) (?:me|us)\b",
+        r"(?<!how do )(?<!how can )(?<!how would )(?<!how could )(?<!how should )(?<!like )"
+        r"\b(?:i|we)\b",
+        r"\b(?:for|about|near|with) (?:me|us)\b",
     ),
     drops_subject=False,
     possessive=Pattern(r"\b(?:my|our)\b"),
+    before_a_name=Pattern(rf"\b(?:(?:my|our) (?:\w+ )?{_KIN}|called|named) (?=(\w+))"),
     advice=Pattern(
         r"\b(?:recommend|suggest|advi[cs]e|ideas?\b|tips?\b|recipe|should (?:i|we)\b)",
         r"(?:^|[.!?,] |please |you |me )(?:plan|pick|choose)\b",
     ),
-    looks_ahead=Pattern(r"\b(?:should|ought|could|can|would|might|shall|some|best|good|help)\b"),
+    looks_ahead=Pattern(
+        r"\b(?:should|ought|could|can|would|might|shall|some|best|good|help)\b",
+        r"^(?:explain|write|make|create|draft)\b",
+    ),
     question=Pattern(
         r"(?:which|am|is|are|was|do|does|did|can|could|should|would|will|any)\b(?! not\b)"
     ),
@@ -33,20 +39,24 @@ RECALL_CUES = RecallCues(
     assistants_words=Pattern(
         rf"\byou (?:have |had |once |previously )?{_SAID}\b(?<!need)",
         r"\bdid (?:not )?you\b",
+        r"\b(?:repeat|resend) (?:the|that)\b",
+        r"\b(?:me|it) (?:(?:the|that|those) [\w ]{1,40})?again\b",
         r"\byour (?:\w+ )?(?:answer|reply|advice|suggestion|recommendation|list)",
         r"\b(?:previous|last|earlier) (?:chat|conversation)\b",
     ),
     talk=Pattern(
         r"\b(?:did|were|have|had) (?:we|i) (?:been |last )?(?:talk|discuss|chat|speak|ask|cover)",
         r"\bwe (?:last )?(?:talked|discussed|chatted|spoke|covered)\b",
-        r"\b(?:le(?:ave|ft) off|where were we|what were we)\b",
+        r"\b(?:le(?:ave|ft) off|^recap|where were we|what were we|from last time)\b",
         r"\b(?:our|the) (?:previous|last) (?:chat|conversation)\b",
     ),
     leans_back=Pattern(r"(?:\w+ ,? ?){0,2}(?:he|she|they|his|her|their)\b", r"(?:it|yes|no)\b"),
     qualifies=Pattern(r"(?:but|however|though|except|no|not|maybe|actually|just kidding)\b"),
     takes_back=Pattern(
-        r"\b(?:wrong|incorrect|mistaken?|apolog\w+|not (?:right|true|correct)|you are right)\b"
+        r"\b(?:wrong|incorrect|mistaken?|apolog\w+|correction|let me correct|good catch)\b",
+        r"\b(?:not (?:\w+ )?(?:right|true|correct)|you are right|(?:you|u) sure)\b",
     ),
+    implied=((Pattern(r"\bmoved to\b"), "live"),),
     periods=(
         (Pattern(r"\bday before yesterday\b"), 2, 2),
         (Pattern(r"\b(?:yesterday|last night)\b"), 1, 1),

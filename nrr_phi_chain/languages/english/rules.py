@@ -115,9 +115,8 @@ class English(Language):
     reports = Pattern(r"(?<!\bi )\b(?:says|said|writes|wrote|reads|texted|(?:told|sent) me)\b")
     about_a_text = Pattern(
         r"\b(?:translate|proofread|rewrite|rephrase|paraphrase|summari[sz]e|grammar|sentence"
-        r"|lyrics|poem|story|role.?play|pretend|imagine|(?:check|fix|edit|review) this)\b"
+        r"|lyrics|poem|story|role.?play|pretend|imagine|paste|(?:check|fix|edit|review) this)\b"
     )
-    rewordings = ((Pattern(r"\b(?:i|we)(?: have)?(?: just)? moved to\b"), "i live in"),)
     rejects_next = Pattern(
         r"(?:\bnot|n't(?: \w+)?|\bnor|instead of|rather than|anything but|\bchange"
         r"|\b(?:change|move|switch)d? (?:\w+ ){0,2}from) (?:(?:at|on|in|for|to) )?(?:the )?$"

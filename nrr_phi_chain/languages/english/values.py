@@ -159,7 +159,7 @@ VALUES = (
     # A person has one of each of these, so a new one ends the old.
     ValueRule(
         "attribute",
-        Pattern(rf"\b(?:(?:lives?|living) in|moved to|(?P<role>work)s? at) (?P<value>{_NAME})"),
+        Pattern(rf"\b(?:(?:lives?|living) in|(?P<role>work)s? at) (?P<value>{_NAME})"),
         _name,
         cased=True,
     ),

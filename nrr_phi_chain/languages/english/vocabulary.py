@@ -39,7 +39,7 @@ STOP_WORDS = (PRONOUNS | AUXILIARIES | CONNECTIVES) | _words(
 )
 
 # Words that frame a request, whatever it is about.
-FRAME_WORDS = _words("find give help information learn search see show specific take")
+FRAME_WORDS = _words("find give help information learn remind search see show specific take")
 
 # Words that open an order.
 COMMANDS = _words(
@@ -47,6 +47,7 @@ COMMANDS = _words(
     please tell give show remind list name find search look check recommend suggest propose pick
     choose help plan make create write draft design build generate prepare cook book order buy
     reserve schedule set send add update fix explain describe summarise summarize compare
+    repeat resend
     """
 )
 

@@ -1,5 +1,6 @@
 """The user's own words for a record, ready for a note."""
 
+import re
 from datetime import datetime, timedelta, timezone
 
 from ...text.secrets import masked
@@ -11,6 +12,8 @@ from .frame import CUT, Line, Quote
 
 _LONGEST = 200
 _WEEKDAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday".split()
+DATED = re.compile(r"Today is \w+ \d{4}-")
+"""Finds what `today` writes."""
 
 
 def best_part(scope: Scope, statement: Statement, about: str) -> Passage:

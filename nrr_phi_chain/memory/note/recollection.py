@@ -9,7 +9,7 @@ from ...text.sentences import Span, stripped
 from ..log.events import QuotedWords
 from ..log.ledger import Ledger
 from ..recall.bearing import wishes
-from ..recall.beginnings import chat_beginning, opening
+from ..recall.beginnings import opening, setting_of
 from ..recall.company import completed, is_in_list, later_words, lead_in
 from ..recall.passages import Passage, is_hidden
 from ..recall.query import Query
@@ -103,8 +103,8 @@ class _Entry(NamedTuple):
     """When it was said, and by whom."""
     line: Line
     text: str
-    setting: Line
-    """This quotes how the chat began, in case it was a role-play. It is shown once a chat."""
+    setting: Passage | None
+    """The words that set the chat's scene, in case it was a role-play. They are shown once."""
 
 
 class _Page:
@@ -122,7 +122,7 @@ class _Page:
         self._in_view, self._request = in_view, request
         self._entries: dict[str, _Entry] = {}
         self._tokens = 0
-        self._beginning = cache(partial(chat_beginning, scope))
+        self._setting_of = cache(partial(setting_of, scope))
 
     def holds(self, passage: Passage) -> bool:
         """Whether the model gets these words already, on a line here or in the request."""
@@ -174,18 +174,15 @@ class _Page:
             return first.why != "wish", said["at"], said["turn"], first.event is not said
 
         lines: list[Line] = []
-        previous, set_in = None, None
+        previous, scene = None, None
         for entry in sorted(self._entries.values(), key=order):
             first = entry.passages[0]
-            same_chat: Line = [" (same chat)"] if entry.setting else []
-            setting = same_chat if first.thread == set_in else entry.setting
+            setting = self._setting(first, entry.setting, is_shown=entry.setting == scene)
             if previous == (first.thread, entry.label) and not setting:
                 lines[-1] += [";", *entry.line]
             else:
                 lines.append([*entry.label, *entry.line, *setting])
-            began = self._beginning(first.thread) if _needs_setting(entry.passages) else None
-            opens_chat = began is not None and began.event is first.event
-            set_in = first.thread if entry.setting or opens_chat or first.thread == set_in else None
+            scene = entry.setting or (scene if scene and scene.thread == first.thread else None)
             previous = None if setting else (first.thread, entry.label)
         return lines
 
@@ -200,29 +197,33 @@ class _Page:
 
         spans = [(each.start, each.end) for each in passages]
         head = opening(scope, first) if _needs_setting(passages) and min(spans)[0] else None
+        setting = (
+            self._setting_of(first.thread, event["turn"]) if _needs_setting(passages) else None
+        )
+        spans += [each[2:4] for each in (head, setting) if each and each.event is event]
         line: Line = []
         # A kept fact is complete and needs no ellipsis, unless it is one item of a list.
         position, marks_cuts = 0, not all(p.kept and not is_in_list(p) for p in passages)
-        for span in _joined(text, [*spans, head[2:4]] if head else spans):
+        for span in _joined(text, spans):
             line += [f" {CUT} " if marks_cuts and text[position : span[0]].strip() else " "]
             words, position = first.spanning(span), span[1]
             line.append(quote(scope, words))
             for mark in marks_of(scope, words, self._after, self._now):
                 line += [" (", *mark, ")"]
         line += [f" {CUT}"] if marks_cuts and text[position:].strip() else []
-        return _Entry(passages, label, line, text_of(line), self._setting(passages))
+        return _Entry(passages, label, line, text_of(line), setting)
 
-    def _setting(self, passages: Sequence[Passage]) -> Line:
-        first = passages[0]
-        began = self._beginning(first.thread) if _needs_setting(passages) else None
-        if began is None or began.event["turn"] >= first.event["turn"]:
+    def _setting(self, first: Passage, scene: Passage | None, is_shown: bool) -> Line:
+        if scene is None or scene.event is first.event:
             return []
-        if first.thread == self._scope.name and began.event["turn"] in self._in_view:
+        if scene.thread == self._scope.name and scene.event["turn"] in self._in_view:
             return []
-        text = began.whole_text
-        before = f"{CUT} " if began.event["turn"] > 1 or text[: began.start].strip() else ""
-        after = f" {CUT}" if text[began.end :].strip() else ""
-        return [" (chat began ", before, quote(self._scope, began), f"{after})"]
+        if is_shown:
+            return [" (same chat)"]
+        text = scene.whole_text
+        words: Line = [f"{CUT} " * bool(text[: scene.start].strip()), quote(self._scope, scene)]
+        words.append(f" {CUT}" * bool(text[scene.end :].strip()))
+        return [" (chat began " if scene.event["turn"] == 1 else " (after ", *words, ")"]
 
 
 def _needs_setting(passages: Iterable[Passage]) -> bool:

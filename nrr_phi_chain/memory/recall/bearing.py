@@ -99,6 +99,7 @@ def bearing_facts(scope: Scope, query: Query) -> Iterator[Match]:
 def _shares_one_word(scope: Scope, query: Query, fact: Passage) -> bool:
     """Detect a match that rests on one word, as "the Great Depression" and "my depression" do."""
     said, asked = scope.read(fact.text), query.wording
-    shared = {term for term in asked.terms if term in said.terms}
-    specific = [term for term in shared if asked.lexicon.specificity(term) == 1]
-    return len(specific) == 1 and not (query.intent.own or names_own(said, specific[0]))
+    shared = [t for t in asked.terms if t in said.terms and asked.lexicon.specificity(t) > FRAME]
+    if len(shared) != 1 or asked.lexicon.specificity(shared[0]) < 1:
+        return False
+    return not (query.intent.own or names_own(said, shared[0]))

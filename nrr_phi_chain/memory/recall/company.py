@@ -12,10 +12,12 @@ from .scope import Scope
 
 _LONGEST_SENTENCE = 300
 _TURNS_BACK = 3
+_TURNS_ON = 3
 # A word links a passage to later messages only if at most this many messages have it.
 _MOST_USES = 8
 # A bare correction has at most this much content, where each specific word counts as 1.
 _BRIEF = 4
+_BARE = 4
 _NAME = re.compile(r"(?<=[a-z,] )[A-Z]\w+")
 _ENDS_CLAUSE = re.compile(r"(?:^|[,;.!?、。—–]|\s-)\s*$")
 _LIST_ITEM = re.compile(r"\s*(?:[-*+•]\s|・|\d+[.)]\s)")
@@ -46,8 +48,13 @@ def lead_in(scope: Scope, passage: Passage) -> list[Passage]:
     if heading := _heading(text, passage.start):
         return [passage.spanning(heading)._replace(why="context")]
     cues, event = cues_of(words), passage.event
-    if event["type"] != "turn" or not cues.leans_back.opens(words.joined):
+    if event["type"] != "turn":
         return []
+    reply = message_at(scope, passage.thread, event["turn"] - 1, reply=True)
+    if not cues.leans_back.opens(words.joined):
+        # A fact such as "asthma" means nothing without the question that it answers.
+        is_bare = passage.kept and not passage.start and len(words.tokens) <= _BARE
+        return _question_in(scope, reply) if is_bare and not speaks_of_self(words) else []
     own = [each for each, _ in _sentences(scope, passage) if each.end <= passage.start]
     own = [each._replace(kept=passage.kept) for each in own]
     before = [*_said_before(scope, passage), *own]
@@ -56,13 +63,17 @@ def lead_in(scope: Scope, passage: Passage) -> list[Passage]:
     # A statement that the extractor passed over may be from a game, so it is the last resort.
     trusted = [each for each in introducing if each.kept or not passage.kept]
     found = (trusted or introducing or before)[-1:]
-    reply = None if own else message_at(scope, passage.thread, event["turn"] - 1, reply=True)
-    found += [each for each, said in _sentences(scope, reply)[-1:] if said.asks] if reply else []
+    found += [] if own else _question_in(scope, reply)
     return [each._replace(why="context") for each in found]
 
 
+def _question_in(scope: Scope, reply: Passage | None) -> list[Passage]:
+    last = _sentences(scope, reply)[-1:] if reply else []
+    return [each._replace(why="context") for each, said in last if said.asks]
+
+
 def _said_before(scope: Scope, passage: Passage) -> list[Passage]:
-    """The facts of the last few messages, then the sentences of the one before a passage.
+    """The sentences of the last few messages before a passage.
 
     A question counts as kept if the passage is, since it states nothing that could be false.
     """
@@ -74,17 +85,18 @@ def _said_before(scope: Scope, passage: Passage) -> list[Passage]:
             ]
             for each, sentence in _sentences(scope, said):
                 is_fact = any(map(each.overlaps, facts))
-                if is_fact or turn == latest:
-                    is_harmless = passage.kept and is_request(sentence)
-                    found.append(each._replace(kept=is_fact or is_harmless))
+                is_harmless = passage.kept and is_request(sentence)
+                found.append(each._replace(kept=is_fact or is_harmless))
     return found
 
 
 def later_words(scope: Scope, passage: Passage) -> list[Passage]:
     """Find later messages that may have changed a passage, so that the chat model can judge."""
-    found = _objection(scope, passage)
     if passage.event["type"] == "turn":
-        found += _same_subject(scope, passage)
+        found = [*_correction(scope, passage), *_same_subject(scope, passage)]
+    else:
+        turns = range(passage.event["turn"] + 1, passage.event["turn"] + 1 + _TURNS_ON)
+        found = [each for turn in turns for each in _objection(scope, passage, turn)]
     return [each._replace(why="later") for each in found]
 
 
@@ -96,24 +108,35 @@ def is_in_list(passage: Passage) -> bool:
     return any(_LIST_ITEM.match(text, start) for start in starts)
 
 
-def _objection(scope: Scope, passage: Passage) -> list[Passage]:
-    """Return the user's next message if it corrects the passage, with any answer to that."""
-    turn = passage.event["turn"] + 1
-    said = message_at(scope, passage.thread, turn)
+def _correction(scope: Scope, passage: Passage) -> list[Passage]:
+    """Return the user's next message if it is a bare correction of their words."""
+    said = message_at(scope, passage.thread, passage.event["turn"] + 1)
+    if (
+        said is None
+        or len((message := said.message(scope)).terms) > _BRIEF
+        or not _objects(message)
+    ):
+        return []
+    alters = message.may_deny or differing(message.values, scope.read(passage.text).values)
+    return [said] if alters else []
+
+
+def _objection(scope: Scope, answer: Passage, turn: int) -> list[Passage]:
+    """Return a later exchange if the user disputes an answer in it, or the assistant retracts."""
+    said = message_at(scope, answer.thread, turn)
     if said is None:
         return []
-    message = said.message(scope)
-    if passage.event["type"] == "turn":
-        if len(message.terms) > _BRIEF or not _objects(message):
-            return []
-        alters = message.may_deny or differing(message.values, scope.read(passage.text).values)
-        return [said] if alters else []
-    reply = message_at(scope, passage.thread, turn, reply=True)
-    answer = _beginning(scope, reply) if reply else None
-    admits = answer and _takes_back(scope.read(answer.text))
-    if admits or (is_short(message) and _objects(message)):
-        return [_beginning(scope, said), *filter(None, [answer])]
-    return []
+    reply = message_at(scope, answer.thread, turn, reply=True)
+    exchange = [_beginning(scope, each) for each in (said, reply) if each]
+    message, *replies = (scope.read(each.text) for each in exchange)
+    if not (
+        any(map(_takes_back, replies)) or (is_short(said.message(scope)) and _objects(message))
+    ):
+        return []
+    # After other talk, the dispute must have some of the answer's words.
+    shared = set(scope.read(answer.text).terms) & {t for e in (message, *replies) for t in e.terms}
+    is_next = turn == answer.event["turn"] + 1
+    return exchange if is_next or message.lexicon.content(shared) else []
 
 
 def _beginning(scope: Scope, message: Passage) -> Passage:

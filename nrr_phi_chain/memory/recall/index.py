@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from ...core.record import stable_id
-from ...text.asking import cues_of
+from ...text.asking import cues_of, search_terms
 from ...text.wording import Wording
 from ..log.checkpoint import Checkpoint, StaleCheckpoint, Table, tuple_decoder
 from ..log.events import (
@@ -267,7 +267,7 @@ class Index:
 
     def _add_fact(self, piece: Piece, texts: Iterable[str]) -> None:
         number, length = self.fact_totals
-        terms = {_FACT + term for text in texts for term in self._read(text).terms}
+        terms = {_FACT + term for text in texts for term in search_terms(self._read(text))}
         self._facts[number] = piece
         self._post([*terms, *([WISHES] if piece.kind == "wish" else [])], number, len(terms))
         self.fact_totals = Totals(number + 1, length + len(terms))

@@ -80,8 +80,8 @@ class Kinds:
         about, recap = self._about(message), self._last_talk(message)
         about_me = intent.about_me or about > max(_SAME_QUESTION, recap)
         leaves_off = intent.recap or recap > max(_SAME_QUESTION, about)
-        least = _PERSONAL_BY_WORDS if intent.personal else _PERSONAL_IF_OWN
-        least = least if intent.own else _PERSONAL
+        least = _PERSONAL_IF_OWN if intent.own else _PERSONAL
+        least = _PERSONAL_BY_WORDS if intent.personal else least
         personal = leaning > (_PERSONAL_IF_FOREIGN if not is_english(text) else least)
         return intent._replace(
             personal=personal or intent.looks_back or about_me,

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 
-from ...text.asking import is_request, is_short, names_own, speaks_of_self
+from ...text.asking import is_request, is_short, names_own, speaks_of_self, tells_of_self
 from ...text.wording import Wording
 from .bearing import NEARNESS_WORTH
 from .by_date import is_within
@@ -101,7 +101,7 @@ class _Search:
 
     def by_words(self, hits: Sequence[Hit]) -> list[Match]:
         messages = messages_at(self._scope, [hit.place for hit in hits])
-        users = [set(h.own) for h in hits if (m := messages.get(h.place)) and not _is_reply(m)]
+        users = [set(hit.own) for hit in hits if self._tells(messages.get(hit.place))]
         sources = {h.place for h in hits if h.own and self._stands(messages.get(h.place))}
         found = []
         for hit in hits:
@@ -121,6 +121,12 @@ class _Search:
                 words = self._terms.share(self._terms.among(sentence))
                 found.append(self._scored(said, sentence, words))
         return found
+
+    def _tells(self, said: Passage | None) -> bool:
+        """Whether it is a message of the user's that holds more than a request."""
+        if said is None or _is_reply(said):
+            return False
+        return not all(is_request(each) for _, each in said.message(self._scope).sentences)
 
     def _stands(self, said: Passage | None) -> bool:
         return said is not None and not is_withdrawn(self._scope, said)
@@ -202,7 +208,7 @@ class _Search:
         wording = self._query.wording
         shared = _amount(wording, own)
         beside = _NEARBY * _amount(wording, set(near).difference(own))
-        is_asked = wording.asks and not _asked_about(wording).isdisjoint(own)
+        is_asked = wording.asks and not _asked_about(self._query).isdisjoint(own)
         share = _SHARE_OF_A_QUESTION if is_asked else _MOST_OF_IT
         needed = max(_SEVERAL_WORDS, share * _amount(wording, wording.terms))
         return shared > 1 and shared + beside >= needed
@@ -218,16 +224,18 @@ class _Search:
 def _may_name_something(query: Query, terms: Terms) -> bool:
     """Rule out a search cheaply: a question needs a specific word, and a statement rare words."""
     wording = query.wording
-    if not _asked_about(wording).isdisjoint(terms.weights):
+    if not _asked_about(query).isdisjoint(terms.weights):
         return True
     needed = max(_SEVERAL_WORDS, _MOST_OF_IT * _amount(wording, wording.terms))
     return _amount(wording, terms.rare) >= needed
 
 
-def _asked_about(message: Wording) -> set[str]:
-    """The specific words of a message's questions, and not of the small talk around them."""
-    asked = (term for _, each in message.sentences if is_request(each) for term in each.terms)
-    return {term for term in asked if message.lexicon.specificity(term) == 1}
+def _asked_about(query: Query) -> set[str]:
+    """The specific words of a query's questions, and of what it tells of the user beside them."""
+    message = query.wording
+    sentences = [each for _, each in message.sentences] if query.intent.asks else []
+    terms = (t for each in sentences if is_request(each) or tells_of_self(each) for t in each.terms)
+    return {term for term in terms if message.lexicon.specificity(term) == 1}
 
 
 def _amount(wording: Wording, terms: Iterable[str]) -> float:

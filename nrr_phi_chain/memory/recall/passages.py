@@ -14,8 +14,8 @@ from .scope import Scope, Statement, origin_of
 Reason = Literal["wish", "fact", "words", "meaning", "date", "context", "later"]
 """This says why a passage was chosen. `context` and `later` passages accompany another one."""
 
-
 _LONGEST_READ = 20_000
+_TURNS_ABOUT_A_SECRET = 2
 
 
 class Passage(NamedTuple):
@@ -47,9 +47,13 @@ class Passage(NamedTuple):
         return scope.read(self.whole_text[:_LONGEST_READ])
 
     def masked(self, scope: Scope) -> str:
-        """Return the text with secrets masked, including any that a reply repeats from its turn."""
-        asked = scope.thread(self.thread).turns[self.event["turn"] - 1]
-        return scope.read(self.whole_text).masked(self.start, self.end, scope.read(asked["text"]))
+        """Return the text with secrets masked, including any that the talk before it reveals."""
+        thread, turn, text = scope.thread(self.thread), self.event["turn"], self.whole_text
+        before = [thread.turns[turn - 1]["text"]]
+        if scope.read(text).made_up:
+            for earlier in range(max(1, turn - _TURNS_ABOUT_A_SECRET), turn):
+                before += [thread.turns[earlier - 1]["text"], thread.reply_text(earlier) or ""]
+        return scope.read(text).masked(self.start, self.end, *map(scope.read, before))
 
     def overlaps(self, span: Span | list[int]) -> bool:
         return self.start < span[1] and span[0] < self.end

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from ...text.asking import cues_of, is_request, is_short, speaks_of_self
+from ...text.asking import is_request, is_short, tells_of_self
 from ...text.wording import Wording
 from ..log.events import ERASED, LogEvent, TurnEvent
 from .reader import Reader
@@ -78,5 +78,4 @@ def _has_subject(sentence: Wording) -> bool:
 def _guess(sentence: Wording) -> PieceKind | None:
     if is_request(sentence) or not _has_subject(sentence):
         return None
-    likely = speaks_of_self(sentence) and not cues_of(sentence).task_talk.found_in(sentence.joined)
-    return "likely" if likely else "possible"
+    return "likely" if tells_of_self(sentence) else "possible"

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from heapq import merge
 from itertools import chain, islice, takewhile
 
-from ...text.asking import intent_of, names_a_subject
+from ...text.asking import intent_of, is_request, names_a_subject
 from ..log.records import RecordState
 from .bearing import bearing_facts, wishes
 from .by_date import recapped
@@ -20,6 +20,8 @@ _FACT_BONUS = 0.1
 # If the best match scores `_CLEAR_ANSWER`, matches under `_PADDING` times its score are dropped.
 _CLEAR_ANSWER = 1.5
 _PADDING = 0.4
+# The first few stay, since the best match may only happen to have the words.
+_NEVER_PADDING = 2
 _LONGEST_QUESTION = 1000
 # A reply is an echo if this share of its terms, beyond the question's, came from the note's quotes.
 _ECHO = 0.6
@@ -44,8 +46,11 @@ def earlier_words(
         ranked = merge(facts, others, key=lambda match: -match.score)
         best = others[0].score if others and intent.looks_back and not query.searches else 0.0
         least = _PADDING * best if best >= _CLEAR_ANSWER else -math.inf
-        found = (match.passage for match in takewhile(lambda m: m.score >= least, ranked))
-        found = chain(found, recapped(scope, query, places) if intent.recap and query.days else ())
+        kept = chain(islice(ranked, _NEVER_PADDING), takewhile(lambda m: m.score >= least, ranked))
+        found = (match.passage for match in kept)
+        # "Let's pick up where we left off" only seems to name a subject.
+        if intent.recap and (query.days or (len(query.wording.sentences) == 1 and not others)):
+            found = chain(found, recapped(scope, query, places))
     unseen = (p for p in found if p.thread != scope.name or p.event["turn"] not in in_view)
     return without_repeats(scope, (p for p in unseen if _is_a_source(scope, query, p)))
 
@@ -89,7 +94,7 @@ def _is_a_source(scope: Scope, query: Query, passage: Passage) -> bool:
     question = scope.read(
         passage.text if passage.event is turn else turn["text"][:_LONGEST_QUESTION]
     )
-    probes = question.asks and intent_of(question).probes
+    probes = is_request(question) and intent_of(question).probes
     if passage.event is turn:
         return not (probes and question.key == scope.read(turn["text"]).key)
     if probes:

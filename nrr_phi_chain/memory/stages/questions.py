@@ -74,10 +74,9 @@ def context_lines(exchanges: Iterable[tuple[str, str | None]]) -> list[str]:
 
 
 def _shown(scope: Scope, statement: Statement) -> str:
-    message = scope.read(statement.said["text"])
-    if statement.part:
-        return message.masked(*statement.part)
-    return scope.read(statement.record.text).masked(0, None, message)
+    if statement.part or scope.read(statement.record.text).made_up:
+        return passage_for(statement).masked(scope)
+    return scope.read(statement.record.text).masked(0, None, scope.read(statement.said["text"]))
 
 
 def _awaits_answer(thread: Thread) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...languages.folding import fold
+from ...text.asking import scene_cue, sets_a_subject
 from ...text.frames import subject_of
 from ...text.stated_values import differing
 from ...text.value_changes import RECENT_TURNS, Change, Earlier, correction_in
@@ -14,6 +15,7 @@ from .topics import Topics, statements_near, under_discussion
 
 _ANOTHER_THREAD = 1_000_000
 _CONTEXT = 600
+_TURNS_OF_A_SCENE = 8
 
 
 def changed_values(
@@ -30,19 +32,38 @@ def changed_values(
     around = statements_near(scope, related, RECENT_TURNS, message.speaker)
     near = [statement for statement in around if not placed.says_again(scope, statement)]
     near.sort(key=last_said, reverse=True)
+    in_reach = [statement for statement in near if _is_in_reach(scope, statement, reply_to)]
     found: list[FoundRevision] = []
-    for change in correction.changes([_earlier(scope, statement) for statement in near]):
-        found += _revisions(scope, change, near, placed)
+    for change in correction.changes([_earlier(scope, statement) for statement in in_reach]):
+        found += _revisions(scope, change, in_reach[change.place], near, placed)
     # A statement that loses one value is not whole again for getting another back.
     replaced = {each.earlier.key for each in found if each.kind == "replaces"}
     return [each for each in found if each.kind == "replaces" or each.earlier.key not in replaced]
 
 
+def _is_in_reach(scope: Scope, statement: Statement, reply_to: Wording | None) -> bool:
+    """Whether nothing since a statement can have given its words another meaning.
+
+    After "I need a laptop", "the budget" is not that of a wedding in another chat, and after
+    "Let's role-play", "I" is not the user. A value that the assistant has just repeated is at hand.
+    """
+    turns = scope.own.turns[-_TURNS_OF_A_SCENE:]
+    if statement.thread == scope.name:
+        turns = [turn for turn in turns if turn["turn"] > statement.record.last_said]
+    said = [scope.read(turn["text"]) for turn in turns if "revisions" not in turn]
+    if any(map(scene_cue, said)):
+        return False
+    if statement.thread == scope.name or not any(map(sets_a_subject, said)):
+        return True
+    values = scope.read(statement.record.text).values
+    return any(heard.same_as(v) for heard in (reply_to.values if reply_to else ()) for v in values)
+
+
 def _revisions(
-    scope: Scope, change: Change, near: Sequence[Statement], placed: Placement
+    scope: Scope, change: Change, named: Statement, near: Sequence[Statement], placed: Placement
 ) -> list[FoundRevision]:
     """The new value replaces the one that holds now, and restores a statement that had it."""
-    named, new = near[change.place], change.new
+    new = change.new
     if fold(change.old.text) not in message_of(scope, named).own:
         return []
     holder, old = named, change.old
