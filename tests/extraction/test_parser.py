@@ -6,11 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nrr_phi_chain import ParseError, PhiError, parse_readings
-from nrr_phi_chain.extraction.parsing.parser import MAX_READINGS, parse_reply
+from nrr_phi_chain.extraction.parsing.parser import MAX_READINGS, parse_lines
+from nrr_phi_chain.extraction.parsing.reasoning import answer_lines
 from tests.shared_data import DATA, needs_data, read_jsonl
 
 A, B = "The seal is an animal.", "The seal is a stamp."
 BOTH = [(A, "zoo", 0.7), (B, "office", 0.3)]
+
+
+def parse_reply(reply):
+    return parse_lines(answer_lines(reply))
 
 
 def parsed(reply):

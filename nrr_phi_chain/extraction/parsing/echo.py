@@ -5,10 +5,11 @@ from itertools import zip_longest
 
 from ..types import Request
 from .labels import ANY_LABEL, FieldKind, kind_in
-from .parser import parse_reply
+from .parser import parse_lines
+from .reasoning import answer_lines
 
 _NOISE = re.compile(r"\\[nrt]|[\W_]")
-_MAY_PARSE = re.compile(r"\d|unclear", re.I)
+_DIGIT = re.compile(r"\d")
 _SEPARATOR = re.compile("[:：=]")
 
 
@@ -23,8 +24,8 @@ class Echoes:
         ]
         for source in (request.text, *recent, *request.offered_texts):
             # Most text is spared the search: a reading or an id has a digit, a label a separator.
-            if _MAY_PARSE.search(source):
-                parsed = parse_reply(source)
+            if _DIGIT.search(source) or "unclear" in source.lower():
+                parsed = parse_lines(answer_lines(source))
                 self._passages.setdefault("text", []).extend(r.text for r in parsed.readings)
                 for field in parsed.verdicts:
                     self._passages.setdefault(field.kind, []).append(field.value)

@@ -31,16 +31,15 @@ def parse_readings(reply: str) -> list[Reading]:
 
     Raises `ParseError` if there is none.
     """
-    parsed = parse_reply(reply)
+    check_text("reply", reply)
+    parsed = parse_lines(answer_lines(reply))
     if not parsed.readings:
         raise no_readings(reply, parsed.problems)
     return list(parsed.readings)
 
 
-def parse_reply(reply: str, is_echo: Callable[[str], bool] = lambda text: False) -> Parsed:
+def parse_lines(lines: list[str], is_echo: Callable[[str], bool] = lambda text: False) -> Parsed:
     """Parse labelled lines, or failing that JSON, or a table. No string makes this raise."""
-    check_text("reply", reply)
-    lines = answer_lines(reply)
     blocks, verdicts = read_lines(lines)
     verdicts += _take_unclear(blocks)
     readings, problems = _readings(blocks, is_echo)

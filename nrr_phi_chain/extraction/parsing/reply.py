@@ -9,7 +9,7 @@ from ...core.errors import ParseError
 from ..types import Extraction, Request
 from .echo import Echoes
 from .kept import take_kept
-from .parser import no_readings, parse_reply
+from .parser import no_readings, parse_lines
 from .reasoning import answer_lines
 from .verdicts import read_verdicts
 
@@ -25,7 +25,7 @@ def read_reply(reply: str, request: Request, *, truncated: bool = False) -> Extr
     echoes = Echoes(request)
     text = echoes.flatten(_without_cut_word(reply) if truncated else reply)
     others, kept = take_kept(answer_lines(text), request.text)
-    parsed = parse_reply(text if kept is None else "\n".join(others), echoes.has_reading)
+    parsed = parse_lines(others, echoes.has_reading)
     # A reply that was cut off may have had more to keep.
     kept = None if truncated else kept
     verdicts = read_verdicts(parsed.verdicts, request, echoes)
