@@ -4,18 +4,15 @@ import copy
 import hashlib
 import threading
 from collections import OrderedDict
-from collections.abc import Awaitable, Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
 
 from ..core.errors import ParseError, ProviderError
-from .concurrency import LoopFuture, running_loop
+from ..core.steps import Steps
+from .concurrency import LoopFuture
 from .types import Extraction, Request
 
 CallResult = Extraction | ParseError | ProviderError
-Landed = TypeVar("Landed", bound=CallResult | None)
 Flight = LoopFuture[CallResult | None]
 """A call's outcome, or None if its caller gave up and someone else has to make it."""
 
@@ -29,49 +26,38 @@ class Cache:
         self._kept: OrderedDict[bytes, Flight] = OrderedDict()
         self._flying: dict[bytes, Flight] = {}
 
-    def get(self, request: Request, call: Callable[[Request], CallResult]) -> CallResult:
+    def get(self, request: Request, call: Steps[CallResult]) -> Steps[CallResult]:
+        """A kept or shared outcome, or else that of `call`, which is started only then."""
         key = _key(request)
         while True:
-            with self._flight(key) as (flight, is_ours):
-                if is_ours:
-                    return self._land(key, flight, call(request))
-            # Waiting inside an event loop might stop the very task that we wait for.
-            if not flight.done() and running_loop():
-                return call(request)
-            if outcome := flight.wait(partial(self._drop_abandoned, key, flight)):
-                return _shared(outcome)
-
-    async def aget(
-        self, request: Request, call: Callable[[Request], Awaitable[CallResult]]
-    ) -> CallResult:
-        key = _key(request)
-        while True:
-            with self._flight(key) as (flight, is_ours):
-                if is_ours:
-                    return self._land(key, flight, await call(request))
-            if outcome := await flight.await_result(partial(self._drop_abandoned, key, flight)):
+            ours: Flight = LoopFuture()
+            outcome = None
+            try:
+                flight = self._join(key, ours)
+                if flight is ours:
+                    outcome = yield from call
+                    return outcome
+            finally:
+                self._land(key, ours, outcome)
+            yield from flight.until_done(partial(self._drop_abandoned, key, flight))
+            if not flight.done():  # This is a sync call inside an event loop, and could not wait.
+                return (yield from call)
+            if outcome := flight.result():
                 return _shared(outcome)
 
     def clear(self) -> None:
         with self._lock:
             self._kept.clear()
 
-    @contextmanager
-    def _flight(self, key: bytes) -> Iterator[tuple[Flight, bool]]:
-        """The flight for a request, and whether it falls to this caller to make the call."""
-        ours: Flight = LoopFuture()
-        try:
-            with self._lock:
-                if key in self._kept:
-                    self._kept.move_to_end(key)
-                    flight = self._kept[key]
-                else:
-                    flight = self._flying.setdefault(key, ours) if self._size else ours
-            yield flight, flight is ours
-        finally:
-            self._land(key, ours, None)
+    def _join(self, key: bytes, ours: Flight) -> Flight:
+        """The flight for a request, which is `ours` if it falls to this caller to make the call."""
+        with self._lock:
+            if key in self._kept:
+                self._kept.move_to_end(key)
+                return self._kept[key]
+            return self._flying.setdefault(key, ours) if self._size else ours
 
-    def _land(self, key: bytes, flight: Flight, outcome: Landed) -> Landed:
+    def _land(self, key: bytes, flight: Flight, outcome: CallResult | None) -> None:
         with self._lock:
             if self._flying.get(key) is flight:
                 del self._flying[key]
@@ -80,7 +66,6 @@ class Cache:
                     self._kept[key] = flight
                     if len(self._kept) > self._size:
                         self._kept.popitem(last=False)
-        return outcome
 
     def _drop_abandoned(self, key: bytes, flight: Flight) -> None:
         if flight.is_abandoned:

@@ -6,8 +6,11 @@ import contextvars
 import os
 import threading
 from collections.abc import Callable
+from functools import partial
 from queue import SimpleQueue
 from typing import TypeVar
+
+from ..core.steps import Steps, wait
 
 T = TypeVar("T")
 
@@ -26,26 +29,29 @@ class LoopFuture(concurrent.futures.Future[T]):
     def __init__(self) -> None:
         super().__init__()
         self.set_running_or_notify_cancel()
-        self._loop = running_loop()
+        self._loop = _running_loop()
 
     @property
     def is_abandoned(self) -> bool:
         """Whether its loop stopped without cancelling its task, which then never cleans up."""
         return self._loop is not None and not self._loop.is_running()
 
-    def wait(self, tidy: Callable[[], None]) -> T:
-        """The result. Meanwhile `tidy` is called now and then, to clear abandoned claims."""
-        while concurrent.futures.wait([self], CHECK_INTERVAL).not_done:
-            tidy()
-        return self.result()
+    def until_done(self, tidy: Callable[[], None]) -> Steps[None]:
+        """Wait for the result, and call `tidy` now and then to clear abandoned claims.
 
-    async def await_result(self, tidy: Callable[[], None]) -> T:
-        """The async twin of `wait`."""
+        A sync caller inside an event loop does not wait, as it might stop the task it waits for.
+        """
         if not self.done():
-            wrapped = asyncio.wrap_future(self)
-            while (await asyncio.wait([wrapped], timeout=CHECK_INTERVAL))[1]:
-                tidy()
-        return self.result()
+            yield from wait(partial(self._block, tidy), partial(self._ablock, tidy))
+
+    def _block(self, tidy: Callable[[], None]) -> None:
+        while not _running_loop() and concurrent.futures.wait([self], CHECK_INTERVAL).not_done:
+            tidy()
+
+    async def _ablock(self, tidy: Callable[[], None]) -> None:
+        wrapped = asyncio.wrap_future(self)
+        while (await asyncio.wait([wrapped], timeout=CHECK_INTERVAL))[1]:
+            tidy()
 
 
 def in_thread(function: Callable[[str], T], argument: str) -> LoopFuture[T]:
@@ -80,7 +86,7 @@ def _work(jobs: _Jobs) -> None:
         _idle.append(jobs)
 
 
-def running_loop() -> asyncio.AbstractEventLoop | None:
+def _running_loop() -> asyncio.AbstractEventLoop | None:
     try:
         return asyncio.get_running_loop()
     except RuntimeError:

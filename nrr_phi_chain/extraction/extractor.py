@@ -10,13 +10,14 @@ from urllib.parse import unquote, urlsplit
 
 from ..core.checks import check_count, check_text
 from ..core.errors import InputError, ParseError, ProviderError, SetupError
+from ..core.steps import Steps, arun, run, wait
 from .adapter import URL_VARIABLES, Adapter, Settings, load_adapter, provider_of
 from .cache import Cache, CallResult
 from .faults import classify, fault, redact
 from .limit import Limit
 from .parsing.reply import read_reply
 from .prompt import build_prompt
-from .retry import Attempt, Policy, RetriedCall
+from .retry import Policy, RetriedCall
 from .types import Extraction, Request
 
 __all__ = ["ModelExtractor", "psi_llm", "read_reply"]
@@ -112,32 +113,29 @@ class ModelExtractor:
 
     def extract(self, request: Request) -> Extraction:
         """Ask the model. Raises `ParseError`, `ProviderError` or its subclass `SetupError`."""
-        return _unwrap(self._cache.get(_checked(request), self._call))
+        return run(self._extract(request))
 
     async def aextract(self, request: Request) -> Extraction:
         """The async twin of `extract`."""
-        return _unwrap(await self._cache.aget(_checked(request), self._acall))
+        return await arun(self._extract(request))
 
     def clear_cache(self) -> None:
         """Drop the kept answers, which hold users' words. `PhiMemory.forget` calls this."""
         self._cache.clear()
 
-    def _call(self, request: Request) -> CallResult:
-        with self._limit.slot():
-            call, start = self._new_call(), time.perf_counter()
-            return self._read(request, call.run(build_prompt(request)), call, start)
+    def _extract(self, request: Request) -> Steps[Extraction]:
+        if not isinstance(request, Request):
+            raise InputError(f"Pass Request(text), not {type(request).__name__}; or call phi.")
+        check_text("The request's text", request.text)
+        outcome = yield from self._cache.get(request, self._limit.in_turn(self._ask(request)))
+        if isinstance(outcome, Extraction):
+            return outcome
+        raise outcome
 
-    async def _acall(self, request: Request) -> CallResult:
-        async with self._limit.aslot():
-            call, start = self._new_call(), time.perf_counter()
-            return self._read(request, await call.arun(build_prompt(request)), call, start)
-
-    def _new_call(self) -> RetriedCall:
-        return RetriedCall(self._adapter, self._policy, self._secrets, self._has_worked)
-
-    def _read(
-        self, request: Request, answer: Attempt, call: RetriedCall, start: float
-    ) -> CallResult:
+    def _ask(self, request: Request) -> Steps[CallResult]:
+        call = RetriedCall(self._adapter, self._policy, self._secrets, self._has_worked)
+        start, prompt = time.perf_counter(), build_prompt(request)
+        answer = yield from wait(lambda: call.run(prompt), lambda: call.arun(prompt))
         facts: dict[str, Any] = {"provider": self.provider, "model": self.model}
         facts["latency"] = time.perf_counter() - start
         if isinstance(answer, ProviderError):
@@ -159,27 +157,14 @@ class ModelExtractor:
     ) -> CallResult:
         """Complete an error with the provider, the model and what the call cost."""
         message = f"{self.provider}:{self.model}: {error}"
-        if wait := getattr(error, "retry_after", None):
-            message += f" The server asks for a wait of {wait:g} s."
+        if seconds := getattr(error, "retry_after", None):
+            message += f" The server asks for a wait of {seconds:g} s."
         if tries > 1:
             message += f" Gave up after {tries} attempts."
         error.args = (message,)
         error.provider, error.model = self.provider, self.model
         error.reply, error.extraction = spent.reply, spent
         return error
-
-
-def _unwrap(outcome: CallResult) -> Extraction:
-    if isinstance(outcome, Extraction):
-        return outcome
-    raise outcome
-
-
-def _checked(request: Request) -> Request:
-    if not isinstance(request, Request):
-        raise InputError(f"Pass Request(text), not {type(request).__name__}; or call phi.")
-    check_text("The request's text", request.text)
-    return request
 
 
 def _check_connection(settings: Settings) -> None:

@@ -2,10 +2,12 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from typing import TypeVar
 
-from .concurrency import LoopFuture, running_loop
+from ..core.steps import Steps
+from .concurrency import LoopFuture
+
+T = TypeVar("T")
 
 
 class Limit:
@@ -18,28 +20,14 @@ class Limit:
         self._inside: set[LoopFuture[None]] = set()
         self._waiting: OrderedDict[LoopFuture[None], None] = OrderedDict()
 
-    @contextmanager
-    def slot(self) -> Iterator[None]:
-        with self._ticket() as ticket:
-            # Waiting inside an event loop would stop the very tasks that hold the slots.
-            if not running_loop():
-                ticket.wait(self._admit)
-            yield
-
-    @asynccontextmanager
-    async def aslot(self) -> AsyncIterator[None]:
-        with self._ticket() as ticket:
-            await ticket.await_result(self._admit)
-            yield
-
-    @contextmanager
-    def _ticket(self) -> Iterator[LoopFuture[None]]:
+    def in_turn(self, work: Steps[T]) -> Steps[T]:
         ticket: LoopFuture[None] = LoopFuture()
         try:
             with self._lock:
                 self._waiting[ticket] = None
                 self._admit()
-            yield ticket
+            yield from ticket.until_done(self._admit)
+            return (yield from work)
         finally:
             with self._lock:
                 self._inside.discard(ticket)
