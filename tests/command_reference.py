@@ -14,7 +14,7 @@ def row(parameter):
     names = (
         ", ".join(f"`{name}`" for name in parameter.opts) if is_option else parameter.name.upper()
     )
-    default = getattr(parameter.default, "value", parameter.default)
+    default = parameter.default
     shown = "required" if parameter.required else "" if default in (None, False) else f"`{default}`"
     return f"| {names} | {shown} | {parameter.help or ''} |"
 

@@ -8,9 +8,12 @@ import typer
 
 from ..core.errors import InputError, PhiError, SetupError
 from ..core.plurals import counted
+from ..extraction.faults import classify
+from ..memory.memory import PhiMemory
 from ..reports.text import plain
 from .chat_input import typed_messages
-from .common import EmbeddingsFlag, EmbeddingsOption, err, loaded_embedder, out, say
+from .chat_models import chat_host, chat_model, sdk_host
+from .common import EmbeddingsOption, err, loaded_embedder, out, say
 from .display import Chat, show_alternatives
 
 if TYPE_CHECKING:
@@ -37,13 +40,11 @@ def chat(
     user: Annotated[
         str | None, typer.Option(help="Who is talking. The memory then spans all of their threads.")
     ] = None,
-    embeddings: EmbeddingsOption = EmbeddingsFlag.lexical,
+    embeddings: EmbeddingsOption = "lexical",
 ) -> None:
     """Talk to a model through the memory, and see the state after each reply."""
     from ..chains.chat_model import PhiChatModel
     from ..extraction.extractor import psi_llm
-    from ..memory.memory import PhiMemory
-    from .chat_models import chat_host, chat_model, sdk_host
 
     if extractor == "none" and extractor_base_url:
         raise InputError("--extractor none calls no server. Leave --extractor-base-url out.")
@@ -83,8 +84,6 @@ def chat(
 
 def _reply(wrapper: "PhiChatModel", messages: list[tuple[str, str]], session: Chat) -> bool:
     """Stream one reply, and say whether it came whole."""
-    from ..extraction.faults import classify
-
     ids = {"thread_id": session.thread, "user_id": session.user}
     try:
         for chunk in wrapper.stream(messages, {"configurable": ids}):

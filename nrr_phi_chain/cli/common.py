@@ -3,19 +3,16 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Literal
 
 import typer
+from rich import progress
 from rich.console import Console
 
 from ..files.notices import logger
 from ..mapping.embeddings import Embedder, choose_embedder
 from ..mapping.minilm import MiniLM
 from ..reports.text import plain
-
-if TYPE_CHECKING:
-    from rich.progress import Progress
 
 # Markup, emoji codes and highlighting are off, so that users' text is shown as typed.
 out = Console(markup=False, emoji=False, highlight=False)
@@ -31,14 +28,7 @@ ColumnOption = Annotated[
 ]
 DelimiterOption = Annotated[str | None, typer.Option(help="The character between columns.")]
 SheetOption = Annotated[str | None, typer.Option(help="The sheet of an xlsx file.")]
-
-
-class EmbeddingsFlag(StrEnum):
-    lexical = "lexical"
-    local = "local"
-    minilm = "minilm"
-
-
+EmbeddingsFlag = Literal["lexical", "local", "minilm"]
 EmbeddingsOption = Annotated[
     EmbeddingsFlag, typer.Option(help="minilm finds and recalls facts by meaning.")
 ]
@@ -46,7 +36,7 @@ EmbeddingsOption = Annotated[
 
 def loaded_embedder(flag: EmbeddingsFlag) -> Embedder | None:
     """A model that cannot be had stops the command now, and does not fail at every turn."""
-    embedder = choose_embedder(flag.value)
+    embedder = choose_embedder(flag)
     if isinstance(embedder, MiniLM):
         embedder.load()
     return embedder
@@ -58,10 +48,8 @@ def say(text: str) -> None:
 
 
 @contextmanager
-def progress_bars(how_to_resume: str) -> Iterator["Progress"]:
+def progress_bars(how_to_resume: str) -> Iterator[progress.Progress]:
     """Bars on a terminal, for work that Ctrl-C may stop."""
-    from rich import progress
-
     bars = progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
+from rich.progress import TaskID
 
 from ..core.errors import InputError
+from ..reports.text import visible
 from .common import (
     ColumnOption,
     DelimiterOption,
@@ -18,19 +19,7 @@ from .common import (
     progress_bars,
     say,
 )
-from .report_output import (
-    Destinations,
-    Format,
-    FormatOption,
-    HtmlOption,
-    OutputOption,
-    ReadingsOption,
-)
-
-
-class PromptFlag(StrEnum):
-    chat = "chat"
-    paper = "paper"
+from .report_output import Destinations, FormatOption, HtmlOption, OutputOption, ReadingsOption
 
 
 def compare(
@@ -50,7 +39,7 @@ def compare(
     ] = None,
     repeat: Annotated[int, typer.Option(help="Ask this many times, to measure stability.")] = 1,
     prompt: Annotated[
-        PromptFlag | None,
+        Literal["chat", "paper"] | None,
         typer.Option(
             help="chat also asks whether a sentence is unclear; paper is the paper's prompt alone. "
             "By default that of the --run file, or else chat."
@@ -68,13 +57,13 @@ def compare(
     max_attempts: Annotated[int, typer.Option(help="Requests for one call.")] = 3,
     embeddings: Annotated[
         EmbeddingsFlag, typer.Option(help="The vectors that measure overlap.")
-    ] = EmbeddingsFlag.lexical,
+    ] = "lexical",
     encoding: EncodingOption = None,
     column: ColumnOption = None,
     delimiter: DelimiterOption = None,
     sheet: SheetOption = None,
     readings: ReadingsOption = True,
-    format: FormatOption = Format.table,
+    format: FormatOption = "table",
     output: OutputOption = None,
     html: HtmlOption = None,
 ) -> None:
@@ -92,7 +81,7 @@ def compare(
                 "--offline reports a saved run as it was. Name that with --run, and leave out "
                 "FILE, --model, --repeat, --prompt and --no-save."
             )
-        result = evaluation.load_comparison(run, embeddings=embeddings.value)
+        result = evaluation.load_comparison(run, embeddings=embeddings)
     elif not model:
         raise InputError(
             "Name the models, as in --model openai:NAME --model anthropic:NAME --model gemini:NAME,"
@@ -111,9 +100,9 @@ def compare(
                 concurrency=concurrency,
                 timeout=timeout,
                 max_attempts=max_attempts,
-                embeddings=embeddings.value,
+                embeddings=embeddings,
                 progress=progress,
-                prompt=prompt.value if prompt else None,
+                prompt=prompt,
             )
     destinations.send(
         lambda: comparison_report(result), lambda: comparison_report(result, readings=readings)
@@ -129,10 +118,6 @@ def compare(
 @contextmanager
 def _progress_bars(run: Path | None) -> Iterator[Callable[[str, int, int], None]]:
     """A bar for each model, and then a word on what was saved."""
-    from rich.progress import TaskID
-
-    from ..reports.text import visible
-
     tasks: dict[str, TaskID] = {}
     reused = 0
 

@@ -7,7 +7,7 @@ from ..mapping.embeddings import Embedder
 from ..memory.memory import PhiMemory
 from ..memory.turn import Turn
 from ..reports.text import plain
-from .common import EmbeddingsFlag, loaded_embedder, out
+from .common import loaded_embedder, out
 
 _BY_MEANING = "Any ideas for an afternoon snack?"
 _BY_WORDS = "What am I allergic to?"
@@ -51,7 +51,7 @@ def demo() -> None:
 
 def _minilm() -> Embedder | None:
     try:
-        return loaded_embedder(EmbeddingsFlag.minilm)
+        return loaded_embedder("minilm")
     except MissingPackageError:
         cause, fix = (
             "The minilm extra is not installed",

@@ -10,6 +10,7 @@ from ..core.record import Record
 from ..core.state import State
 from ..memory.facts import Fact
 from ..memory.memory import PhiMemory
+from ..memory.recall.scope import qualified_id
 from ..reports.text import plain
 from .common import out
 
@@ -28,7 +29,6 @@ class Chat:
     def table(self, records: Sequence[Record]) -> Table:
         """Records, each with its speaker, its thread, and what replaced or contradicts it."""
         from ..evaluation.shown_records import look_up
-        from ..memory.recall.scope import qualified_id
         from ..reports.quoting import fate
 
         by_key = look_up(self.memory, self.thread, self.user, records)

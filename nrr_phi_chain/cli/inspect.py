@@ -3,16 +3,15 @@
 from contextlib import closing
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ..core.checks import check_count
+from ..memory.stores import open_store
+from ..reports.document import Report
 from .common import StoreOption, ThreadOption
-from .report_output import Destinations, Format, FormatOption, HtmlOption, OutputOption
-
-if TYPE_CHECKING:
-    from ..reports.document import Report
+from .report_output import Destinations, FormatOption, HtmlOption, OutputOption
 
 _TURNS_PRINTED = 10
 
@@ -24,7 +23,7 @@ def inspect(
         int, typer.Option(help="How many turns to print. Files have them all, unless --brief.")
     ] = _TURNS_PRINTED,
     turn: Annotated[int | None, typer.Option(help="Print this one turn, in full.")] = None,
-    format: FormatOption = Format.table,
+    format: FormatOption = "table",
     output: OutputOption = None,
     html: HtmlOption = None,
     brief: Annotated[
@@ -33,7 +32,6 @@ def inspect(
 ) -> None:
     """Show a conversation: its facts, its notes with the reason for each quote, and its weights."""
     from ..evaluation.conversation import replay
-    from ..memory.stores import open_store
     from ..reports.conversation_report import conversation_digest, conversation_report
 
     check_count("--last", last)
@@ -43,7 +41,7 @@ def inspect(
         # The turns before a chosen one show how its weights came about.
         chosen = None if turn is None else read(_TURNS_PRINTED, turn)
 
-        def digest() -> "Report":
+        def digest() -> Report:
             recent = chosen or read(last)
             return conversation_digest(recent, recent.turns[-1:] if chosen else recent.turns)
 

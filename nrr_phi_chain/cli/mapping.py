@@ -8,6 +8,9 @@ from typing import Annotated
 import typer
 
 from ..core.errors import InputError
+from ..files.decoding import decode
+from ..files.sizes import read_stream
+from ..mapping.phi import phi
 from ..reports.text import plain
 from .common import ColumnOption, DelimiterOption, EncodingOption, SheetOption, out
 from .display import show_state
@@ -35,10 +38,7 @@ def map_text(
 ) -> None:
     """Map a text to weighted records."""
     from ..extraction.extractor import psi_llm
-    from ..files.decoding import decode
     from ..files.sentence_files import read_sentences
-    from ..files.sizes import read_stream
-    from ..mapping.phi import phi
 
     if file is not None and text is not None:
         raise InputError("Give either a text or --file, not both.")

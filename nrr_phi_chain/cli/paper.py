@@ -6,14 +6,7 @@ from typing import Annotated
 import typer
 
 from ..core.weights import EPSILON
-from .report_output import (
-    Destinations,
-    Format,
-    FormatOption,
-    HtmlOption,
-    OutputOption,
-    ReadingsOption,
-)
+from .report_output import Destinations, FormatOption, HtmlOption, OutputOption, ReadingsOption
 
 
 def audit(
@@ -21,7 +14,7 @@ def audit(
         Path, typer.Argument(metavar="DIR", help="A copy of the paper's repository.")
     ],
     readings: ReadingsOption = False,
-    format: FormatOption = Format.table,
+    format: FormatOption = "table",
     output: OutputOption = None,
     html: HtmlOption = None,
 ) -> None:
@@ -46,7 +39,7 @@ def conformance(
     ] = None,
     seed: Annotated[int, typer.Option(help="Generates the states when there is no file.")] = 0,
     epsilon: Annotated[float, typer.Option(help="The loss of entropy allowed, in bits.")] = EPSILON,
-    format: FormatOption = Format.table,
+    format: FormatOption = "table",
     output: OutputOption = None,
     html: HtmlOption = None,
 ) -> None:

@@ -1,38 +1,20 @@
 """`nrr-phi replay`."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from enum import StrEnum
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ..core.checks import check_count
 from ..core.errors import InputError
-from .common import (
-    EmbeddingsFlag,
-    EmbeddingsOption,
-    EncodingOption,
-    loaded_embedder,
-    progress_bars,
-    say,
-)
-from .report_output import Destinations, Format, FormatOption, HtmlOption, OutputOption
-
-if TYPE_CHECKING:
-    from ..files.chat_logs import ChatLog
-
-
-class NotesFlag(StrEnum):
-    needed = "needed"
-    all = "all"
-
-
-class ScopeFlag(StrEnum):
-    thread = "thread"
-    user = "user"
+from ..core.plurals import counted
+from ..files.chat_logs import ChatLog, read_chat_logs
+from ..memory.memory import PhiMemory
+from ..memory.settings import Notes, ScopeName
+from .common import EmbeddingsOption, EncodingOption, loaded_embedder, progress_bars, say
+from .report_output import Destinations, FormatOption, HtmlOption, OutputOption
 
 
 def replay(
@@ -55,15 +37,15 @@ def replay(
     ] = None,
     prefix: Annotated[str, typer.Option(help="Put this before each thread's id.")] = "",
     notes: Annotated[
-        NotesFlag, typer.Option(help="all writes a line for every open group.")
-    ] = NotesFlag.needed,
+        Notes, typer.Option(help="all writes a line for every open group.")
+    ] = "needed",
     scope: Annotated[
-        ScopeFlag, typer.Option(help="user lets recall span the threads of --user.")
-    ] = ScopeFlag.thread,
-    embeddings: EmbeddingsOption = EmbeddingsFlag.lexical,
+        ScopeName, typer.Option(help="user lets recall span the threads of --user.")
+    ] = "thread",
+    embeddings: EmbeddingsOption = "lexical",
     last: Annotated[int, typer.Option(help="How many notes to print. Files have them all.")] = 10,
     encoding: EncodingOption = None,
-    format: FormatOption = Format.table,
+    format: FormatOption = "table",
     output: OutputOption = None,
     html: HtmlOption = None,
 ) -> None:
@@ -71,15 +53,12 @@ def replay(
 
     Exits with 1 when --store holds another conversation under one of the ids.
     """
-    from ..core.plurals import counted
     from ..evaluation.playback import replay_logs, try_user_scope
     from ..extraction.extractor import psi_llm
-    from ..files.chat_logs import read_chat_logs
-    from ..memory.memory import PhiMemory
     from ..reports.replay_report import replay_digest, replay_report, totals
 
     check_count("--last", last)
-    if scope is ScopeFlag.user and not user:
+    if scope == "user" and not user:
         raise InputError("--scope user needs --user, to say whose threads these are.")
     if base_url and not model:
         raise InputError("--base-url is the address of --model. Name the model too.")
@@ -94,11 +73,12 @@ def replay(
     calls = ", with up to one model call for each" if model else ""
     say(f"Replaying {counted(turns, 'turn')} of {counted(len(logs), 'conversation')}{calls}.")
     with (
-        PhiMemory(store, extractor, embedder, notes=notes.value, scope=scope.value) as memory,
-        _progress(turns, resumable=bool(store)) as advance,
+        PhiMemory(store, extractor, embedder, notes=notes, scope=scope) as memory,
+        progress_bars("The same command resumes." if store else "") as bars,
     ):
+        advance = partial(bars.advance, bars.add_task("Turns", total=turns))
         threads = replay_logs(logs, memory, user, advance)
-        trial = try_user_scope(threads, memory, embedder) if scope is ScopeFlag.thread else None
+        trial = try_user_scope(threads, memory, embedder) if scope == "thread" else None
     destinations.send(
         lambda: replay_report(threads, trial), lambda: replay_digest(threads, trial, last)
     )
@@ -116,7 +96,7 @@ def replay(
         raise typer.Exit(1)
 
 
-def _chosen(logs: list["ChatLog"], thread: str | None) -> list["ChatLog"]:
+def _chosen(logs: list[ChatLog], thread: str | None) -> list[ChatLog]:
     if thread is None:
         return logs
     if len(logs) == 1:
@@ -125,10 +105,3 @@ def _chosen(logs: list["ChatLog"], thread: str | None) -> list["ChatLog"]:
         return found
     ids = [log.id for log in logs[:3]]
     raise InputError(f"There is no conversation {thread!r:.80}. The first ids are {ids}.")
-
-
-@contextmanager
-def _progress(turns: int, resumable: bool) -> Iterator[Callable[[], None]]:
-    with progress_bars("The same command resumes." if resumable else "") as bars:
-        task = bars.add_task("Turns", total=turns)
-        yield lambda: bars.advance(task)

@@ -2,27 +2,19 @@
 
 import sys
 from collections.abc import Callable, Sequence
-from enum import StrEnum
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from ..core.errors import InputError
+from ..reports.document import Report
+from ..reports.formats import RENDERERS, check_writable, format_of, write_file
+from ..reports.terminal import show
 from .common import out, say
 
-if TYPE_CHECKING:
-    from ..reports.document import Report
-
-
-class Format(StrEnum):
-    table = "table"
-    json = "json"
-    csv = "csv"
-    html = "html"
-
-
+Format = Literal["table", "json", "csv", "html"]
 FormatOption = Annotated[Format, typer.Option("--format", help="What to print.")]
 OutputOption = Annotated[
     list[Path] | None,
@@ -44,8 +36,6 @@ class Destinations:
         html: Path | None,
         inputs: Sequence[Path | None] = (),
     ) -> None:
-        from ..reports.formats import check_writable, format_of
-
         self._printed = printed
         self._files = {path: format_of(path) for path in outputs or ()}
         if html is not None:
@@ -56,17 +46,14 @@ class Destinations:
                 raise InputError(f"The report would overwrite {path}. Give it another name.")
 
     def send(
-        self, build: Callable[[], "Report"], for_terminal: Callable[[], "Report"] | None = None
+        self, build: Callable[[], Report], for_terminal: Callable[[], Report] | None = None
     ) -> None:
         """Each report is built only if something shows it."""
-        from ..reports.formats import RENDERERS, write_file
-        from ..reports.terminal import show
-
         report = cache(build)
         # Files come first, in case a pager closes the pipe.
         for path, form in self._files.items():
             write_file(report(), path, form)
-        if self._printed is Format.table:
+        if self._printed == "table":
             show((for_terminal or report)(), out)
         else:
             # These formats are UTF-8 whatever the locale.

@@ -19,7 +19,7 @@ from ..memory.memory import PhiMemory
 from ..memory.stores import Store, ThreadInfo, open_store
 from ..memory.stores.transfer import finish_erasing
 from ..reports.text import plain
-from .common import EmbeddingsFlag, EmbeddingsOption, StoreOption, err, loaded_embedder, out
+from .common import EmbeddingsOption, StoreOption, err, loaded_embedder, out
 from .display import show_facts, shown_id
 
 _UNITS = ("seconds", "minutes", "hours", "days", "weeks")
@@ -58,7 +58,7 @@ def facts(
     user: Annotated[str | None, typer.Option(help="Whose facts, from all their threads.")] = None,
     thread: OneThreadOption = None,
     as_json: JsonOption = False,
-    embeddings: EmbeddingsOption = EmbeddingsFlag.lexical,
+    embeddings: EmbeddingsOption = "lexical",
 ) -> None:
     """List what is remembered of a user or in a thread, the newest first."""
     if thread is None and user is None:
