@@ -5,11 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, Callable
 from typing import Any
 
-from nrr_phi_chain.core.errors import SetupError
+from nrr_phi_chain.core.errors import InputError, SetupError
 from nrr_phi_chain.extraction.adapter import Completion, Settings
 from nrr_phi_chain.extraction.concurrency import in_thread
+from nrr_phi_chain.extraction.faults import fault
+from nrr_phi_chain.extraction.reported import ErrorInResponse
 
-from ._shared import raise_error_in, reading_response, secrets_of
+from ._shared import secrets_of
 
 
 class PerLoop:
@@ -37,6 +39,22 @@ async def _close_with_loop(client: Any) -> AsyncGenerator[None]:
         yield
     finally:
         await client.close()
+
+
+def check_client(settings: Settings, package: str) -> None:
+    """Refuse a client from another SDK."""
+    modules = [base.__module__ for base in type(settings.client).__mro__]
+    if settings.client is not None and not any(m.startswith(f"{package}.") for m in modules):
+        raise InputError(
+            f"client must come from the {package} package, not be a "
+            f"{type(settings.client).__name__}. Or change the provider in `model`."
+        )
+
+
+def raise_error_in(part: object) -> None:
+    """Gateways send errors with status 200, and the SDKs keep them as an extra field."""
+    if error := getattr(part, "error", None):
+        raise ErrorInResponse(error)
 
 
 class ClientAdapter(ABC):
@@ -70,18 +88,22 @@ class ClientAdapter(ABC):
                 cause="parameter",
             )
         response = self._endpoint(self._sync).create(model=self.model, **self._arguments(prompt))
-        raise_error_in(response)
-        with reading_response():
-            return self._read(response)
+        return self._checked(response)
 
     async def acomplete(self, prompt: str) -> Completion:
         client = await self._per_loop.get() if self._per_loop else self._async
         if client is None:
             return await asyncio.wrap_future(in_thread(self.complete, prompt))
         response = await self._endpoint(client).create(model=self.model, **self._arguments(prompt))
+        return self._checked(response)
+
+    def _checked(self, response: Any) -> Completion:
         raise_error_in(response)
-        with reading_response():
+        # SDKs do not validate, so a proxy's page with status 200 fails only as it is read.
+        try:
             return self._read(response)
+        except (AttributeError, TypeError, LookupError):
+            raise fault("bad_response") from None
 
     @abstractmethod
     def _endpoint(self, client: Any) -> Any: ...

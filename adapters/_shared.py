@@ -1,8 +1,7 @@
 """What several adapters need."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import SecretStr
@@ -10,7 +9,6 @@ from pydantic import SecretStr
 from nrr_phi_chain.core.errors import InputError
 from nrr_phi_chain.extraction.adapter import Completion, Finish, Settings
 from nrr_phi_chain.extraction.faults import fault
-from nrr_phi_chain.extraction.reported import ErrorInResponse
 
 # Every provider's finish reasons, in lower case, since LangChain passes them all on.
 # Any other counts as a reply that was cut short, like "length" and "max_tokens".
@@ -49,12 +47,6 @@ def with_limit_as(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
     return {name if key == "max_tokens" else key: value for key, value in options.items()}
 
 
-def raise_error_in(part: object) -> None:
-    """Gateways send errors with status 200, and the SDKs keep them as an extra field."""
-    if error := getattr(part, "error", None):
-        raise ErrorInResponse(error)
-
-
 def secrets_of(*holders: object) -> list[str]:
     """The keys that SDK clients or chat models hold."""
     secrets = []
@@ -71,25 +63,6 @@ def refuse_options(settings: Settings, *names: str) -> None:
     """Refuse options that the adapter sets itself."""
     if taken := sorted(settings.options.keys() & {"model", "stream", "timeout", *names}):
         raise InputError(f"options cannot set {', '.join(taken)}; the extractor does. Remove it.")
-
-
-@contextmanager
-def reading_response() -> Iterator[None]:
-    """SDKs do not validate, so a proxy's page with status 200 fails only as it is read."""
-    try:
-        yield
-    except (AttributeError, TypeError, LookupError):
-        raise fault("bad_response") from None
-
-
-def check_client(settings: Settings, package: str) -> None:
-    """Refuse a client from another SDK."""
-    modules = [base.__module__ for base in type(settings.client).__mro__]
-    if settings.client is not None and not any(m.startswith(f"{package}.") for m in modules):
-        raise InputError(
-            f"client must come from the {package} package, not be a "
-            f"{type(settings.client).__name__}. Or change the provider in `model`."
-        )
 
 
 def read_gemini(response: Any) -> Completion:

@@ -6,8 +6,8 @@ import anthropic
 
 from nrr_phi_chain.extraction.adapter import Completion, Settings
 
-from ._clients import ClientAdapter
-from ._shared import check_client, finish_of, refuse_options
+from ._clients import ClientAdapter, check_client
+from ._shared import finish_of, refuse_options
 
 # The API wants a limit, and thinking counts towards it.
 MAX_TOKENS = 4096

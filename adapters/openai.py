@@ -7,8 +7,8 @@ import openai
 from nrr_phi_chain.core.errors import InputError
 from nrr_phi_chain.extraction.adapter import Completion, Settings
 
-from ._clients import ClientAdapter
-from ._shared import check_client, finish_of, raise_error_in, refuse_options, with_limit_as
+from ._clients import ClientAdapter, check_client, raise_error_in
+from ._shared import finish_of, refuse_options, with_limit_as
 
 
 class OpenAIAdapter(ClientAdapter):

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import entry_points
-from typing import Any, Literal, Protocol, runtime_checkable
+from typing import Any, Literal, Protocol
 
 from ..core.errors import InputError, SetupError, install_hint
 
@@ -63,20 +63,14 @@ class Completion:
 class Adapter(Protocol):
     """Sends one request, with no retry, and lets its SDK's exceptions pass.
 
-    It may also have `secrets`, strings that are removed from every error message.
+    It may also have `secrets`, strings that are removed from every error message, and `acomplete`.
+    Without that async twin, async callers get `complete` on a thread.
     """
 
     @property
     def model(self) -> str: ...
 
     def complete(self, prompt: str) -> Completion: ...
-
-
-@runtime_checkable
-class AsyncAdapter(Protocol):
-    """Without this method, async callers get `complete` on a thread."""
-
-    async def acomplete(self, prompt: str) -> Completion: ...
 
 
 def provider_of(model: object) -> tuple[str, Any]:

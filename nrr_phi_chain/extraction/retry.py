@@ -17,7 +17,7 @@ from tenacity import (
 
 from ..core.checks import check_count, check_range
 from ..core.errors import ProviderError
-from .adapter import Adapter, AsyncAdapter, Completion
+from .adapter import Adapter, Completion
 from .concurrency import in_thread
 from .faults import PASSING, classify
 
@@ -77,8 +77,9 @@ class RetriedCall:
     async def _aattempt(self, prompt: str) -> Attempt:
         try:
             async with asyncio.timeout(self._limit):
-                if isinstance(self._adapter, AsyncAdapter):
-                    return await self._adapter.acomplete(prompt)
+                if acomplete := getattr(self._adapter, "acomplete", None):
+                    completion: Completion = await acomplete(prompt)
+                    return completion
                 return await asyncio.wrap_future(in_thread(self._adapter.complete, prompt))
         except Exception as error:
             return self._typed(error, prompt)
