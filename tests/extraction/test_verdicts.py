@@ -174,3 +174,17 @@ def test_every_recorded_reply_is_read_whole():
         assert read.unclear is {"yes": True, "no": False}[reply.rpartition("UNCLEAR: ")[2]]
         assert list(read.readings) == parse_readings(reply.rpartition("UNCLEAR")[0])
         assert len(read.readings) == reply.count("INTERP:")
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        f"### Interpretation 1\n{BLOCK}\nREPLACED: t2.1",
+        f"Reading 1: the animal\n{BLOCK}\nREPLACED: t2.1",
+        f"{BLOCK}\nREPLACED:\n1. t2.1",
+        f'Here: {{"r": [{OBJECT}], "note": "a </think> tag", "replaced": "t2.1"}}',
+    ],
+)
+def test_a_title_a_list_number_or_a_quoted_tag_is_no_problem(reply):
+    read = read_reply(reply, FULL)
+    assert (read.readings, read.replaced, read.problems) == ((FLEW,), ("t2.1",), ())
