@@ -3,7 +3,7 @@ import os
 import re
 import subprocess
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
@@ -82,6 +82,11 @@ def test_no_two_classes_share_a_name():
         for name in re.findall(r"^class ([A-Z]\w*)", path.read_text("utf-8"), re.MULTILINE):
             paths[name].append(path.name)
     assert {name: found for name, found in paths.items() if len(found) > 1} == {}
+
+
+def test_no_two_files_share_a_name_outside_the_languages():
+    names = Counter(path.name for path in SOURCES if PACKAGE / "languages" not in path.parents)
+    assert {name for name, count in names.items() if count > 1} == {"__init__.py"}
 
 
 def test_phi_and_the_memory_load_no_langchain_or_sdk_and_write_nothing(tmp_path):

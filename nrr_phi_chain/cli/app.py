@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..core.errors import PhiError
-from . import chat, compare, demo, inspect, mapping, paper, replay, stores
+from . import chat, compare, demo, inspect, map_text, paper, replay, store_commands
 from .common import say, show_notices
 
 app = typer.Typer(
@@ -23,19 +23,19 @@ app = typer.Typer(
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
-    "map": mapping.map_text,
+    "map": map_text.map_text,
     "chat": chat.chat,
     "inspect": inspect.inspect,
     "replay": replay.replay,
     "compare": compare.compare,
     "audit": paper.audit,
     "conformance": paper.conformance,
-    "threads": stores.threads,
-    "facts": stores.facts,
-    "export": stores.export,
-    "import": stores.import_,
-    "forget": stores.forget,
-    "prune": stores.prune,
+    "threads": store_commands.threads,
+    "facts": store_commands.facts,
+    "export": store_commands.export,
+    "import": store_commands.import_,
+    "forget": store_commands.forget,
+    "prune": store_commands.prune,
 }
 for name, command in _COMMANDS.items():
     app.command(name)(command)

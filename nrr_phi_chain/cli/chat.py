@@ -10,7 +10,7 @@ from ..core.errors import InputError, PhiError, SetupError
 from ..core.plurals import counted
 from ..extraction.faults import classify
 from ..memory.memory import PhiMemory
-from ..reports.text import plain
+from ..reports.safe_text import plain
 from .chat_input import typed_messages
 from .chat_models import chat_host, chat_model, sdk_host
 from .common import EmbeddingsOption, err, loaded_embedder, out, say

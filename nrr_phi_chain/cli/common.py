@@ -12,7 +12,7 @@ from rich.console import Console
 from ..files.notices import logger
 from ..mapping.embeddings import Embedder, choose_embedder
 from ..mapping.minilm import MiniLM
-from ..reports.text import plain
+from ..reports.safe_text import plain
 
 # Markup, emoji codes and highlighting are off, so that users' text is shown as typed.
 out = Console(markup=False, emoji=False, highlight=False)

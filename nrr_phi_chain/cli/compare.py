@@ -9,7 +9,7 @@ import typer
 from rich.progress import TaskID
 
 from ..core.errors import InputError
-from ..reports.text import visible
+from ..reports.safe_text import visible
 from .common import (
     ColumnOption,
     DelimiterOption,

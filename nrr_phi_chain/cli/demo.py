@@ -6,7 +6,7 @@ from ..core.errors import MissingPackageError, PhiError
 from ..mapping.embeddings import Embedder
 from ..memory.memory import PhiMemory
 from ..memory.turn import Turn
-from ..reports.text import plain
+from ..reports.safe_text import plain
 from .common import loaded_embedder, out
 
 _BY_MEANING = "Any ideas for an afternoon snack?"

@@ -11,7 +11,7 @@ from ..core.state import State
 from ..memory.facts import Fact
 from ..memory.memory import PhiMemory
 from ..memory.recall.scope import qualified_id
-from ..reports.text import plain
+from ..reports.safe_text import plain
 from .common import out
 
 _REVISED = {"conflicts_with", "replaced_by"}

@@ -28,8 +28,8 @@ from ..mapping.embeddings import EmbeddingsChoice, choose_embedder
 from ..mapping.phi import phi
 from ..mapping.rules.analysis import analyse
 from ..text.lexicon import lexicon_for
+from .compared_models import Models, extractor_for, labelled
 from .comparison import Comparison
-from .models import Models, extractor_for, labelled
 from .run_file import PROMPTS, Call, CallKey, Prompt, RunFile, RunPlan
 
 SAMPLE = Path(__file__).with_name("sample_sentences.csv")

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..evaluation.conversation import Conversation
-from .facts import fact_line, quote_row
+from .fact_lines import fact_line, quote_row
 
 
 def conversation_data(conversation: Conversation) -> dict[str, Any]:

@@ -11,8 +11,8 @@ from typing import Any
 
 from ..core.errors import InputError
 from .document import Report
-from .page import to_html
-from .text import HIDDEN, visible
+from .html_page import to_html
+from .safe_text import HIDDEN, visible
 
 # A spreadsheet that splits on semicolons or tabs starts a cell after each of them, quoted or not.
 _FORMULA_START = re.compile(r"""(^|[;\t\n])(?=[\s"]*[=+\-@＝＋－＠])""")

@@ -10,7 +10,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from . import document as doc
-from .text import plain
+from .safe_text import plain
 
 _STYLES = {"plain": "", "muted": "dim", "good": "green", "warn": "yellow", "bad": "bold red"}
 _LEVELS = "▁▂▃▄▅▆▇█"

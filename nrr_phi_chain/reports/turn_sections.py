@@ -14,7 +14,7 @@ from ..evaluation.conversation import (
 from ..memory.trace import Decision, Move, Revision
 from . import document as doc
 from .document import excerpt, figure
-from .facts import fact_line, quote_row, withdrawal_line
+from .fact_lines import fact_line, quote_row, withdrawal_line
 from .quoting import cited, current, listed, quote, successors, typed, with_fate, wording
 
 _SOURCES = {

@@ -15,7 +15,7 @@ from nrr_phi_chain.cli.common import out
 from nrr_phi_chain.core.extraction import Extraction, Kept
 from nrr_phi_chain.memory.recall.passages import Reason
 from nrr_phi_chain.memory.stores import sqlite_file
-from nrr_phi_chain.reports.facts import _REASONS
+from nrr_phi_chain.reports.fact_lines import _REASONS
 from tests.evaluation.samples import HOSTILE
 from tests.fakes import Extractor, Model
 from tests.files.chats import lines

@@ -14,8 +14,8 @@ from nrr_phi_chain.reports import print_report, save_report
 from nrr_phi_chain.reports.comparison_report import comparison_report
 from nrr_phi_chain.reports.document import Report, figure
 from nrr_phi_chain.reports.formats import to_csv, to_json
+from nrr_phi_chain.reports.safe_text import plain
 from nrr_phi_chain.reports.terminal import show
-from nrr_phi_chain.reports.text import plain
 from tests.evaluation.samples import HOSTILE, Scripted, write_archive
 
 

@@ -11,8 +11,8 @@ from nrr_phi_chain.reports.audit_report import audit_report
 from nrr_phi_chain.reports.comparison_report import comparison_report
 from nrr_phi_chain.reports.conformance_report import conformance_report
 from nrr_phi_chain.reports.conversation_report import conversation_report
-from nrr_phi_chain.reports.page import to_html
-from nrr_phi_chain.reports.text import visible
+from nrr_phi_chain.reports.html_page import to_html
+from nrr_phi_chain.reports.safe_text import visible
 from tests.evaluation.samples import HOSTILE, Scripted, write_archive
 from tests.reports.browser import measure
 from tests.reports.conversations import long_talk, short_talk

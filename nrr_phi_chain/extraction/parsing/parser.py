@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from ...core.checks import check_text
 from ...core.errors import ParseError
 from ...core.record import Reading
+from .field_values import clean_text, read_confidence
 from .json_blocks import read_json
 from .labels import Field, ReadingBlock, split_unclear
 from .reasoning import answer_lines
 from .text_blocks import read_lines, read_table
-from .values import clean_text, read_confidence
 
 MAX_READINGS = 64
 MAX_PROBLEMS = 10

@@ -18,7 +18,7 @@ from ..memory.facts import is_added_thread
 from ..memory.memory import PhiMemory
 from ..memory.stores import Store, ThreadInfo, open_store
 from ..memory.stores.transfer import finish_erasing
-from ..reports.text import plain
+from ..reports.safe_text import plain
 from .common import EmbeddingsOption, StoreOption, err, loaded_embedder, out
 from .display import show_facts, shown_id
 

@@ -11,7 +11,7 @@ from ..core.errors import InputError
 from ..files.decoding import decode
 from ..files.sizes import read_stream
 from ..mapping.phi import phi
-from ..reports.text import plain
+from ..reports.safe_text import plain
 from .common import ColumnOption, DelimiterOption, EncodingOption, SheetOption, out
 from .display import show_state
 

@@ -4,7 +4,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from . import document as doc
-from .text import visible
+from .safe_text import visible
 
 if TYPE_CHECKING:
     from jinja2 import Template
