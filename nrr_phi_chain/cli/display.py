@@ -10,7 +10,8 @@ from ..core.record import Record
 from ..core.state import State
 from ..memory.facts import Fact
 from ..memory.memory import PhiMemory
-from ..reports.text import plain
+from ..memory.recall.scope import qualified_id
+from ..reports.safe_text import plain
 from .common import out
 
 _REVISED = {"conflicts_with", "replaced_by"}
@@ -28,7 +29,6 @@ class Chat:
     def table(self, records: Sequence[Record]) -> Table:
         """Records, each with its speaker, its thread, and what replaced or contradicts it."""
         from ..evaluation.shown_records import look_up
-        from ..memory.recall.scope import qualified_id
         from ..reports.quoting import fate
 
         by_key = look_up(self.memory, self.thread, self.user, records)
