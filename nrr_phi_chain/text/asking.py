@@ -127,8 +127,8 @@ def tells_of_self(sentence: Wording) -> bool:
 
 
 def sets_a_subject(message: Wording) -> bool:
-    """Whether it is more than a greeting, a question about the world or news of its writer."""
-    if message.filler or is_plain_question(message):
+    """Whether it is more than a greeting, a bare question or news of its writer."""
+    if message.filler or is_plain_question(message) or intent_of(message).probes:
         return False
     return not all(each.filler or tells_of_self(each) for _, each in message.sentences)
 

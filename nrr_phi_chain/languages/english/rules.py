@@ -115,7 +115,8 @@ class English(Language):
     reports = Pattern(r"(?<!\bi )\b(?:says|said|writes|wrote|reads|texted|(?:told|sent) me)\b")
     about_a_text = Pattern(
         r"\b(?:translate|proofread|rewrite|rephrase|paraphrase|summari[sz]e|grammar|sentence"
-        r"|lyrics|poem|story|role.?play|pretend|imagine|paste|(?:check|fix|edit|review) this)\b"
+        r"|lyrics|poem|story|role.?play|pretend|imagine|(?:check|fix|edit|review) this"
+        r"|let'?s (?:play|practi[sc]e)|act as|(?:i'?ll|will) paste)\b"
     )
     rejects_next = Pattern(
         r"(?:\bnot|n't(?: \w+)?|\bnor|instead of|rather than|anything but|\bchange"

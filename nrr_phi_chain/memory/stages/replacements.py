@@ -53,9 +53,11 @@ def _is_in_reach(scope: Scope, statement: Statement, reply_to: Wording | None) -
     said = [scope.read(turn["text"]) for turn in turns if "revisions" not in turn]
     if any(map(scene_cue, said)):
         return False
-    if statement.thread == scope.name or not any(map(sets_a_subject, said)):
-        return True
     values = scope.read(statement.record.text).values
+    # A person has one home and one name, whatever the chat is about.
+    is_personal = any(value.kind == "attribute" for value in values)
+    if statement.thread == scope.name or is_personal or not any(map(sets_a_subject, said)):
+        return True
     return any(heard.same_as(v) for heard in (reply_to.values if reply_to else ()) for v in values)
 
 
