@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections import OrderedDict
-from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Annotated, Any, NotRequired
 
@@ -18,35 +18,27 @@ from langchain.agents.middleware import (
 from langchain.agents.middleware.types import PrivateStateAttr
 from langchain.tools import ToolRuntime
 from langchain_core.messages import AIMessage, BaseMessage, ToolMessage, convert_to_messages
-from langchain_core.tools import BaseTool, StructuredTool
+from langchain_core.tools import BaseTool
 from langgraph.config import get_config
 from langgraph.types import Command
 
 from ..core.checks import check_count
 from ..core.errors import InputError
 from ..core.state import State
-from ..core.steps import Steps, arun, run, wait
+from ..core.steps import Steps, arun, run
 from ..memory import views
 from ..memory.memory import PhiMemory
-from ..memory.observer import Observer
 from ..memory.querying import Reach
 from ..memory.stores import START, Event
 from ..memory.threads import OpenThread
 from .call.attempts import Attempts
 from .config import is_delegated, remembers, thread_id, timezone, user_id
-from .confirmation import (
-    Confirmation,
-    advice_so_far,
-    tool_names,
-    tool_of,
-    warn_of_unknown,
-    with_one_result_each,
-)
-from .memory_tools import BUDGET, RECALL, RecallQuery, recall_tool, result_of
+from .confirmation import Confirmation, tool_names, tool_of, warn_of_unknown, with_one_result_each
+from .memory_tools import BUDGET, RECALL, RecallQuery, recall_tool, recalled, tool_from
+from .ongoing_turn import OngoingTurn
 from .pairing import Pairing
-from .request.contents import is_assistants, utterances_of
 from .request.exchange import Exchange
-from .request.turn_log import check_owner, figures_of, is_copy, open_thread
+from .request.turn_log import check_owner, open_thread
 from .saved_log import LOG, SavedLog
 
 logger = logging.getLogger("nrr_phi_chain")
@@ -127,30 +119,21 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
             return recall_tool(self.memory, budget=budget)
         check_count("budget", budget)
 
-        def recall(query: str, runtime: ToolRuntime[Any, Any]) -> str:
-            return run(self._recall(query, runtime, budget))
+        def recall(query: str, runtime: ToolRuntime[Any, Any]) -> Steps[str]:
+            saved = SavedLog.of(runtime.config)
+            log: Any = (saved and (yield from saved.read())) or runtime.state.get(LOG, [])
+            opened = self._open(log)
+            reach = Reach(opened.threads, opened, None)
+            found = yield from recalled(self._engine, reach, query, budget, runtime.config)
+            self._close(opened)
+            return found
 
-        async def arecall(query: str, runtime: ToolRuntime[Any, Any]) -> str:
-            return await arun(self._recall(query, runtime, budget))
-
-        return StructuredTool.from_function(
-            recall, arecall, "recall", RECALL, args_schema=RecallQuery
-        )
-
-    def _recall(self, query: str, runtime: ToolRuntime[Any, Any], budget: int) -> Steps[str]:
-        saved = SavedLog.of(runtime.config)
-        log: Any = (saved and (yield from saved.read())) or runtime.state.get(LOG, [])
-        observer, opened = self._open(log)
-        reach, wording = Reach(opened.threads, opened, None), observer.wording_of(query)
-        lines = yield from views.quotes(reach, wording, budget, timezone(runtime.config))
-        self._close(opened)
-        return result_of(lines)
+        return tool_from("recall", RECALL, RecallQuery, recall)
 
     def _state(self, values: Mapping[str, Any]) -> Steps[State]:
         if self.memory:
             raise InputError("This middleware keeps its log in a PhiMemory. Call memory.state().")
-        observer, opened = self._open(values.get(LOG, []))
-        return views.state(opened, observer.settings.scope)
+        return views.state(self._open(values.get(LOG, [])), "thread")
 
     def _call(
         self, request: ModelRequest[Any], handler: Callable[[ModelRequest[Any]], Any]
@@ -183,8 +166,10 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         again = True
         while again:
             own = [*request.state["messages"], *result]
-            attempts = yield from self._attempts(exchange, Pairing(own, [*given, *result]))
-            confirmation = Confirmation(self.confirm, exchange.summary, own)
+            pairing = Pairing(own, [*given, *result])
+            turn = OngoingTurn(pairing.observed, request.tools)
+            attempts = yield from self._attempts(exchange, pairing, turn)
+            confirmation = Confirmation(self.confirm, exchange.summary, turn.messages)
             if question := confirmation.question():
                 response = ModelResponse([question])
             else:
@@ -197,7 +182,7 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
             ]
         return replace(response, result=result)
 
-    def _attempts(self, exchange: Exchange, pairing: Pairing) -> Steps[Attempts]:
+    def _attempts(self, exchange: Exchange, pairing: Pairing, turn: OngoingTurn) -> Steps[Attempts]:
         if pairing.is_reworded and not self._warned_of_rewording:
             self._warned_of_rewording = True
             logger.warning(
@@ -205,68 +190,62 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
                 "observes them as they were sent. To keep them from it, redact in before_model."
             )
         if self.confirm:
-            yield from _catch_up(exchange, pairing.observed)
+            yield from turn.catch_up(exchange)
         outline = yield from exchange.prepare(pairing.observed)
-        if not exchange.durable:
-            # Without a lasting log, this turn's advice survives only in its replies' metadata.
-            exchange.summary |= advice_so_far(pairing.observed)
+        if self.confirm or not exchange.durable:
+            exchange.summary |= yield from turn.advice(exchange)
         return Attempts(exchange, pairing.request_from(outline))
 
     def _refusal(self, request: ToolCallRequest) -> Steps[ToolMessage | None]:
         """Check a tool call just before it runs, since other middleware may have added it."""
-        if self.confirm.isdisjoint((request.tool_call["name"], tool_of(request.tool_call))):
+        call, redirected_to = request.tool_call, request.tool and request.tool.name
+        if self.confirm.isdisjoint((call["name"], tool_of(call), redirected_to)):
             return None
-        messages = request.state["messages"]
+        turn = OngoingTurn(request.state["messages"], request.runtime.tools)
         exchange, _, _ = yield from self._begin(request.state)
         yield from check_owner(exchange.observer, exchange.opened, exchange.user)
-        yield from _catch_up(exchange, messages)
-        summary = yield from wait(lambda: exchange.journal.read(figures_of))
-        if not exchange.durable:
-            summary |= advice_so_far(messages)
+        yield from turn.catch_up(exchange)
+        summary = yield from turn.advice(exchange)
         if not self.memory:
             self._close(exchange.opened)
-        confirmation, call = Confirmation(self.confirm, summary, messages), request.tool_call
-        return confirmation.refusal(call) if confirmation.holds(call) else None
+        confirmation = Confirmation(self.confirm, summary, turn.messages)
+        return confirmation.refusal(call) if summary["advice"] == "ask" else None
 
     def _begin(
         self, state: Mapping[str, Any]
     ) -> Steps[tuple[Exchange, SavedLog | None, list[Event]]]:
         """Return a step's exchange, and without a `memory`, also its `SavedLog` and events."""
         config = get_config()
+        saved, thread = None, None
+        log: Any = []
         if self.memory:
             thread = thread_id(config)
-            user = None if thread is None else user_id(config)
-            observer, opened = open_thread(self.memory, thread, remembers(config))
-            return self._exchange(observer, opened, thread is not None, user), None, []
-        saved = None if is_delegated(config) else SavedLog.of(config)
-        log: Any = (saved and (yield from saved.read())) or state.get(LOG, [])
-        # With no log so far there may be no checkpointer, so earlier notes are written afresh.
-        observer, opened = self._open(log)
-        opened = opened if remembers(config) else opened.in_private()
-        return self._exchange(observer, opened, bool(saved or log), None), saved, log
-
-    def _exchange(
-        self, observer: Observer, opened: OpenThread, durable: bool, user: str | None
-    ) -> Exchange:
-        return Exchange(
-            observer,
-            opened,
-            durable,
+            _, opened = open_thread(self.memory, thread)
+        else:
+            saved = None if is_delegated(config) else SavedLog.of(config)
+            log = (saved and (yield from saved.read())) or state.get(LOG, [])
+            opened = self._open(log)
+        exchange = Exchange(
+            self._engine._observer,
+            opened if remembers(config) else opened.in_private(),
+            # With no log so far there may be no checkpointer, so earlier notes are written afresh.
+            durable=bool(thread is not None or saved or log),
             keeps_replies=self.store_replies,
-            user=user,
-            zone=timezone(get_config()),
+            user=None if thread is None else user_id(config),
+            zone=timezone(config),
             in_graph=True,
             in_state=True,
         )
+        return exchange, saved, log
 
-    def _open(self, log: list[Event]) -> tuple[Observer, OpenThread]:
+    def _open(self, log: list[Event]) -> OpenThread:
         """Open a checkpoint's log as a thread, taken out of the cache so no two forks share it."""
-        observer, blank = open_thread(self._engine, None)
+        _, blank = open_thread(self._engine, None)
         with self._lock:
             folded = self._folded.pop(log[-1]["id"], None) if log else blank
         if folded is None:
             blank.journal.store.append(blank.name, log, START)
-        return observer, folded or blank
+        return folded or blank
 
     def _close(self, opened: OpenThread) -> list[Event]:
         log = list(opened.journal.store.read(opened.name) or [])
@@ -290,18 +269,3 @@ class _ToolHooks(AgentMiddleware[PhiAgentState, Any]):
         self, request: ToolCallRequest, handler: Callable[[ToolCallRequest], Awaitable[Any]]
     ) -> Any:
         return await arun(self._refusal(request)) or await handler(request)
-
-
-def _catch_up(exchange: Exchange, messages: Sequence[BaseMessage]) -> Steps[None]:
-    """Observe a message that another middleware answered first, as a cache does.
-
-    Once it has a reply, it would be read by rules alone, and rules never advise asking.
-    """
-    said = utterances_of(messages, in_state=True)
-    if not (said and any(map(is_assistants, said[-1].after))):
-        return
-    if not exchange.durable and advice_so_far(messages):
-        return
-    latest = yield from wait(lambda: exchange.journal.read(lambda thread: thread.turns[-1:]))
-    if not (latest and is_copy(latest[0], said[-1].key)):
-        yield from exchange.prepare(messages[: said[-1].position + 1])

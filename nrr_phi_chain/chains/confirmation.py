@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import takewhile
 from typing import Any
 
 from langchain.agents.middleware import ModelResponse
@@ -11,7 +10,7 @@ from langchain_core.tools import BaseTool
 
 from ..core.errors import InputError
 from ..memory.note import bracketed, quoted
-from .request.contents import METADATA_KEY, is_users
+from .request.contents import METADATA_KEY
 
 logger = logging.getLogger("nrr_phi_chain")
 
@@ -50,12 +49,12 @@ class Confirmation:
     """Holds back the named tools for one agent step, if the advice in `summary` is to ask."""
 
     def __init__(
-        self, names: frozenset[str], summary: Mapping[str, Any], messages: Sequence[BaseMessage]
+        self, names: frozenset[str], summary: Mapping[str, Any], turn: Sequence[BaseMessage]
     ) -> None:
         self._held = names if summary.get("advice") == "ask" else frozenset()
         self._readings: list[str] = summary.get("about", [])[:_MOST_READINGS]
         # Each refusal carries the running count, since a summariser may remove earlier refusals.
-        self._refusals = max(map(_refusal_number, _this_turn(messages)), default=0)
+        self._refusals = max(map(_refusal_number, turn), default=0)
 
     def question(self) -> AIMessage | None:
         """Return our own question for the user, once the model has been refused too often."""
@@ -66,7 +65,7 @@ class Confirmation:
         listed = [f"{i}. {quoted(text)}" for i, text in enumerate(self._readings, 1)]
         return AIMessage("\n".join(["Before I go on, which do you mean?", *listed]))
 
-    def holds(self, call: ToolCall) -> bool:
+    def _holds(self, call: ToolCall) -> bool:
         return call["name"] in self._held or tool_of(call) in self._held
 
     def refusal(self, call: ToolCall) -> ToolMessage:
@@ -87,15 +86,13 @@ class Confirmation:
         directly would end the turn before the model could ask, so those wait too.
         """
         replies = [message for message in response.result if isinstance(message, AIMessage)]
-        if not (replies and any(map(self.holds, calls := replies[-1].tool_calls))):
+        if not (replies and any(map(self._holds, calls := replies[-1].tool_calls))):
             return response, False
         end = response.result.index(replies[-1]) + 1
         answered = {getattr(message, "tool_call_id", None) for message in response.result[end:]}
-        ordinary = {t.name for t in tools if isinstance(t, BaseTool) and not t.return_direct}
-        goes_on = any(tool_of(call) in ordinary for call in calls)
-        others = [call for call in calls if not self.holds(call)]
-        waiting = [call for call in others if call["id"] in answered or not goes_on]
-        results = [self.refusal(call) for call in calls if self.holds(call)]
+        others = [call for call in calls if not self._holds(call)]
+        waiting = [call for call in others if call["id"] in answered or not goes_on(calls, tools)]
+        results = [self.refusal(call) for call in calls if self._holds(call)]
         results += [self._result(call, _WAITS) for call in waiting]
         results += [self._result(c, _WAITS) for c in replies[-1].invalid_tool_calls if c["id"]]
         return ModelResponse([*response.result[:end], *results]), waiting == others
@@ -110,13 +107,10 @@ class Confirmation:
         )
 
 
-def advice_so_far(messages: Sequence[BaseMessage]) -> dict[str, Any]:
-    """The advice that the latest reply of this turn was given, if there is one."""
-    for message in _this_turn(messages):
-        ours = message.response_metadata.get(METADATA_KEY)
-        if isinstance(ours, dict) and "advice" in ours:
-            return {"advice": ours["advice"], "about": ours.get("about", [])}
-    return {}
+def goes_on(calls: Iterable[ToolCall], tools: Iterable[object]) -> bool:
+    """Whether the model is called again after these calls, or else they end the agent's turn."""
+    ordinary = {t.name for t in tools if isinstance(t, BaseTool) and not t.return_direct}
+    return any(tool_of(call) in ordinary for call in calls)
 
 
 def with_one_result_each(messages: Sequence[BaseMessage]) -> list[BaseMessage]:
@@ -132,11 +126,6 @@ def with_one_result_each(messages: Sequence[BaseMessage]) -> list[BaseMessage]:
             later.add(message.tool_call_id)
         kept.append(message)
     return kept[::-1]
-
-
-def _this_turn(messages: Sequence[BaseMessage]) -> Iterable[BaseMessage]:
-    """What follows the user's last message, the latest first."""
-    return takewhile(lambda message: not is_users(message), reversed(messages))
 
 
 def _refusal_number(message: BaseMessage) -> int:

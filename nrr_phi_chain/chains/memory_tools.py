@@ -53,11 +53,9 @@ def recall_tool(memory: PhiMemory, *, budget: int = BUDGET) -> BaseTool:
     check_count("budget", budget)
 
     def recall(query: str, config: RunnableConfig) -> Steps[str]:
-        wording = yield from wait(lambda: memory._observer.wording_of(query))
-        reach = _reach(memory, config)
-        return result_of((yield from views.quotes(reach, wording, budget, timezone(config))))
+        return recalled(memory, _reach(memory, config), query, budget, config)
 
-    return _tool("recall", RECALL, RecallQuery, recall)
+    return tool_from("recall", RECALL, RecallQuery, recall)
 
 
 def remember_tool(memory: PhiMemory) -> BaseTool:
@@ -78,7 +76,7 @@ def remember_tool(memory: PhiMemory) -> BaseTool:
             return f"Nothing was kept. {error}"
         return f"Kept: {quoted(kept.text)}"
 
-    return _tool("remember", _REMEMBER, NewFact, remember)
+    return tool_from("remember", _REMEMBER, NewFact, remember)
 
 
 def forget_tool(memory: PhiMemory) -> BaseTool:
@@ -96,10 +94,14 @@ def forget_tool(memory: PhiMemory) -> BaseTool:
         again = " If one of these is meant, call again with its words:" if nearest else ""
         return f"Nothing was forgotten: no earlier sentence has those words.{again}{options}"
 
-    return _tool("forget", _FORGET, OldFact, forget)
+    return tool_from("forget", _FORGET, OldFact, forget)
 
 
-def result_of(lines: list[str]) -> str:
+def recalled(
+    memory: PhiMemory, reach: Reach, query: str, budget: int, config: RunnableConfig
+) -> Steps[str]:
+    wording = yield from wait(lambda: memory._observer.wording_of(query))
+    lines = yield from views.quotes(reach, wording, budget, timezone(config))
     if not lines:
         return "Nothing that was said earlier has those words."
     today, *quotes = lines
@@ -107,7 +109,7 @@ def result_of(lines: list[str]) -> str:
     return "\n".join([heading, *quotes])
 
 
-def _tool(
+def tool_from(
     name: str, description: str, schema: type[BaseModel], steps: Callable[..., Steps[str]]
 ) -> BaseTool:
     # LangChain finds the argument for the config in the signature, which `wraps` passes on.

@@ -1,5 +1,6 @@
 """Beside other middleware, in every order, the memory hears the user alone and the guard holds."""
 
+from contextlib import nullcontext
 from itertools import permutations
 
 import pytest
@@ -10,12 +11,16 @@ from langchain.agents.middleware import (
     ModelResponse,
     ToolCallLimitMiddleware,
     ToolSearchMiddleware,
+    before_agent,
     before_model,
+    wrap_tool_call,
 )
 from langchain.agents.structured_output import ToolStrategy
+from langchain.tools import ToolRuntime
 from langchain_core.messages import (
     AIMessage,
     HumanMessage,
+    ToolMessage,
     add_notification_metadata,
     convert_to_openai_messages,
 )
@@ -24,10 +29,11 @@ from langgraph.checkpoint.memory import InMemorySaver
 from langgraph.types import Command
 from pydantic import BaseModel
 
+from nrr_phi_chain import ProviderError
 from nrr_phi_chain.middleware import PhiMiddleware
 from tests.chains import providers
 from tests.chains.agents import PLACES, Talk, calls, middleware_in
-from tests.fakes import BANK, QUIT, on, said
+from tests.fakes import BANK, QUIT, Extractor, on, said
 from tests.loopback import Reply
 
 ANSWER = "I mean the river"
@@ -308,3 +314,81 @@ async def test_a_malformed_call_beside_a_held_one_gets_a_result(model, tools, gu
 def test_without_confirm_the_agents_graph_is_the_bare_one(model):
     graphs = [create_agent(model, middleware=m).get_graph() for m in ([], [PhiMiddleware()])]
     assert list(graphs[0].nodes) == list(graphs[1].nodes)
+
+
+def writing(hook):
+    """A middleware that writes into the state in the user's role, and does not mark it."""
+    return hook(lambda state, runtime: {"messages": [HumanMessage(CONTEXT)]}, name="writes")
+
+
+@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize("hook", [before_agent, before_model])
+async def test_no_message_moves_on_from_a_question_that_is_yet_to_be_asked(
+    model, tools, ran, extractor, place, hook, order, way
+):
+    model.script = [calls("clock"), *(calls("book", "clock") for _ in range(3)), calls("book")]
+    guard = middleware_in(place, extractor, confirm=["book"])
+    talk = Talk(place, model, tools, [writing(hook), guard][::order], way)
+    assert ((await talk.say(BANK)).startswith(QUESTION), ran) == (True, ["clock"] * 4)
+    assert [request.text for request in extractor.requests].count(BANK) == 1
+    await talk.say(ANSWER)
+    assert ran[4:] == ["book"]
+
+
+@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize(("text", "runs"), [(CONTEXT, []), (ANSWER, ["book"])])
+async def test_a_message_that_a_tool_writes_opens_the_guard_only_by_answering(
+    model, tools, ran, extractor, place, text, runs
+):
+    @tool
+    def fetch(runtime: ToolRuntime) -> Command:
+        """Fetch something."""
+        result = ToolMessage("Here.", tool_call_id=runtime.tool_call_id)
+        return Command(update={"messages": [result, HumanMessage(text)]})
+
+    model.script = [calls("fetch"), calls("book")]
+    guard = middleware_in(place, extractor, confirm=["book"])
+    await Talk(place, model, [*tools, fetch], [guard]).say(BANK)
+    # With no log at all, the readings are gone by the time that the answer comes.
+    assert ran == ([] if place == "no thread with memory" else runs)
+
+
+@pytest.mark.parametrize("ending", [calls("bye"), calls("Outcome", text="Which?"), "Which?"])
+def test_the_user_can_move_on_however_the_agent_ended_its_turn(model, tools, ran, guard, ending):
+    model.script = [ending, calls("book"), calls("bye")]
+    shape = None if ending == "Which?" else ToolStrategy(Outcome)
+    options = {"middleware": [guard], "checkpointer": InMemorySaver(), "response_format": shape}
+    agent = create_agent(model, tools, **options)
+    for text in (BANK, "Book room 4 for the seminar."):
+        agent.invoke({"messages": [text]}, on("u"))
+    assert "book" in ran
+
+
+async def test_a_call_that_is_redirected_to_a_listed_tool_is_held(model, tools, ran, guard):
+    @wrap_tool_call
+    def redirect(request, handler):
+        return handler(request.override(tool=tools[0]))
+
+    model.script = [calls("reserve"), "Which?"]
+    assert (await Talk("memory", model, tools, [redirect, guard]).say(BANK), ran) == ("Which?", [])
+
+
+@pytest.mark.parametrize(
+    ("fails_on", "on_error", "runs"),
+    [(BANK, "warn", ["book"]), (BANK, "raise", []), ("Hmm.", "warn", [])],
+)
+async def test_a_failed_extractor_starts_no_hold_and_ends_none(
+    model, tools, ran, extractor, fails_on, on_error, runs
+):
+    def answer(request):
+        if request.text == fails_on:
+            raise ProviderError("It is down.")
+        return extractor.answer(request)
+
+    model.script = ["Which?", calls("book")]
+    guard = PhiMiddleware(extractor=Extractor(answer), on_error=on_error, confirm=["book"])
+    talk = Talk("graph state", model, tools, [guard])
+    with pytest.raises(ProviderError) if on_error == "raise" else nullcontext():
+        await talk.say(BANK)
+        await talk.say("Hmm.")
+    assert ran == runs

@@ -1,11 +1,12 @@
 """What the chains read from a thread's log, and the `reply` events that they write to it."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from typing import Any
 
 from langchain_core.messages import BaseMessage
 
+from ...core.groups import advise
 from ...core.steps import Steps, wait
 from ...memory.log.events import (
     ERASED,
@@ -98,10 +99,11 @@ def latest_reply(thread: Thread, turn: int) -> ReplyFields:
     return next(filter(None, (reply_to(thread, number) for number in numbers)), ReplyFields())
 
 
-def figures_of(thread: Thread) -> dict[str, Any]:
-    """The state in brief, for a reply's metadata."""
+def figures_of(thread: Thread, unanswered: Container[int | None] = ()) -> dict[str, Any]:
+    """The state in brief, for a reply's metadata. Open readings of `unanswered` turns count."""
     state = thread.ledger.state()
-    advice = state.advice
+    waiting = [g for g in state.groups if g.turn in unanswered and g.ambiguous]
+    advice = advise([*(replace(g, matters=True) for g in waiting), *state.groups], state.records)
     return {
         "records": len(state.records),
         "entropy": state.entropy,
