@@ -178,7 +178,7 @@ def test_the_turns_looked_at_do_not_grow_with_the_thread(model, monkeypatch):
         chat = PhiChatModel(llm=model)
         chatter(chat.memory, turns)
         with monkeypatch.context() as patch:
-            patch.setattr(alignment, "key_of", counted := Mock(wraps=alignment.key_of))
+            patch.setattr(alignment, "is_copy", counted := Mock(wraps=alignment.is_copy))
             chat.invoke(["Unknown", AIMessage("Words"), "New"], on("u"))
         return counted.call_count
 
