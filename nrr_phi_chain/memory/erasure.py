@@ -3,9 +3,9 @@
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
-from ..core.errors import StoreError
+from ..core.errors import InputError, StoreError
 from ..core.steps import run
 from ..extraction.types import Extractor
 from ..text.caches import forget_words
@@ -18,7 +18,7 @@ from .log.thread import Thread
 from .querying import Reach
 from .recall.passages import Passage
 from .recall.scope import Scope
-from .stores.transfer import finish_erasing, idle_threads
+from .stores.transfer import finish_erasing
 from .threads import OpenThreads
 
 _LONGEST_CONTEST = 120.0
@@ -162,7 +162,12 @@ def _requests(
 
 def prunable(store: Store, older_than: timedelta) -> list[ThreadInfo]:
     """The idle threads. Facts that the application added stay while any chat of their user does."""
-    idle = idle_threads(store, older_than)
-    names = {info.thread for info in idle}
-    active = {info.user for info in store.threads() if info.thread not in names} - {None}
+    if not isinstance(older_than, timedelta) or older_than < timedelta(0):
+        raise InputError(
+            f"older_than must be a timedelta of zero or more, such as timedelta(days=30), "
+            f"not {older_than!r}."
+        )
+    now, threads = datetime.now(UTC), store.threads()
+    active = {info.user for info in threads if now - info.updated <= older_than} - {None}
+    idle = (info for info in threads if now - info.updated > older_than)
     return [info for info in idle if not (is_added_thread(info.thread) and info.user in active)]

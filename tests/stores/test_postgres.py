@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from nrr_phi_chain import PhiMemory
 from nrr_phi_chain.core.errors import InputError, StoreError
 from nrr_phi_chain.memory.stores import START, open_store
 from tests.postgres import PASSWORD, run_sql
@@ -44,6 +45,16 @@ def test_a_rival_during_a_dropped_connection_does_not_confuse_it(cut, postgres_u
     relay.cut_at(b"my turn", deliver=deliver, meanwhile=lambda: add(rival, "t", event("rival")))
     assert store.append("t", [event("my turn")], START) is deliver
     assert texts(store, "t") == ["my turn"] * deliver + ["rival"]
+
+
+@pytest.mark.parametrize("deliver", [True, False], ids=["answer lost", "request lost"])
+def test_an_erasure_during_a_dropped_connection_stores_a_turn_once(cut, postgres_url, deliver):
+    relay, store = cut
+    memory, other = PhiMemory(store), PhiMemory(postgres_url)
+    memory.observe("A secret.", "t")
+    relay.cut_at(b"only once", deliver=deliver, meanwhile=lambda: other.forget("t", turn=1))
+    memory.observe("Say it only once.", "t")
+    assert texts(store, "t") == ["[erased]", "Say it only once."]
 
 
 @pytest.mark.parametrize("begun_again", [False, True])

@@ -262,6 +262,21 @@ def test_a_thread_forgotten_during_its_export_is_left_out_whole(path, monkeypatc
     assert [json.loads(line)["thread"] for line in exported(store).splitlines()] == ["b"]
 
 
+def test_a_thread_that_loses_some_words_during_its_export_is_written_as_it_now_is(
+    durable, monkeypatch
+):
+    end = add(durable, "a", *(event("old") for _ in range(300)))
+    read_some, new = durable.read_some, [event("new") for _ in range(300)]
+
+    def read_then_rewrite(*arguments):
+        page = read_some(*arguments)
+        durable.rewrite({"a": (end, new)})
+        return page
+
+    monkeypatch.setattr(durable, "read_some", read_then_rewrite)
+    assert [json.loads(line)["event"] for line in exported(durable).splitlines()] == new
+
+
 def test_an_import_goes_on_beside_another_of_the_same_file(source, store, monkeypatch):
     append = store.append
 

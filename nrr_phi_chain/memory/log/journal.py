@@ -71,7 +71,7 @@ class Journal:
                     self.name, cast("list[Event]", events), self.cursor
                 ):
                     # They are stored, so a failure to fold them is left to the next call.
-                    with suppress(StaleCheckpoint, StoreError):
+                    with suppress(StaleCheckpoint, StoreError, DamagedLog):
                         self._take(events)
                     return result
                 if time.monotonic() > deadline:
@@ -139,14 +139,10 @@ class Journal:
 
     def _read(self, cursor: Cursor) -> list[LogEvent] | None:
         if self.caches:
-            return self._checked(self.caches.read_some(self.name, cursor, EVENTS_AT_ONCE))
-        return self._checked(self.store.read(self.name, cursor))
-
-    def _checked(self, events: list[Event] | None) -> list[LogEvent] | None:
-        try:
-            return None if events is None else list(map(checked, events))
-        except DamagedLog as error:
-            raise damaged(self.name, error) from None
+            events = self.caches.read_some(self.name, cursor, EVENTS_AT_ONCE)
+        else:
+            events = self.store.read(self.name, cursor)
+        return None if events is None else list(map(checked, events))
 
     def _take(self, events: Sequence[LogEvent]) -> None:
         try:
@@ -155,17 +151,15 @@ class Journal:
                 self._checkpoint.drop()
                 self._start()
                 unstored = events if self._forked else ()
-                events = [*(self._checked(self.store.read(self.name)) or ()), *unstored]
+                events = [*map(checked, self.store.read(self.name) or ()), *unstored]
             self._tail += events
             if withdrawn:
                 self._thread = Thread(self._checkpoint)
             self._thread.fold_all(self._tail if withdrawn else events)
             self.cursor = self.cursor.advanced(events)
-        except BaseException as error:
+        except BaseException:
             # A half-folded thread must not be used again.
             self._checkpoint.stale = True
-            if isinstance(error, DamagedLog):
-                raise damaged(self.name, error) from None
             raise
 
     def _save(self) -> None:

@@ -97,9 +97,11 @@ _NEW_EPOCHS = """
     )
     SELECT number FROM rewritten UNION ALL SELECT -number FROM renewed
 """
+# A rewrite keeps the part of an id before its "~".
 _HOLDS_EVENT = """
     SELECT FROM nrr_phi_threads JOIN nrr_phi_events ON thread = number
-    WHERE key = %(key)s AND position = %(new_length)s AND id = %(new_last_id)s
+    WHERE key = %(key)s AND position = %(new_length)s
+        AND position(%(new_last_id)s || '~'::bytea IN id || '~'::bytea) = 1
 """
 _FIND = "SELECT number FROM nrr_phi_threads WHERE key = %(key)s"
 _DELETE = """

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from datetime import UTC, datetime, timedelta
+from contextlib import suppress
 from tempfile import SpooledTemporaryFile
 from typing import IO, TYPE_CHECKING
 
 from ...core.errors import InputError, PhiError
 from ..log.events import DamagedLog
-from ..log.store import START, Cursor, Event, Store, ThreadInfo
+from ..log.store import START, Cursor, Event, Store
 from .export_file import File, format_line, write_lines
 from .rows import encode
 
@@ -22,8 +22,8 @@ _PAGE = 256
 _SPOOL_BYTES = 1 << 20
 
 
-class _ForgottenError(Exception):
-    """The thread was erased between two pages of it."""
+class _ErasedError(Exception):
+    """The thread, or some words in it, were erased between two pages of it."""
 
 
 def export_threads(store: Store, file: File, threads: Iterable[str] | None = None) -> int:
@@ -80,16 +80,6 @@ def finish_erasing(store: Store) -> None:
     store.forget(os.urandom(16).hex(), START)
 
 
-def idle_threads(store: Store, older_than: timedelta) -> list[ThreadInfo]:
-    if not isinstance(older_than, timedelta) or older_than < timedelta(0):
-        raise InputError(
-            f"older_than must be a timedelta of zero or more, such as timedelta(days=30), "
-            f"not {older_than!r}."
-        )
-    now = datetime.now(UTC)
-    return [info for info in store.threads() if now - info.updated > older_than]
-
-
 def _refuse_own_file(store: Store, file: File) -> None:
     # Even to open and close it would release this process's locks on a SQLite file.
     own = getattr(store, "path", None)
@@ -111,21 +101,21 @@ def _stored_events(store: Store, thread: str) -> Iterator[Event]:
         if len(page) < _PAGE:
             return
         after = after.advanced(page)
-    raise _ForgottenError
+    raise _ErasedError
 
 
 def _copy_thread(store: Store, thread: str, copy: IO[bytes]) -> int:
     """Write a thread's events, one to a line, rewind the file, and say how many there are."""
-    length = 0
-    try:
-        for event in _stored_events(store, thread):
-            copy.write(encode(event) + b"\n")
-            length += 1
-    except _ForgottenError:
-        copy.truncate(0)
+    while True:
         length = 0
-    copy.seek(0)
-    return length
+        with suppress(_ErasedError):
+            for event in _stored_events(store, thread):
+                copy.write(encode(event) + b"\n")
+                length += 1
+            copy.seek(0)
+            return length
+        copy.seek(0)
+        copy.truncate()
 
 
 def _check(log: "Log", feed: Callable[[Event], None]) -> None:
@@ -142,7 +132,8 @@ def _check(log: "Log", feed: Callable[[Event], None]) -> None:
 def _compare(store: Store, log: "Log") -> None:
     """Find how much of a thread the store has, and refuse one that went another way."""
     count = 0
-    try:
+    # After an erasure the count is out of date, so the next append fails and compares again.
+    with suppress(_ErasedError):
         for ours, theirs in zip(_stored_events(store, log.thread), log.events(), strict=False):
             count += 1
             if ours != theirs:
@@ -151,8 +142,6 @@ def _compare(store: Store, log: "Log") -> None:
                     f"the store has a different event {count} in thread {log.thread!r:.80}. "
                     "Forget that thread first, or import into another store.",
                 )
-    except _ForgottenError:
-        count = 0
     log.set_stored(count)
 
 
