@@ -4,11 +4,12 @@ Editing a message or asking again starts a branch, so each of them holds a tree.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .messages import SavedMessage
 
+_TimeOf = Callable[[Any], Any]
 _SHOWN_CONTENT = ("text", "multimodal_text")
 _HIDDEN = ("is_visually_hidden_from_conversation", "is_thinking_preamble_message")
 # ChatGPT draws these as links. An entity's markup holds the words of its link.
@@ -53,7 +54,7 @@ def librechat_branch(messages: list[SavedMessage]) -> Branch:
     if not linked or linked[-1] is not messages[-1]:
         return Branch(messages)
     nodes = {message.fields["messageid"]: message.fields for message in linked}
-    path = _branch(nodes, linked[-1].fields["messageid"], "parentmessageid")
+    path = _branch(nodes, linked[-1].fields["messageid"], "parentmessageid", lambda node: 0)
     aside = nodes.keys() - {fields["messageid"] for fields in path}
     shown = [message for message in messages if message.fields.get("messageid") not in aside]
     return Branch(shown, len(aside))
@@ -61,10 +62,7 @@ def librechat_branch(messages: list[SavedMessage]) -> Branch:
 
 def _chatgpt(conversation: Mapping[str, Any]) -> Branch:
     nodes = conversation["mapping"]
-    leaf = conversation.get("current_node")
-    if leaf not in nodes:
-        leaf = max(reversed(nodes), key=lambda id_: _created(nodes[id_]), default=None)
-    path = _branch(nodes, leaf, "parent")
+    path = _branch(nodes, conversation.get("current_node"), "parent", _created)
     return Branch(list(_shown_by_chatgpt(path)), len(nodes) - len(path))
 
 
@@ -93,9 +91,7 @@ def _claude(conversation: Mapping[str, Any]) -> Branch:
     if not any(message.get("parent_message_uuid") in nodes for message in messages):
         return Branch(messages)
     leaf = conversation.get("current_leaf_message_uuid")
-    if leaf not in nodes:
-        leaf = max(reversed(nodes), key=lambda id_: nodes[id_].get("created_at") or "")
-    path = _branch(nodes, leaf, "parent_message_uuid")
+    path = _branch(nodes, leaf, "parent_message_uuid", lambda node: node.get("created_at") or "")
     return Branch(path, len(messages) - len(path))
 
 
@@ -103,9 +99,7 @@ def _open_webui(history: Mapping[str, Any]) -> Branch | None:
     nodes, leaf = history.get("messages"), history.get("currentId")
     if not (isinstance(nodes, dict) and nodes and all(isinstance(n, dict) for n in nodes.values())):
         return None
-    if leaf not in nodes:
-        leaf = max(reversed(nodes), key=lambda id_: nodes[id_].get("timestamp") or 0)
-    path = [dict(message) for message in _branch(nodes, leaf, "parentId")]
+    path = list(map(dict, _branch(nodes, leaf, "parentId", lambda n: n.get("timestamp") or 0)))
     for message in path:
         if message.get("role") == "assistant" and isinstance(message.get("content"), str):
             said = (item for item in message.get("output") or () if item.get("type") == "message")
@@ -118,7 +112,9 @@ def _created(node: Mapping[str, Any]) -> float:
     return float((node.get("message") or {}).get("create_time") or 0)
 
 
-def _branch(nodes: Mapping[str, Any], leaf: Any, parent_key: str) -> list[Any]:
+def _branch(nodes: dict[str, Any], leaf: Any, parent_key: str, time_of: _TimeOf) -> list[Any]:
+    if leaf not in nodes:
+        leaf = max(reversed(nodes), key=lambda id_: time_of(nodes[id_]), default=None)
     path = {}
     while leaf in nodes and leaf not in path:
         path[leaf] = nodes[leaf]

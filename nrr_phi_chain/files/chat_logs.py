@@ -35,7 +35,7 @@ _THREAD_KEYS = ("conversationid", "threadid", "sessionid", "chatid", "thread", "
 # Keys that wrap messages or conversations, where any other key is a conversation's id.
 _WRAPPERS = """
     messages conversation conversations history chathistory turns contents chats threads
-    data items values kwargs
+    data items values kwargs messagestree
 """.split()
 _ASIDE = "on other branches than the one last shown"
 _NESTED = 'nested where no conversation is read. Move them into its list of "messages"'

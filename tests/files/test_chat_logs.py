@@ -192,3 +192,9 @@ def test_any_json_gives_conversations_or_our_error(tmp_path_factory, value):
         assert all(log.id and log.messages for log in read_chat_logs(path))
     except PhiError as error:
         assert path.name in str(error)
+
+
+def test_a_tree_with_no_id_is_named_after_its_file(tmp_path):
+    file = tmp_path / "trip.json"
+    file.write_text(json.dumps({"messagesTree": [{"isCreatedByUser": True, "text": "Hello"}]}))
+    assert [log.id for log in read_chat_logs(file)] == ["trip"]
