@@ -47,7 +47,7 @@ def around_model(chain: Chain, wrap: Callable[[Chain], Chain], memory: PhiMemory
 def _unparsed(run: Run, memory: PhiMemory) -> None:
     """Mark a reply that the parser rejected as failed, so that its turn can be tried again."""
     summary = getattr(run.inputs.get("input"), "response_metadata", {}).get(METADATA_KEY, {})
-    if summary.get("thread") is not None:
+    if summary.get("thread") is not None and not summary.get("private"):
         void_reply(memory, summary["thread"], summary["turn"])
 
 

@@ -9,8 +9,8 @@ from nrr_phi_chain import PhiChatModel, PhiMemory
 from nrr_phi_chain.memory.stores import START
 from tests.chains import providers
 from tests.chains.test_recovery import cut_of, picture, talked
-from tests.fakes import on
-from tests.loopback import Fault, in_turn
+from tests.fakes import of, on
+from tests.loopback import Fault, Reply, in_turn
 
 TIMEOUT = Fault(400, "Timeout while downloading the image.", code="invalid_image_url")
 RULES = ("system", "rule " * 560)
@@ -99,6 +99,15 @@ def test_a_large_prompt_that_overflows_an_unknown_context_costs_later_calls_noth
     assert sizes(server)[-1] == 13 + 2 * large_calls
 
 
+def test_a_pdf_that_overflows_the_context_does_not_take_the_text_with_it(server, strict):
+    chat, fault = talked(server), Fault(400, "prompt is too long: 250000 tokens > 200000 maximum")
+    pdf = {"type": "file", "base64": "JVBERi0x", "mime_type": "application/pdf", "filename": "a"}
+    chat.invoke([("user", [{"type": "text", "text": "Read it"}, pdf])], on("u"))
+    server.respond = lambda request: fault if "JVBE" in json.dumps(request.body) else "Fine."
+    cut = cut_of(chat.invoke("Sum it up", on("u")))
+    assert (cut["dropped"], cut["plain"]) == ([], [1, 2, 3, 4, 5, 6, 7])
+
+
 class Pet(BaseModel):
     name: str
 
@@ -148,6 +157,19 @@ async def test_output_that_does_not_validate_is_raised_at_once(server, ask, answ
     chat = with_a_picture(server, providers.openai)
     failing = chat.with_structured_output(Pet)
     await fails_at_one_call_and_keeps_the_picture(server, ask, chat, failing, answer)
+
+
+def test_a_private_retry_that_does_not_parse_leaves_the_stored_reply(server):
+    chat = PhiChatModel(llm=providers.anthropic(server))
+    history = [("user", "Hello"), ("ai", "Hi."), ("user", "Name my cat.")]
+    chat.invoke(history, on("u"))
+    before = chat.memory.events("u")
+    server.respond = in_turn(Reply(tool_calls=[{"name": "Pet", "args": {"name": "Tom"}}]))
+    with pytest.raises(ValueError, match="no image file"):
+        chat.with_structured_output(Pet, method="function_calling").invoke(
+            history, of(None, "u", remember=False)
+        )
+    assert chat.memory.events("u") == before
 
 
 def test_an_unknown_field_inside_a_message_is_the_historys_fault(server):

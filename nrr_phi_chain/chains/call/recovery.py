@@ -86,6 +86,8 @@ def _smaller_windows(turns: Sequence[PastTurn], kept: Cut, rejection: Rejection)
         yield (kept if rejection == "too_long" else plain)._replace(
             first=turns[len(turns) // 2].number
         )
+    if rich and rejection == "too_long":
+        yield plain  # An attachment, such as a long PDF, may be far larger than its estimate.
     if len(turns) > 1:
         yield plain._replace(first=latest)
         # The provider has accepted every turn but the latest before, so try without that one.

@@ -11,7 +11,7 @@ from ...memory.log.thread import Thread
 from ...memory.note import estimate_tokens
 from ...memory.window import NotesOf, first_by_count
 from .contents import attachments_of, text_of
-from .forms import values_in
+from .forms import leaves
 from .stored_messages import PastTurn, past_turns
 
 _TOKENS_PER_MESSAGE = 4
@@ -132,7 +132,7 @@ def _tokens_of_block(block: dict[str, Any]) -> int:
 
 def _tokens_of_document(block: dict[str, Any]) -> int:
     """Estimate a text document by its length. Others give 0, since their size says little."""
-    values = values_in(block)
+    values = [value for _, value in leaves(block, [])]
     if not any(isinstance(value, str) and _NAMES_TEXT.match(value) for value in values):
         return 0
     texts = (v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values)

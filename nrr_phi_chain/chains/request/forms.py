@@ -33,7 +33,7 @@ def stored_form(message: BaseMessage) -> Form:
     metadata = data["response_metadata"]
     data["response_metadata"] = {key: metadata[key] for key in _KEPT_METADATA if metadata.get(key)}
     form["data"] = {name: value for name, value in data.items() if value or name == "content"}
-    if paths := [path for path, value in _leaves(form, []) if isinstance(value, bytes | bytearray)]:
+    if paths := [path for path, value in leaves(form, []) if isinstance(value, bytes | bytearray)]:
         form["bytes"] = paths
     return json.loads(_dumps(form), parse_constant=str)  # type: ignore[no-any-return]
 
@@ -42,7 +42,7 @@ def message_of(form: Form) -> BaseMessage:
     # A provider's client may edit the blocks that it is given, and the log must not change.
     form = deepcopy(form)
     # Older releases stored no `bytes` list, so the path that Bedrock uses is assumed.
-    usual = (path for path, _ in _leaves(form, []) if path[-2:] == ["source", "bytes"])
+    usual = (path for path, _ in leaves(form, []) if path[-2:] == ["source", "bytes"])
     for *parents, last in form.get("bytes") or list(usual):
         holder: Any = form
         for key in parents:
@@ -65,7 +65,7 @@ def digest(value: object) -> str:
 
 
 def count_cache_marks(value: object) -> int:
-    paths = (path for path, _ in _leaves(value, []))
+    paths = (path for path, _ in leaves(value, []))
     return sum(path[-2:] in (["cache_control", "type"], ["cachePoint", "type"]) for path in paths)
 
 
@@ -78,18 +78,13 @@ def without_cache_marks(value: Any) -> Any:
     return value
 
 
-def values_in(value: object) -> list[object]:
-    """The strings, numbers and bytes of a block, however deep they lie."""
-    return [leaf for _, leaf in _leaves(value, [])]
-
-
-def _leaves(value: object, path: Path) -> Iterator[tuple[Path, object]]:
+def leaves(value: object, path: Path) -> Iterator[tuple[Path, object]]:
     if isinstance(value, dict):
         for key, inner in value.items():
-            yield from _leaves(inner, [*path, str(key)])
+            yield from leaves(inner, [*path, str(key)])
     elif isinstance(value, list | tuple):
         for index, inner in enumerate(value):
-            yield from _leaves(inner, [*path, index])
+            yield from leaves(inner, [*path, index])
     else:
         yield path, value
 
