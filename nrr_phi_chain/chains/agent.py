@@ -35,7 +35,6 @@ from .call.attempts import Attempts
 from .config import is_delegated, remembers, thread_id, timezone, user_id
 from .confirmation import Confirmation, tool_names, tool_of, warn_of_unknown, with_one_result_each
 from .memory_tools import BUDGET, RECALL, RecallQuery, recall_tool, recalled, tool_from
-from .ongoing_turn import OngoingTurn
 from .pairing import Pairing
 from .request.exchange import Exchange
 from .request.turn_log import check_owner, open_thread
@@ -167,49 +166,47 @@ class PhiMiddleware(AgentMiddleware[PhiAgentState, Any]):
         while again:
             own = [*request.state["messages"], *result]
             pairing = Pairing(own, [*given, *result])
-            turn = OngoingTurn(pairing.observed, request.tools)
-            attempts = yield from self._attempts(exchange, pairing, turn)
-            confirmation = Confirmation(self.confirm, exchange.summary, turn.messages)
-            if question := confirmation.question():
+            self._warn_if_reworded(pairing)
+            guard = Confirmation(self.confirm, own, request.tools)
+            if self.confirm:
+                yield from guard.catch_up(exchange)
+            outline = yield from exchange.prepare(pairing.observed)
+            if self.confirm or not exchange.durable:
+                yield from guard.take_advice(exchange)
+            attempts = Attempts(exchange, pairing.request_from(outline))
+            if question := guard.question():
                 response = ModelResponse([question])
             else:
                 response = yield from attempts.send(send, send)
             replies = [message for message in response.result if isinstance(message, AIMessage)]
             yield from attempts.record(replies[-1] if replies and exchange.keeps_replies else None)
-            response, again = confirmation.applied_to(response, request.tools)
+            response, again = guard.applied_to(response)
             result += [
                 attempts.annotated(m) if isinstance(m, AIMessage) else m for m in response.result
             ]
         return replace(response, result=result)
 
-    def _attempts(self, exchange: Exchange, pairing: Pairing, turn: OngoingTurn) -> Steps[Attempts]:
+    def _warn_if_reworded(self, pairing: Pairing) -> None:
         if pairing.is_reworded and not self._warned_of_rewording:
             self._warned_of_rewording = True
             logger.warning(
                 "Another middleware changed the user's words in the request, and PhiMiddleware "
                 "observes them as they were sent. To keep them from it, redact in before_model."
             )
-        if self.confirm:
-            yield from turn.catch_up(exchange)
-        outline = yield from exchange.prepare(pairing.observed)
-        if self.confirm or not exchange.durable:
-            exchange.summary |= yield from turn.advice(exchange)
-        return Attempts(exchange, pairing.request_from(outline))
 
     def _refusal(self, request: ToolCallRequest) -> Steps[ToolMessage | None]:
         """Check a tool call just before it runs, since other middleware may have added it."""
         call, redirected_to = request.tool_call, request.tool and request.tool.name
         if self.confirm.isdisjoint((call["name"], tool_of(call), redirected_to)):
             return None
-        turn = OngoingTurn(request.state["messages"], request.runtime.tools)
+        guard = Confirmation(self.confirm, request.state["messages"], request.runtime.tools)
         exchange, _, _ = yield from self._begin(request.state)
         yield from check_owner(exchange.observer, exchange.opened, exchange.user)
-        yield from turn.catch_up(exchange)
-        summary = yield from turn.advice(exchange)
+        yield from guard.catch_up(exchange)
+        yield from guard.take_advice(exchange)
         if not self.memory:
             self._close(exchange.opened)
-        confirmation = Confirmation(self.confirm, summary, turn.messages)
-        return confirmation.refusal(call) if summary["advice"] == "ask" else None
+        return guard.refusal(call) if guard.holds else None
 
     def _begin(
         self, state: Mapping[str, Any]

@@ -59,7 +59,8 @@ def _is_id_type(value: object) -> bool:
     """
     writer = next(kind for kind in type(value).__mro__ if "__str__" in vars(kind))
     is_record = isinstance(value, BaseModel) or any(hasattr(value, name) for name in ("id", "pk"))
-    return writer.__module__ != "builtins" and not is_record and " at 0x" not in str(value)
+    is_plain = writer.__module__ in ("builtins", "numpy")
+    return not (is_plain or is_record or " at 0x" in str(value))
 
 
 def is_in_graph(config: RunnableConfig) -> bool:

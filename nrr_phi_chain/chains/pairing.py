@@ -34,9 +34,11 @@ class Pairing:
     def request_from(self, outline: RequestOutline) -> RequestOutline:
         """Move the notes from the outline of `observed` onto the matching request messages."""
         parts = [Part(message) for message in self._sent]
-        for part, place in zip(outline.own, self._places, strict=True):
+        for part, place, observed in zip(outline.own, self._places, self.observed, strict=True):
             if place is not None:
-                parts[place] = part._replace(message=self._sent[place])
+                # The outline's copy lacks what was erased, but also another middleware's changes.
+                sent = self._sent[place]
+                parts[place] = part if sent == observed else part._replace(message=sent)
         return replace(outline, own=parts)
 
 

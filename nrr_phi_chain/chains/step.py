@@ -18,7 +18,7 @@ from ..memory.memory import PhiMemory
 from .config import is_in_graph, remembers, thread_id, timezone, user_id
 from .request.contents import is_assistants, last_answer, text_of
 from .request.exchange import Exchange
-from .request.turn_log import check_owner, open_thread
+from .request.turn_log import open_thread
 
 StepInput: TypeAlias = str | dict[str, Any]
 StepOutput: TypeAlias = State | dict[str, Any]
@@ -103,7 +103,6 @@ class PhiStep(Runnable[StepInput, StepOutput]):
             message.reply_to, message.zone = _reply_in(fields or {}), timezone(config)
             message.speaker = well_formed(speaker) if speaker else None
             message.user, message.shared = user, observer.settings.scope == "thread"
-            yield from check_owner(observer, opened, user)
             turn = observer.turn(opened, (yield from observer.observe(opened, message)))
             state, note = (yield from wait(lambda: turn.state)), turn.note
         elif isinstance(value, list | BaseMessage):

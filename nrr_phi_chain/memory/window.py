@@ -1,6 +1,7 @@
 """Which earlier turns are sent again with a new message, for a caller who keeps no history."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from ..core.steps import Steps, wait
 from .inputs import Message, View
@@ -46,9 +47,7 @@ def prepare(
     """Observe a message, unless it is a retry, and give the request that ends with it."""
 
     def history(thread: Thread, before: int) -> list[tuple[TurnEvent, list[dict[str, str]]]]:
-        def notes(turns: Sequence[TurnEvent]) -> list[str | None]:
-            return opened.notes(thread, turns, message.user)
-
+        notes = partial(opened.notes, thread, user=message.user)
         numbers = range(first_by_count(before - 1, observer.settings.window), before)
         turns = list(replayable(thread, notes, numbers))[::-1]
         return [(turn, _as_dicts(turn, note, reply)) for turn, note, reply in turns]

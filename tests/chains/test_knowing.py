@@ -3,6 +3,7 @@
 import io
 from dataclasses import dataclass
 
+import numpy as np
 import pytest
 from langchain.agents import create_agent
 from langchain_core.messages import HumanMessage
@@ -144,7 +145,9 @@ class Person(BaseModel):
 
 @pytest.mark.parametrize("name", SURFACES)
 @pytest.mark.parametrize(
-    "user", [False, True, 1.5, b"ann", [], {}, object(), Account(1), Person(name="Ann")], ids=type
+    "user",
+    [False, True, np.False_, 1.5, b"ann", [], {}, object(), Account(1), Person(name="Ann")],
+    ids=type,
 )
 def test_a_user_id_that_could_join_two_people_is_refused(name, user):
     memory = PhiMemory(scope="user")
@@ -207,3 +210,10 @@ def test_the_tools_change_nothing_without_a_user_in_private_or_on_a_guess(known)
     assert exported(known) == before
     with pytest.raises(InputError, match='scope="user"'):
         remember_tool(PhiMemory())
+
+
+def test_every_message_of_a_private_call_stays_private_when_it_is_sent_again(chat):
+    history = [("user", "I have a rash."), ("user", "Is it bad?")]
+    history.append(chat.invoke(history, of("ann", "a", remember=False)))
+    chat.invoke([*history, "Explain tides."], of("ann", "a"))
+    assert [turn.text for turn in chat.memory.history("a")] == ["Explain tides."]

@@ -7,11 +7,16 @@ import threading
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from langchain.agents import create_agent
 from langchain_core.messages import AIMessage, HumanMessage
+from langchain_core.tools import tool
+from langgraph.checkpoint.memory import InMemorySaver
 
 from nrr_phi_chain import InputError, PhiChatModel, PhiMemory, Reading, StoreError
 from nrr_phi_chain.extraction.types import Extraction
 from nrr_phi_chain.memory.stores import open_store
+from nrr_phi_chain.middleware import PhiMiddleware
+from tests.chains.agents import calls
 from tests.fakes import Extractor, Model, SameVector, chatter, keeping, note_for, of
 
 NUTS, BEES, LEEDS = "I'm allergic to peanuts.", "I keep bees.", "I live in Leeds."
@@ -154,6 +159,68 @@ def test_a_turn_that_waits_for_the_extractor_sends_and_stores_nothing_erased(
     request = next(seen for n, seen in enumerate(model.seen, 1) if reply.text == f"reply {n}")
     assert "peanut" not in str(request) + everything(memory)
     assert len(memory.messages("a")) == (4 if what == "fact" else 0)
+
+
+def agent_of(memory, model, wrapped):
+    """An agent whose checkpointer sends the whole conversation again at each step."""
+    clock = tool("clock", description="Tells the time.")(lambda why: f"Noon. {why}")
+    if wrapped:
+        return create_agent(
+            PhiChatModel(llm=model, memory=memory), [clock], checkpointer=InMemorySaver()
+        )
+    middleware = [PhiMiddleware(memory, store_replies=True)]
+    return create_agent(model, [clock], middleware=middleware, checkpointer=InMemorySaver())
+
+
+def erase(memory, whole):
+    assert memory.forget("a", turn=1) if whole else memory.forget(fact=fact_id(memory), user="ann")
+
+
+def words_in(messages):
+    return str([(each.content, getattr(each, "tool_calls", ())) for each in messages])
+
+
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize("wrapped", [False, True])
+def test_an_agents_checkpoint_does_not_send_it_to_the_model_again(store, wrapped, whole):
+    memory, model = worker(store), Model(script=[calls("clock", why=NUTS), f"So: {NUTS}"])
+    agent = agent_of(memory, model, wrapped)
+    agent.invoke({"messages": [MESSAGE]}, of("ann", "a"))
+    erase(memory, whole)
+    agent.invoke({"messages": ["Explain tides."]}, of("ann", "a"))
+    sent = words_in(model.seen[-1])
+    assert ("peanut" in sent + everything(memory), BEES in sent) == (False, not whole)
+    assert [each.type for each in model.seen[-1]] == ["human", "ai", "tool", "ai", "human"]
+
+
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize("wrapped", [False, True])
+@pytest.mark.parametrize("step", [1, 2])
+def test_a_reply_under_way_does_not_store_what_its_message_lost(store, wrapped, whole, step):
+    class Slow(Model):
+        def _generate(self, *arguments, **options):
+            if len(self.seen) + 1 == step:
+                erase(worker(store), whole)
+            return super()._generate(*arguments, **options)
+
+    memory, model = worker(store), Slow(script=[calls("clock", why=NUTS), f"So: {NUTS}"])
+    if step == 1:
+        model.script[1] = "So: [erased]."
+    agent_of(memory, model, wrapped).invoke({"messages": [MESSAGE]}, of("ann", "a"))
+    assert "peanut" not in everything(memory)
+    replies = [each["content"] for each in memory.messages("a") if each["role"] == "assistant"]
+    assert replies == ([] if whole else ["So: [erased]."])
+
+
+def test_erasing_a_successor_does_not_make_the_old_fact_true_again(store):
+    memory = worker(store)
+    send(memory, LEEDS, "a")
+    send(memory, YORK, "b")
+    assert memory.forget(fact=fact_id(memory, YORK), user="ann")
+    assert memory.facts(user="ann") == []
+    assert f'"{LEEDS}" (changed later)' in note_for(memory, "Where do I live?")
+    send(memory, LEEDS, "a")
+    assert [fact.text for fact in memory.facts(user="ann")] == [LEEDS]
 
 
 def test_a_store_that_cannot_rewrite_says_so():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...memory.log.thread import Thread
 from .contents import Key, Utterance
-from .turn_log import is_answered, is_copy, reply_to, turn_with_id
+from .turn_log import is_answered, is_copy, reply_to
 
 _TRIMMED = 0.1
 _NEW_LAST = 0.2
@@ -37,7 +37,7 @@ class Alignment(NamedTuple):
 def align_new(thread: Thread, said: Sequence[Utterance]) -> Alignment:
     """Messages sent without history are new, unless they are a retry or carry a known id."""
     count = len(thread.turns)
-    if any(turn_with_id(thread, utterance.id) for utterance in said):
+    if any(thread.turn_with_id(utterance.id) for utterance in said):
         return align(thread, said, None)
     for start in range(max(0, count - len(said)), count):
         pairs = list(zip(thread.turns[start:], said, strict=False))
@@ -81,7 +81,7 @@ def _earlier(thread: Thread, key: Key, before: int) -> int | None:
 def _offsets(thread: Thread, said: Sequence[Utterance], opening: str | None) -> list[int]:
     """List the offsets at which the input's first or last messages match something in the log."""
     places = sorted({0, *range(len(said))[-_ANCHORS:]})
-    offsets = [number - 1 - i for i in places if (number := turn_with_id(thread, said[i].id))]
+    offsets = [number - 1 - i for i in places if (number := thread.turn_with_id(said[i].id))]
     for turn in _nearby(len(thread.turns), len(said) + _REACH):
         event = thread.turns[turn - 1]
         offsets += [turn - 1 - i for i in places if is_copy(event, said[i].key)]
@@ -133,7 +133,7 @@ def _lay(
         return cost + _UNEXPLAINED, Alignment(known[:last], count)
     # A repeated message beside a prompt's fixed greeting or prefill should not rewind the log.
     fixed = said[0].after or (opening and opening != _answer(thread, turn))
-    if places[last] < count and not last and fixed and turn_with_id(thread, said[0].id) is None:
+    if places[last] < count and not last and fixed and thread.turn_with_id(said[0].id) is None:
         cost += _UNEXPLAINED
     return cost + _WITHDRAWAL * (places[last] < count), Alignment(known, places[last])
 

@@ -35,6 +35,7 @@ class Utterance:
     in_state: bool
     """Whether it is in a graph's state, where middleware may rewrite it under the same id."""
     after: list[BaseMessage] = field(default_factory=list)
+    private: bool = False
 
     @property
     def text(self) -> str:
@@ -63,6 +64,11 @@ def utterances_of(messages: Sequence[BaseMessage], in_state: bool) -> list[Utter
             found.append(Utterance(position, message, key, message.id if named else None, in_state))
         elif found and message.type != "system":
             found[-1].after.append(message)
+    # Only a reply says that a call was private, and it speaks for all the messages that it answers.
+    private = False
+    for each in reversed(found):
+        private = bool((each.summary or {}).get("private")) if each.after else private
+        each.private = private
     return found
 
 

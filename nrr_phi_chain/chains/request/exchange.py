@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
-from datetime import tzinfo
 from functools import partial
 from typing import Any, Literal
 
@@ -13,12 +12,11 @@ from ...core.extraction import Extraction
 from ...core.steps import Steps, wait
 from ...memory.facts import earlier_words_of
 from ...memory.inputs import Bookmark, View
-from ...memory.log.events import LogEvent, ReplyFields, TurnEvent
+from ...memory.log.events import LogEvent, ReplyFields, TurnEvent, text_reply
 from ...memory.log.journal import Journal
 from ...memory.log.store import START
 from ...memory.log.thread import Thread
-from ...memory.observer import Observer, Overtaken
-from ...memory.threads import OpenThread
+from ...memory.observer import Overtaken
 from . import turn_log
 from .alignment import align, align_new
 from .assembly import RequestOutline, unmarked
@@ -33,33 +31,22 @@ from .contents import (
 )
 from .fitting import Cut, Limits, Window, choose_window, tokens_of
 from .forms import message_of
-from .intake import Intake, Timing
+from .intake import CallContext, Intake
 from .stored_messages import Part, had_blocks, past_turn, was_refused
 
 HistorySource = Literal["auto", "memory", "caller"]
 
 
 @dataclass
-class Exchange:
-    observer: Observer
-    opened: OpenThread
-    durable: bool
-    """Whether the journal outlives this call."""
-    keeps_messages: bool = False
-    """Whether messages are stored, so that the memory can supply them later."""
-    keeps_replies: bool = False
-    """Whether the text of replies is stored for recall, even if `keeps_messages` is false."""
+class Exchange(CallContext):
     sees_request: bool = True
     """Whether these messages are the whole request. If not, the `window` setting is assumed."""
-    user: str | None = None
-    zone: tzinfo | None = None
     in_graph: bool = False
     """Whether the call is made in a graph, which keeps a message whose call failed."""
     in_state: bool = False
     """Whether the messages are the graph's own, and not those of a prompt."""
     history: HistorySource = "auto"
     limits: Limits = field(default_factory=Limits)
-    timing: Timing = "inline"
     start_early: Callable[[list[BaseMessage]], Steps[None]] | None = None
     """This starts the reply from the request that rules alone make, while the extractor runs."""
     tools: object = None
@@ -88,7 +75,7 @@ class Exchange:
         self.durable &= not self.journal.private
         said = utterances_of(messages, self.in_state)
         # A message that was sent in private is passed on with the history, and never observed.
-        said = [u for u in said if u is said[-1] or not (u.summary or {}).get("private")]
+        said = [u for u in said if u is said[-1] or not u.private]
         if self.history == "memory":
             said = said[-1:]
         elif self.in_graph:
@@ -127,7 +114,7 @@ class Exchange:
         def build(thread: Thread) -> list[LogEvent]:
             if not self.keeps_messages:
                 if self.keeps_replies and reply and (text := last_answer([reply])):
-                    return turn_log.text_reply_events(thread, turn, text, fields)
+                    return [{**text_reply(turn["turn"], text), **fields}]
                 return turn_log.bare_reply_events(thread, turn, fields)
             # A stream may be closed long after another call has answered its turn.
             answered = turn_log.is_answered(thread, turn["turn"])
@@ -137,7 +124,7 @@ class Exchange:
             fields["supplied"] = window is not None
             return turn_log.reply_events(thread, turn, messages, fields, prefix)
 
-        yield from wait(lambda: self.journal.write(lambda thread: (build(thread), None)))
+        yield from turn_log.store_reply(self.journal, turn, build)
 
     def _prepare_despite_erasure(
         self, messages: list[BaseMessage], said: list[Utterance]
@@ -175,10 +162,7 @@ class Exchange:
             for i, turn in enumerate(known):
                 if turn and ("was" in turn or "was" in turn_log.reply_to(thread, turn["turn"])):
                     old, said[i] = said[i], turn_log.without_erased(thread, turn, said[i])
-                    new = zip(
-                        (old.message, *old.after), (said[i].message, *said[i].after), strict=True
-                    )
-                    swapped = {id(before): now for before, now in new}
+                    swapped = dict(zip(map(id, old.after), said[i].after, strict=True))
                     messages[:] = [swapped.get(id(each), each) for each in messages]
                     messages[old.position] = said[i].message
             return [turn_log.withdrawal(found.keep + 1)] if self._withdrawn else [], found.keep
@@ -205,20 +189,8 @@ class Exchange:
 
         keep = yield from wait(lambda: self.journal.write(withdraw_edited))
         view = yield from wait(lambda: self.journal.read(look_back))
-        intake = Intake(
-            self.observer,
-            self.opened,
-            self.durable,
-            self.keeps_messages,
-            self.keeps_replies,
-            self.timing,
-            self.user,
-            view if self.sees_request else None,
-            guess if self.start_early else None,
-            self.zone,
-            seen,
-            answer,
-        )
+        early = guess if self.start_early else None
+        intake = Intake(self, view if self.sees_request else None, early, seen, answer)
         turns = yield from intake.observe(said, known, None if alone else keep + 1, opening)
         self._turn, self._after, self._observed = turns[-1], said[-1].after, intake.observed
         return (yield from wait(lambda: outline_of(turns)))
@@ -322,10 +294,8 @@ class Exchange:
 
     def _summarise(self, thread: Thread) -> dict[str, Any]:
         turn, user = self._turn, self.user if self.observer.settings.scope == "user" else None
-        asks_to_forget = turn and "forgets" in turn
-        earlier = (
-            earlier_words_of(self.opened, thread, turn, user) if turn and asks_to_forget else ()
-        )
+        forgets = turn and "forgets" in turn
+        earlier = earlier_words_of(self.opened, thread, turn, user) if turn and forgets else ()
         return {
             "thread": self.journal.name if self.keeps_messages else None,
             "turn": turn and turn["turn"],

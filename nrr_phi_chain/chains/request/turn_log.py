@@ -1,8 +1,8 @@
 """What the chains read from a thread's log, and the `reply` events that they write to it."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from langchain_core.messages import BaseMessage
 
@@ -16,9 +16,10 @@ from ...memory.log.events import (
     header,
     is_erased,
     new_reply,
-    text_reply,
 )
-from ...memory.log.redaction import digest_of
+from ...memory.log.journal import Journal
+from ...memory.log.redaction import cut_reply, digest_of, erased_from, without
+from ...memory.log.store import Event
 from ...memory.log.thread import Thread
 from ...memory.memory import PhiMemory
 from ...memory.observer import Observer
@@ -58,18 +59,39 @@ def is_copy(turn: TurnEvent, key: Key) -> bool:
 
 def without_erased(thread: Thread, turn: TurnEvent, utterance: Utterance) -> Utterance:
     """A caller's copy of a turn, less whatever has since been erased from it or its reply."""
-    message, key, after = utterance.message, utterance.key, utterance.after
-    if key != key_of(turn):
+    message, after, reply = utterance.message, utterance.after, reply_to(thread, turn["turn"])
+    if utterance.key != key_of(turn):
         form = turn.get("message", {}).get("form")
         message = with_content(message, message_of(form).content if form else turn["text"])
-        key = key_of(turn)
-    reply = reply_to(thread, turn["turn"])
-    if is_erased(turn) and not reply:
+    if _is_gone(thread, turn["turn"]):
         after = [_blanked(each) for each in after]
-    elif "was" in reply:
-        was, text = reply["was"], reply.get("text") or ERASED
+    else:
+        was, text = reply.get("was", ()), reply.get("text") or ERASED
         after = [with_content(m, text) if digest_of(text_of(m)) in was else m for m in after]
-    return replace(utterance, message=message, key=key, after=after)
+        # A tool's arguments or result may hold the words too.
+        words = erased_from(utterance.text, turn["text"])
+        after = [m.model_copy(update=without(words, dict(m))) for m in after]
+    return replace(utterance, message=message, key=key_of(turn), after=after)
+
+
+def store_reply(
+    journal: Journal, turn: TurnEvent, build: Callable[[Thread], list[LogEvent]]
+) -> Steps[None]:
+    """Store a reply if its turn still stands, less whatever was erased from that meanwhile."""
+
+    def events(thread: Thread) -> tuple[list[LogEvent], None]:
+        if not thread.has(turn) or _is_gone(thread, turn["turn"]):
+            return [], None
+        replies, now = build(thread), thread.turns[turn["turn"] - 1]["text"]
+        for reply in replies if now != turn["text"] else ():
+            cut_reply(cast("Event", reply), erased_from(turn["text"], now))
+        return replies, None
+
+    return wait(lambda: journal.write(events))
+
+
+def _is_gone(thread: Thread, turn: int) -> bool:
+    return is_erased(thread.turns[turn - 1]) and not reply_to(thread, turn)
 
 
 def _blanked(message: BaseMessage) -> BaseMessage:
@@ -77,10 +99,6 @@ def _blanked(message: BaseMessage) -> BaseMessage:
     calls = [{**call, "args": {}} for call in getattr(message, "tool_calls", ())]
     changes = {"content": ERASED, "additional_kwargs": {}, "response_metadata": {}}
     return message.model_copy(update={**changes, "tool_calls": calls} if calls else changes)
-
-
-def turn_with_id(thread: Thread, message_id: str | None) -> int | None:
-    return thread.turn_with_id(message_id) if message_id else None
 
 
 def reply_to(thread: Thread, turn: int) -> ReplyFields:
@@ -124,8 +142,6 @@ def reply_events(
     prefix: str | None = None,
 ) -> list[LogEvent]:
     """Build the event that stores a turn's answer. `prefix` digests the last message's request."""
-    if not thread.has(turn):
-        return []
     forms: list[Form] = [stored_form(message) for message in messages]
     if prefix and has_thinking(messages[-1]):
         forms[-1]["prefix"] = prefix
@@ -146,17 +162,10 @@ def reply_events(
 def bare_reply_events(thread: Thread, turn: TurnEvent, fields: ReplyFields) -> list[LogEvent]:
     """Build an event that marks a turn as answered, and adds no words to any already stored."""
     old = reply_to(thread, turn["turn"])
-    if not thread.has(turn) or (old and all(old.get(k) == v for k, v in fields.items())):
+    if old and fields.items() <= old.items():
         return []
     kept = len(old.get("messages", ()))
     return [new_reply(turn["turn"], {**old, **fields, "keep": kept, "messages": []})]
-
-
-def text_reply_events(
-    thread: Thread, turn: TurnEvent, text: str, fields: ReplyFields
-) -> list[LogEvent]:
-    """Build an event that stores only the text of an answer, without its tool calls."""
-    return [{**text_reply(turn["turn"], text), **fields}] if thread.has(turn) else []
 
 
 def void_reply(memory: PhiMemory, thread: str, turn: int) -> None:

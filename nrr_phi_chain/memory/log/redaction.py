@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import deepcopy
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from .store import Event
 Span = Sequence[int]
 
 _QUOTE = re.compile(r'"(?:[^"\\\n]|\\.)*"|\[[^\[\]\n]*\]')
+_ENDS = " \n.!?。"
 # Fewer terms than this come up in other messages by chance.
 _DISTINCTIVE = 2
 
@@ -69,7 +70,7 @@ class _Redactor:
         erased = [lexicon.read(text[a:b]) for text, spans in self._sources for a, b in spans]
         sentences = [sentence for each in erased for _, sentence in each.sentences]
         self._terms = {t for each in erased for t in each.terms if lexicon.specificity(t) == 1}
-        phrases = {s.text.strip(" \n.!?。") for s in sentences if len(s.terms) >= _DISTINCTIVE}
+        phrases = {s.text.strip(_ENDS) for s in sentences if len(s.terms) >= _DISTINCTIVE}
         # A tool's result holds its quotes as JSON.
         phrases |= {json.dumps(phrase, ensure_ascii=False)[1:-1] for phrase in phrases}
         self._copies = as_whole_words(phrases)
@@ -89,12 +90,14 @@ class _Redactor:
             if turn is None or event["type"] == "withdraw":
                 continue
             own = cuts[turn["id"]]
-            if event["type"] == "reply":
-                self._reply(event, self._erasure.whole and bool(own))
-                continue
-            self._records(event, turn["text"], own)
-            self._fields(event, own)
-            self._note(event)
+            if event["type"] != "reply":
+                self._records(event, turn["text"], own)
+                self._fields(event, own)
+                self._note(event)
+            elif self._erasure.whole and own:
+                self._erase_reply(event)
+            else:
+                cut_reply(event, self._copies)
         for event in events:
             self._revisions(event, turns, cuts)
         return events
@@ -114,7 +117,7 @@ class _Redactor:
             form.pop("form", None)
         elif "form" in form:
             words = re.compile("|".join(re.escape(text[a:b]) for a, b in cuts))
-            form["form"] = _in_strings(form["form"], lambda each: words.sub(ERASED, each))
+            form["form"] = without(words, form["form"])
             if any(text[a:b] in json.dumps(form["form"], ensure_ascii=False) for a, b in cuts):
                 del form["form"]
         if "analysed" in event:
@@ -211,21 +214,30 @@ class _Redactor:
             for start, end in spans
         )
 
-    def _reply(self, event: Event, erase: bool) -> None:
+    def _erase_reply(self, event: Event) -> None:
         text = event.get("text") or ""
-        if erase:
-            self._sources.append((text, [[0, len(text)]]))
-            was = [*event.get("was", ()), *([digest_of(text)] if text else [])]
-            for name in event.keys() - {"id", "at", "turn", "type"}:
-                del event[name]
-            event.update(void=True, was=was)
-            return
-        if spans := [found.span() for found in self._copies.finditer(text)]:
-            _cut(event, spans)
-        for place, form in enumerate(event.get("messages", ())):
-            without = _in_strings(form, lambda each: self._copies.sub(ERASED, each))
-            # Signed thinking cannot be sent again once it has been changed.
-            event["messages"][place] = form if without == form else {**without, "prefix": ""}
+        self._sources.append((text, [[0, len(text)]]))
+        was = [*event.get("was", ()), *([digest_of(text)] if text else [])]
+        for name in event.keys() - {"id", "at", "turn", "type"}:
+            del event[name]
+        event.update(void=True, was=was)
+
+
+def erased_from(old: str, now: str) -> re.Pattern[str]:
+    """Finds the words that an earlier copy of a message has where it now reads `ERASED`."""
+    found = re.fullmatch("(.*?)".join(map(re.escape, now.split(ERASED))), old, re.S)
+    gaps = {gap.strip(_ENDS) for gap in (found.groups() if found else ())}
+    # One word alone may be a message's type or a tool's name.
+    return as_whole_words([gap for gap in gaps if re.search(r"\W", gap, re.ASCII)])
+
+
+def cut_reply(event: Event, words: re.Pattern[str]) -> None:
+    if spans := [found.span() for found in words.finditer(event.get("text") or "")]:
+        _cut(event, spans)
+    for place, form in enumerate(event.get("messages", ())):
+        # Signed thinking cannot be sent again once it has been changed.
+        if (rest := without(words, form)) != form:
+            event["messages"][place] = {**rest, "prefix": ""}
 
 
 def _cut(event: Event, spans: Collection[Span]) -> list[list[int]]:
@@ -259,9 +271,10 @@ def _stretched(span: Span, cuts: Sequence[Span]) -> list[int]:
     return [start, end]
 
 
-def _in_strings(value: Any, change: Callable[[str], str]) -> Any:
+def without(words: re.Pattern[str], value: Any) -> Any:
+    """A JSON value with some words erased from each of its strings."""
     if isinstance(value, dict):
-        return {key: _in_strings(inner, change) for key, inner in value.items()}
+        return {key: without(words, inner) for key, inner in value.items()}
     if isinstance(value, list):
-        return [_in_strings(inner, change) for inner in value]
-    return change(value) if isinstance(value, str) else value
+        return [without(words, inner) for inner in value]
+    return words.sub(ERASED, value) if isinstance(value, str) else value

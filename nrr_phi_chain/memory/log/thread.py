@@ -99,8 +99,8 @@ class Thread:
             turn in self.retracted or "cuts" in self._turns[turn] or "forgets" in self.outcome(turn)
         )
 
-    def turn_with_id(self, message_id: str) -> int | None:
-        return self._message_ids.get(message_id)
+    def turn_with_id(self, message_id: str | None) -> int | None:
+        return self._message_ids.get(message_id) if message_id else None
 
     def reply_text(self, turn: int) -> str | None:
         reply = self.replies.get(turn)
