@@ -389,8 +389,9 @@ class PhiMemory:
         self, text: str, thread: Id, readings: ReadingsChoice, about: _About
     ) -> Steps[tuple[OpenThread, Message]]:
         opened, given = self._open(thread), as_readings(readings)
-        opened.owes_private_reply = not switch("remember", about.remember)
-        if opened.owes_private_reply:
+        is_private = not switch("remember", about.remember)
+        self._threads.mark_private(opened.name, is_private)
+        if is_private:
             opened = opened.in_private()
         message = yield from wait(lambda: self._observer.read(text, given))
         message.reply_to = optional_text("reply_to", about.reply_to)

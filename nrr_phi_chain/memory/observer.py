@@ -25,7 +25,7 @@ from ..mapping.rules.analysis import analyse
 from ..text.wording import Wording
 from .facts import copies_of, earlier_words_of, retract
 from .inputs import Bookmark, ExtractorOffer, Findings, Message
-from .log.events import CallCost, LogEvent, Outcome, TurnEvent, text_reply
+from .log.events import CallCost, LogEvent, Outcome, TurnEvent, is_erased, text_reply
 from .log.ledger import Ledger
 from .log.thread import Thread
 from .note import without_notes
@@ -200,7 +200,8 @@ class Observer:
             return (_with_reply(thread, message, plan.event) if plan else []), plan
 
         plan = opened.journal.write(build)
-        opened.owes_private_reply = False
+        if not opened.journal.private:
+            opened.threads.mark_private(opened.name, False)
         if opened.vectors and plan:
             texts = [record.text for record in plan.before.records.values()]
             texts += [*findings.texts, *self._searched(message, findings)]
@@ -252,10 +253,11 @@ class Observer:
                     f"Thread {opened.name!r:.80} has no message to reply to. Pass an opening line "
                     "as reply_to of the first observe."
                 )
-            return [text_reply(len(thread.turns), text, at)], None
+            # The answer to a message that was erased meanwhile may repeat it.
+            reply = text_reply(len(thread.turns), text, at)
+            return [] if is_erased(thread.turns[-1]) else [reply], None
 
-        is_private, opened.owes_private_reply = opened.owes_private_reply, False
-        if not is_private:
+        if not opened.threads.mark_private(opened.name, False):
             opened.journal.write(build)
 
     def choose(self, opened: OpenThread, record: str, settle: bool) -> None:

@@ -30,6 +30,7 @@ from .users import OpenUser
 T = TypeVar("T")
 # Every memory in a process has the same MiniLM, so they embed the examples once between them.
 _MINILM_KINDS: list[Kinds] = []
+_MOST_PRIVATE = 65_536
 
 
 class OpenThread:
@@ -41,8 +42,6 @@ class OpenThread:
         self.vectors = Vectors(threads.embedder, threads.caches, name) if threads.embedder else None
         self.meanings = threads.new_meanings("thread", name)
         self.background = Background()
-        self.owes_private_reply = False
-        """Whether the last message observed here was private, so that its answer is too."""
         self._index = Index(threads.caches, "thread", name, threads.reader)
 
     def look(self, thread: Thread, user: str | None, look: Callable[[Scope], T]) -> T:
@@ -130,6 +129,7 @@ class OpenThreads:
         self.users = cast("UserStore", store) if _offers(store, UserStore) else None
         self.rewriter = cast("RewritingStore", store) if _offers(store, RewritingStore) else None
         self._kinds: list[Kinds] = _MINILM_KINDS if type(embedder) is MiniLM else []
+        self._private: OrderedDict[str, None] = OrderedDict()
         self.start_afresh()
         _everyone.add(self)
 
@@ -161,6 +161,20 @@ class OpenThreads:
                 )
             self._users.move_to_end(name)
             return self._users[name]
+
+    def mark_private(self, name: str, is_private: bool) -> bool:
+        """Note whether a thread's next reply answers a private message, and say whether it did.
+
+        The mark is kept apart from the open thread, which an erasure or a busy process lets go.
+        """
+        with self._lock:
+            was_private = name in self._private
+            self._private.pop(name, None)
+            if is_private:
+                self._private[name] = None
+            if len(self._private) > _MOST_PRIVATE:
+                self._private.popitem(last=False)
+            return was_private
 
     def over(self, store: Store) -> "OpenThreads":
         """The same models and languages over another store, for a call that has no thread."""

@@ -321,3 +321,15 @@ def test_a_pronoun_brings_no_words_from_a_game_without_their_setting(niece_is_ke
     assert (birthday in note, niece in note, game in note) == (True, True, not niece_is_kept)
     assert ("We play pretend" in note) is not niece_is_kept
     assert "We play pretend" in note_for(memory, "What did I say about my husband?")
+
+
+@pytest.mark.parametrize("erases", ["fact", "turn"])
+def test_an_erasure_before_a_reply_does_not_let_the_reply_in(erases):
+    memory = tell(PhiMemory(scope="user"), LEEDS)
+    memory.prepare("I have a rash.", "ann 0", "ann", remember=erases == "turn")
+    if erases == "fact":
+        assert memory.forget(fact=memory.facts(user="ann")[0], user="ann")
+    else:
+        assert memory.forget("ann 0", turn=2)
+    memory.add_reply("A rash needs cream.", "ann 0")
+    assert "rash" not in str(memory.events("ann 0"))
