@@ -196,11 +196,11 @@ class _Page:
         label.append(", on how to answer from then on:" if first.why == "wish" else ":")
 
         spans = [(each.start, each.end) for each in passages]
-        head = opening(scope, first) if _needs_setting(passages) and min(spans)[0] else None
-        setting = (
-            self._setting_of(first.thread, event["turn"]) if _needs_setting(passages) else None
-        )
-        spans += [each[2:4] for each in (head, setting) if each and each.event is event]
+        setting = None
+        if _needs_setting(passages):
+            setting = self._setting_of(first.thread, event["turn"])
+            head = opening(scope, first) if min(spans)[0] else None
+            spans += [each[2:4] for each in (head, setting) if each and each.event is event]
         line: Line = []
         # A kept fact is complete and needs no ellipsis, unless it is one item of a list.
         position, marks_cuts = 0, not all(p.kept and not is_in_list(p) for p in passages)

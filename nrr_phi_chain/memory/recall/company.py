@@ -17,6 +17,7 @@ _TURNS_ON = 3
 _MOST_USES = 8
 # A bare correction has at most this much content, where each specific word counts as 1.
 _BRIEF = 4
+# A bare answer has at most this many words.
 _BARE = 4
 _NAME = re.compile(r"(?<=[a-z,] )[A-Z]\w+")
 _ENDS_CLAUSE = re.compile(r"(?:^|[,;.!?、。—–]|\s-)\s*$")
@@ -53,7 +54,7 @@ def lead_in(scope: Scope, passage: Passage) -> list[Passage]:
     reply = message_at(scope, passage.thread, event["turn"] - 1, reply=True)
     if not cues.leans_back.opens(words.joined):
         # A fact such as "asthma" means nothing without the question that it answers.
-        is_bare = passage.kept and not passage.start and len(words.tokens) <= _BARE
+        is_bare = passage.kept and not passage.start and _size(words) <= _BARE
         return _question_in(scope, reply) if is_bare and not speaks_of_self(words) else []
     own = [each for each, _ in _sentences(scope, passage) if each.end <= passage.start]
     own = [each._replace(kept=passage.kept) for each in own]
@@ -65,6 +66,11 @@ def lead_in(scope: Scope, passage: Passage) -> list[Passage]:
     found = (trusted or introducing or before)[-1:]
     found += [] if own else _question_in(scope, reply)
     return [each._replace(why="context") for each in found]
+
+
+def _size(text: Wording) -> int:
+    """Count its words, or in a script without spaces, its terms."""
+    return max(len(text.tokens), len(text.terms))
 
 
 def _question_in(scope: Scope, reply: Passage | None) -> list[Passage]:
@@ -111,11 +117,10 @@ def is_in_list(passage: Passage) -> bool:
 def _correction(scope: Scope, passage: Passage) -> list[Passage]:
     """Return the user's next message if it is a bare correction of their words."""
     said = message_at(scope, passage.thread, passage.event["turn"] + 1)
-    if (
-        said is None
-        or len((message := said.message(scope)).terms) > _BRIEF
-        or not _objects(message)
-    ):
+    if said is None:
+        return []
+    message = said.message(scope)
+    if len(message.terms) > _BRIEF or not _objects(message):
         return []
     alters = message.may_deny or differing(message.values, scope.read(passage.text).values)
     return [said] if alters else []
@@ -129,9 +134,8 @@ def _objection(scope: Scope, answer: Passage, turn: int) -> list[Passage]:
     reply = message_at(scope, answer.thread, turn, reply=True)
     exchange = [_beginning(scope, each) for each in (said, reply) if each]
     message, *replies = (scope.read(each.text) for each in exchange)
-    if not (
-        any(map(_takes_back, replies)) or (is_short(said.message(scope)) and _objects(message))
-    ):
+    disputes = is_short(said.message(scope)) and _objects(message)
+    if not (disputes or any(map(_takes_back, replies))):
         return []
     # After other talk, the dispute must have some of the answer's words.
     shared = set(scope.read(answer.text).terms) & {t for e in (message, *replies) for t in e.terms}
