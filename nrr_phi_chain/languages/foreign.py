@@ -3,6 +3,8 @@
 Words with accents need no listing, and words that are frequent in English are left out.
 """
 
+from .patterns import Pattern
+
 _LISTS = {
     "Spanish": """el la los las un una unos del al de en es que por para con sin y yo tu su mi lo le
         se te nos muy pero como esta este esto eso ese esa estoy soy hay tengo quiero nunca nada ni
@@ -42,3 +44,12 @@ _ALSO_TOPICS = frozenset("ale ben dan den elle mai mia pro sin ten van".split())
 FOREIGN_WORDS = {name: frozenset(words.split()) for name, words in _LISTS.items()}
 FOREIGN_GRAMMAR = frozenset().union(*FOREIGN_WORDS.values()) - _ALSO_TOPICS
 """The words that say little about a topic, whatever the language of their text."""
+
+WORLD_QUESTION = Pattern(
+    r"(?!.*\b(?:mis?|me|yo|soy|tengo|puedo|debo|je|mon|ma|mes|eu|meus?|minhas?|mi[oa]"
+    r"|ich|mein\w*|mich|mir)\b)\W*"
+    r"(?:qu[eé] (?:es|son|fue|significa)|qui[eé]n|cu[aá]l es|cu[aá]nt[oa]s|explica|o que (?:é|foi)"
+    r"|quem|qual é|qui |quel(?:le)? est|chi |was (?:ist|war)|wer )"
+    r"(?!.*(?:mejor|melhor|meilleur|best))"
+)
+"""Opens a question of fact in one of the commoner of them, which no private fact bears on."""

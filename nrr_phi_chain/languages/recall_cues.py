@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from .patterns import Pattern
 
 _NEVER = Pattern()
+_ALWAYS = Pattern(".")
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class RecallCues:
     """Opens a sentence that cannot be understood without the one before."""
     qualifies: Pattern = _NEVER
     """Opens a sentence that limits or takes back the one before."""
+    reacts: Pattern = _ALWAYS
+    """Opens a brief message that is about the answer just given."""
     takes_back: Pattern = _NEVER
     """Calls an answer wrong, or admits that it was."""
     implied: tuple[tuple[Pattern, str], ...] = ()

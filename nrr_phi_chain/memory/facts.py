@@ -98,7 +98,7 @@ def required(scope: Scope, id_: str) -> Passage:
 def copies_of(scope: Scope, passage: Passage) -> list[Passage]:
     """A passage, and each other sentence in which the user said the same."""
     index, words = scope.index, scope.read(passage.text)
-    hits = Terms(words, index.postings, index.totals).hits(_MOST_COPIES, shares={0: 1.0})
+    hits = Terms(words, index.postings, index.document_count).hits(_MOST_COPIES, shares={0: 1.0})
     found = [passage]
     for document in index.documents([h.place for h in hits if h.own == hits[0].own]).values():
         event = scope.event(document.thread, document.turn, document.event)

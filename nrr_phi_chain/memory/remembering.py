@@ -18,7 +18,7 @@ from .facts import Fact, added_thread, as_fact, copies_of, required, retract
 from .note.quotes import quote
 from .observer import Observer
 from .querying import Reach, by_meaning, by_words
-from .recall.passages import Passage, message_at, statements_in
+from .recall.passages import Passage, message_at, passage_at, statements_in
 from .recall.scope import Scope, Statement
 from .recall.search import earlier_words
 from .threads import OpenThreads
@@ -68,7 +68,7 @@ def add_fact(
 def withdraw(reach: Reach, words: Wording) -> Steps[tuple[int, list[str]]]:
     """Withdraw the sentences that some words name, and the request for it, and say how many.
 
-    Where there is none, also gives the nearest sentences, since a guess could end the wrong fact.
+    It also gives the nearest sentences that are left, since a guess could end the wrong fact.
     """
     query = by_words(words, searches=True)
     with suppress(ProviderError):
@@ -82,16 +82,29 @@ def withdraw(reach: Reach, words: Wording) -> Steps[tuple[int, list[str]]]:
         exact = [each for each in named if scope.read(each.text).key == words.key]
         # "Peanuts" could name many sentences, and then the model must say which.
         named = exact or (named if len(named) <= _MOST_NAMED else [])
-        if not named:
-            return [], [quote(scope, each).text for each in said[:_MOST_OFFERED]]
         request = message_at(scope, scope.name, latest) if scope.name is not None else None
+        # The extractor may have withdrawn the words already, on reading that request.
+        forgets = scope.own.outcome(latest).get("forgets", ()) if latest else ()
+        done = [p for each in forgets if (p := passage_at(scope, each)) and is_near(scope, p)]
+        if not (named or done):
+            return [], [quote(scope, each).text for each in said[:_MOST_OFFERED]]
         copies = [copy for each in named for copy in copies_of(scope, each)]
-        return [*copies, *filter(None, [request])], []
+        left = [p for p in said if is_near(scope, p) and not any(_meet(p, c) for c in copies)]
+        others = [quote(scope, each).text for each in left[:_MOST_OFFERED]]
+        return [*done, *copies, *filter(None, [request] if named else [])], others
+
+    def is_near(scope: Scope, passage: Passage) -> bool:
+        shared = set(words.terms).intersection(scope.read(passage.text).terms)
+        return any(words.lexicon.specificity(term) == 1 for term in shared)
 
     passages, nearest = yield from reach.look(find)
     for passage in passages:
         yield from wait(partial(retract, reach.threads[passage.thread], passage))
     return len(passages), nearest
+
+
+def _meet(one: Passage, other: Passage) -> bool:
+    return one.event["id"] == other.event["id"] and one.overlaps((other.start, other.end))
 
 
 def _has_all(sentence: Wording, words: Wording) -> bool:

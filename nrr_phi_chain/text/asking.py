@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from ..languages.folding import fold
+from ..languages.foreign import WORLD_QUESTION
 from ..languages.recall_cues import NO_CUES, RecallCues
 from .wording import Wording
 
@@ -53,8 +54,9 @@ def _intent_of(message: Wording) -> Intent:
     sentences = message.sentences
     requests = [each for _, each in sentences if is_request(each)]
     own = speaks_of_self(message)
-    # Without the language's words, nothing tells a personal request from another.
+    # Without the language's words, little tells a personal request from another.
     unknown = not (message.language and (cues is not NO_CUES or _lists_first_person(message)))
+    unknown = unknown and not WORLD_QUESTION.opens(message.folded)
     advice = cues.advice.found_in(joined) and (bool(requests) or not message.language or not own)
     own_requests = [each.joined for each in requests if speaks_of_self(each)]
     of_self = own and bool(requests) and len(message.text) <= _LONGEST_ABOUT_SELF

@@ -8,7 +8,8 @@ import pytest
 from nrr_phi_chain import InputError, PhiMemory, ProviderError
 from nrr_phi_chain.extraction.types import Extraction, Kept
 from nrr_phi_chain.mapping.minilm import MiniLM
-from tests.fakes import Extractor, chatter, keeping, note_for, tell
+from nrr_phi_chain.tools import forget_tool
+from tests.fakes import Extractor, chatter, keeping, note_for, of, tell
 
 NUTS = "I'm allergic to peanuts."
 METRIC = "Use metric from now on."
@@ -333,3 +334,19 @@ def test_an_erasure_before_a_reply_does_not_let_the_reply_in(erases):
         assert memory.forget("ann 0", turn=2)
     memory.add_reply("A rash needs cream.", "ann 0")
     assert "rash" not in str(memory.events("ann 0"))
+
+
+def test_the_forget_tool_knows_that_the_extractor_was_first():
+    fact, request = "I'm vegetarian.", "Forget that I'm vegetarian."
+    extractor = keeping({fact: "meals"}, forget={request: fact})
+    memory = tell(PhiMemory(scope="user", extractor=extractor), fact, request)
+    forget, config = forget_tool(memory).invoke, of("ann", "ann 1")
+    assert forget("The user is vegetarian", config).startswith("Done")
+    assert forget("The user has a dog", config).startswith("Nothing was forgotten")
+
+
+def test_the_forget_tool_lists_what_is_left_on_the_subject():
+    memory = tell(PhiMemory(scope="user"), "I'm vegetarian.", "Please forget that.")
+    memory.remember("The user is vegetarian", user="ann")
+    outcome, left = forget_tool(memory).invoke("The user is vegetarian", of("ann")).splitlines()
+    assert (outcome[:5], left) == ("Done.", '"I\'m vegetarian."')

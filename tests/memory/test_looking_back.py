@@ -174,6 +174,51 @@ def test_an_answer_can_be_asked_for_again(asks):
     assert note_for(memory, asks).count("widget") == 9
 
 
+@pytest.mark.parametrize(
+    ("reaction", "is_quoted"),
+    [("That's outdated.", True), ("¿Estás seguro de eso?", True), ("Thanks!", False)],
+)
+def test_a_brief_reaction_brings_the_answer_that_followed(reaction, is_quoted):
+    memory = told(["Undo a commit.", "Run git undo.", reaction, "Use reset."])
+    note = note_for(memory, "Which git undo command did you give me?")
+    assert ("Run git undo" in note, "Use reset" in note) == (True, is_quoted)
+
+
+def test_a_list_that_is_too_long_fills_most_of_the_budget():
+    steps = STEPS.replace("see.", f"see{', and then what follows' * 4}.")
+    memory = told(["Make a launch checklist.", f"Here is the launch checklist:\n{steps}"])
+    note = note_for(memory, "What was the launch checklist you made?")
+    assert 5 <= note.count("widget") < 9 and "…" in note
+
+
+def test_a_doctors_advice_is_the_users_own_news():
+    ban = "My doctor told me to stop drinking coffee."
+    assert ban in note_for(told(ban, "I love coffee."), "Which coffee should I buy?")
+
+
+def test_recall_gives_the_later_words_too():
+    found = told("I work at Globex.", "I quit Globex.").recall("Where do I work?", user="ann")
+    assert [record.text for record in found] == ["I work at Globex.", "I quit Globex."]
+
+
+@pytest.mark.parametrize(
+    ("message", "is_sent"),
+    [
+        ("¿Cuál es la capital de Francia?", False),
+        ("フランスの首都はどこですか？", False),
+        ("¿Cuál es mi medicación?", True),
+        ("おすすめのおやつを教えて。", True),
+        ("Make me a weekly meal plan.", True),
+    ],
+)
+def test_without_an_embedder_only_a_personal_request_gets_facts(message, is_sent):
+    fact = "Tomo sertralina para la depresión."
+    memory = told(fact, extractor=keeping({fact: "salud"}))
+    assert (fact in note_for(memory, message)) is is_sent
+    if is_sent:
+        assert fact in recall_tool(memory).invoke(message, of("ann"))
+
+
 def test_a_name_needs_no_capital():
     assert "is 6" in note_for(told("my son leo is 6"), "how old is leo")
 
@@ -184,9 +229,9 @@ def test_a_move_comes_with_the_old_home_though_nothing_links_them():
 
 
 def test_a_bare_fact_comes_with_its_question():
-    chat = ["Find a bike.", "Does your son have any conditions?", "asthma"]
+    chat = ["Find a bike for my son.", "Any conditions?", "asthma"]
     note = note_for(told(chat, extractor=keeping({"asthma": "sport"})), "Suggest a sport for me.")
-    assert note.index("your son") < note.index("asthma")
+    assert note.index("my son") < note.index("Any conditions?") < note.index("asthma")
 
 
 @pytest.mark.parametrize("question", ["What are my sons called?", "what are my sons called"])

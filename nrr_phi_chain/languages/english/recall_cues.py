@@ -20,6 +20,7 @@ RECALL_CUES = RecallCues(
     advice=Pattern(
         r"\b(?:recommend|suggest|advi[cs]e|ideas?\b|tips?\b|recipe|should (?:i|we)\b)",
         r"(?:^|[.!?,] |please |you |me )(?:plan|pick|choose)\b",
+        r"\bme (?:\w+ ){1,4}plan\b|\bis it (?:ok|okay|safe) (?:to|for)\b",
     ),
     looks_ahead=Pattern(
         r"\b(?:should|ought|could|can|would|might|shall|some|best|good|help)\b",
@@ -52,9 +53,10 @@ RECALL_CUES = RecallCues(
     ),
     leans_back=Pattern(r"(?:\w+ ,? ?){0,2}(?:he|she|they|his|her|their)\b", r"(?:it|yes|no)\b"),
     qualifies=Pattern(r"(?:but|however|though|except|no|not|maybe|actually|just kidding)\b"),
+    reacts=Pattern(r"(?:that|this|it|really|(?:are )?(?:you|u) sure)\b"),
     takes_back=Pattern(
         r"\b(?:wrong|incorrect|mistaken?|apolog\w+|correction|let me correct|good catch)\b",
-        r"\b(?:not (?:\w+ )?(?:right|true|correct)|you are right|(?:you|u) sure)\b",
+        r"\b(?:not (?:\w+ )?(?:right|true|correct)|you are right)\b",
     ),
     implied=((Pattern(r"\bmoved to\b"), "live"),),
     periods=(

@@ -112,7 +112,11 @@ class English(Language):
     indefinite = Pattern(r"\ban?\b")
     adds = Pattern(r"\b(?:also|too|as well|another|more|extra|add|plus)\b")
     others = Pattern(r"\b(?:he|she|they|his|her|their|your)\b|'s\b")
-    reports = Pattern(r"(?<!\bi )\b(?:says|said|writes|wrote|reads|texted|(?:told|sent) me)\b")
+    # "My doctor told me to rest" is advice to the user, and not the doctor speaking.
+    reports = Pattern(
+        r"(?<!\bi )\b(?:says|said|writes|wrote|reads|texted|(?:told|sent) me)\b"
+        r"(?! (?:not )?to\b| i (?:should|must|can|need)\w*\b)"
+    )
     about_a_text = Pattern(
         r"\b(?:translate|proofread|rewrite|rephrase|paraphrase|summari[sz]e|grammar|sentence"
         r"|lyrics|poem|story|role.?play|pretend|imagine|(?:check|fix|edit|review) this"

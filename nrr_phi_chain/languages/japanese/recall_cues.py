@@ -6,8 +6,11 @@ from ..recall_cues import RecallCues
 RECALL_CUES = RecallCues(
     own=Pattern("[私僕俺]|わたし|うちの|自分|我が家"),
     # Japanese leaves its subject out, so any short request is taken for the user's own affair,
-    # unless it asks for a definition or an explanation.
-    advice=Pattern("^(?!.*(?:とは|違い|意味|仕組み|使い分け|説明|翻訳|書いて|ってどんな|って何))"),
+    # unless it asks for a definition, an explanation or a plain fact.
+    advice=Pattern(
+        "^(?!.*(?:とは|違い|意味|仕組み|使い分け|説明|翻訳|書いて|ってどんな|って何"
+        "|(?<!すすめ)は(?:どこ|誰|いつ|何)で[すし]))"
+    ),
     about_me=Pattern("(?:[私僕俺]|わたし)(?:のこと|について)"),
     assistants_words=Pattern("(?:勧め|すすめ|教え|言っ|作っ|書い)て(?:くれ|もらっ)(?:た|まし)"),
     talk=Pattern("何[をの]話|どこまで(?:話|進|やっ)|前回の(?:続き|話)"),

@@ -26,6 +26,7 @@ _LEADING = 2
 # The search stops once this many passages have failed to fit the budget.
 _MISFITS = 4
 _TOKENS_PER_MATCH = 16
+_CHARACTERS_PER_TOKEN = 2.5
 
 
 class Recollection(NamedTuple):
@@ -71,20 +72,23 @@ def recollect(
 def _add_match(page: "_Page", scope: Scope, found: Passage, leading: bool, budget: int) -> bool:
     # A match must fit with its context and corrections, since it could mislead without them.
     company = [*lead_in(scope, found), *later_words(scope, found)]
-    forms = _forms(scope, found, leading and found.why != "fact")
+    forms = _forms(scope, found, leading and found.why != "fact", budget)
     return any(page.add([form, *company], budget) for form in forms)
 
 
-def _forms(scope: Scope, found: Passage, generous: bool) -> Iterator[Passage]:
+def _forms(scope: Scope, found: Passage, generous: bool, budget: int) -> Iterator[Passage]:
     """The ways to quote a match, the fullest first."""
     is_short = len(found.whole_text) <= _SHORT_MESSAGE
     is_tiny = not found.kept and len(found.whole_text) <= _TINY_MESSAGE
     if is_tiny or (generous and (is_short or is_in_list(found))):
         yield _whole(found)
     if generous and found.event["type"] == "reply":
-        following = (s for s, _ in scope.read(found.whole_text).sentences if s[1] >= found.end)
-        ends = [end for _, end in following if end - found.start <= _SHORT_MESSAGE]
-        yield found.spanning((found.start, max(ends, default=found.end)))
+        ends = [end for (_, end), _ in scope.read(found.whole_text).sentences if end >= found.end]
+        # A list that does not fit whole may take most of the budget.
+        longest = [_CHARACTERS_PER_TOKEN * budget] if is_in_list(found) else []
+        for limit in (*longest, _SHORT_MESSAGE):
+            fitting = [end for end in ends if end - found.start <= limit]
+            yield found.spanning((found.start, max(fitting, default=found.end)))
     yield completed(scope, found)
     if is_hidden(scope, completed(scope, found)):
         yield found

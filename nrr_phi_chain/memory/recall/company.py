@@ -19,6 +19,7 @@ _MOST_USES = 8
 _BRIEF = 4
 # A bare answer has at most this many words.
 _BARE = 4
+_REACTION = 32
 _NAME = re.compile(r"(?<=[a-z,] )[A-Z]\w+")
 _ENDS_CLAUSE = re.compile(r"(?:^|[,;.!?、。—–]|\s-)\s*$")
 _LIST_ITEM = re.compile(r"\s*(?:[-*+•]\s|・|\d+[.)]\s)")
@@ -52,10 +53,11 @@ def lead_in(scope: Scope, passage: Passage) -> list[Passage]:
     if event["type"] != "turn":
         return []
     reply = message_at(scope, passage.thread, event["turn"] - 1, reply=True)
-    if not cues.leans_back.opens(words.joined):
-        # A fact such as "asthma" means nothing without the question that it answers.
-        is_bare = passage.kept and not passage.start and _size(words) <= _BARE
-        return _question_in(scope, reply) if is_bare and not speaks_of_self(words) else []
+    # A fact such as "asthma" means nothing without the question that it answers.
+    is_bare = passage.kept and not passage.start and _size(words) <= _BARE
+    is_answer = is_bare and not speaks_of_self(words) and _question_in(scope, reply)
+    if not (is_answer or cues.leans_back.opens(words.joined)):
+        return []
     own = [each for each, _ in _sentences(scope, passage) if each.end <= passage.start]
     own = [each._replace(kept=passage.kept) for each in own]
     before = [*_said_before(scope, passage), *own]
@@ -75,7 +77,7 @@ def _size(text: Wording) -> int:
 
 def _question_in(scope: Scope, reply: Passage | None) -> list[Passage]:
     last = _sentences(scope, reply)[-1:] if reply else []
-    return [each._replace(why="context") for each, said in last if said.asks]
+    return [each for each, said in last if said.asks]
 
 
 def _said_before(scope: Scope, passage: Passage) -> list[Passage]:
@@ -134,12 +136,15 @@ def _objection(scope: Scope, answer: Passage, turn: int) -> list[Passage]:
     reply = message_at(scope, answer.thread, turn, reply=True)
     exchange = [_beginning(scope, each) for each in (said, reply) if each]
     message, *replies = (scope.read(each.text) for each in exchange)
-    disputes = is_short(said.message(scope)) and _objects(message)
+    is_next = turn == answer.event["turn"] + 1
+    # A few words about the answer itself, such as "That's outdated", often bring a better one.
+    reacts = is_next and len(said.text) <= _REACTION and not message.filler
+    reacts = reacts and cues_of(message).reacts.opens(message.joined)
+    disputes = reacts or (is_short(said.message(scope)) and _objects(message))
     if not (disputes or any(map(_takes_back, replies))):
         return []
     # After other talk, the dispute must have some of the answer's words.
     shared = set(scope.read(answer.text).terms) & {t for e in (message, *replies) for t in e.terms}
-    is_next = turn == answer.event["turn"] + 1
     return exchange if is_next or message.lexicon.content(shared) else []
 
 

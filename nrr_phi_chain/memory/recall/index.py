@@ -26,7 +26,6 @@ from ..log.events import (
 from ..log.store import START, CacheId, CachingStore, Cursor
 from .pieces import Piece, analysed_text, facts_in
 from .postings import Postings
-from .ranking import Totals
 from .reader import Reader
 
 T = TypeVar("T")
@@ -80,7 +79,7 @@ class Index:
         owner: str,
         reader: Reader,
     ) -> None:
-        name = f"index 4 {reader.lexicon.fingerprint}" if caches else ""
+        name = f"index 5 {reader.lexicon.fingerprint}" if caches else ""
         self._checkpoint = Checkpoint(caches, CacheId(kind, owner, name))
         self._specificity, self._read = reader.lexicon.specificity, reader.read
         self._reader = reader
@@ -110,7 +109,7 @@ class Index:
             for thread, event in events:
                 self._add(thread, event)
             self._cursor, checkpoint.stale = end, False
-            if checkpoint.store and self.totals.documents >= self._next_save:
+            if checkpoint.store and self.document_count >= self._next_save:
                 self._save()
 
     def postings(self, terms: Sequence[str]) -> dict[str, Postings]:
@@ -128,7 +127,7 @@ class Index:
         return [self._facts[number] for number in numbers]
 
     def possible_facts(self) -> list[Piece]:
-        return self.facts(range(self.fact_totals.documents))
+        return self.facts(range(self.fact_count))
 
     @property
     def cursor(self) -> Cursor:
@@ -179,8 +178,9 @@ class Index:
 
     def _start(self) -> None:
         checkpoint = self._checkpoint
-        documents, terms, facts, fact_terms, threads, offset = checkpoint.head or (0, 0, 0, 0, 0, 0)
-        self.totals, self.fact_totals = Totals(documents, terms), Totals(facts, fact_terms)
+        documents, facts, threads, offset = checkpoint.head or (0, 0, 0, 0)
+        self.document_count: int = documents
+        self.fact_count: int = facts
         self.utc_offset: int = offset
         """This is the UTC offset, in seconds, of the latest message that had one."""
         self._thread_count: int = threads
@@ -202,7 +202,7 @@ class Index:
     def _save(self) -> None:
         tables = [table for table in vars(self).values() if isinstance(table, Table)]
         wait = SAVE_EVERY
-        head = [*self.totals, *self.fact_totals, self._thread_count, self.utc_offset]
+        head = [self.document_count, self.fact_count, self._thread_count, self.utc_offset]
         if self._checkpoint.save(self._cursor, head, tables):
             for table in tables:
                 table.saved_in(self._checkpoint, ROWS_KEPT)
@@ -211,7 +211,7 @@ class Index:
         else:
             # Each try encodes every unsaved row, so a store that refuses is asked ever more rarely.
             wait = max(wait, len(self._documents.changed))
-        self._next_save = self.totals.documents + wait
+        self._next_save = self.document_count + wait
 
     def _add(self, thread: str, event: LogEvent) -> None:
         key = thread_key(thread)
@@ -243,8 +243,8 @@ class Index:
             turn = thread, event["turn"]
             self._places[turn] = [*(self._places.get(turn) or ()), place]
             markers = [LATEST, day_marker(event["at"])] if role == "user" else []
-            self._post([*terms, *markers], place, len(terms))
-            self.totals = Totals(self.totals.documents + 1, self.totals.terms + len(terms))
+            self._post([*terms, *markers], place)
+            self.document_count += 1
             place += 1
         self._threads[key] = thread, place
         if event["type"] == "turn" or event["type"] == "readings":
@@ -257,20 +257,19 @@ class Index:
                 for record, link in _links_of(key, event):
                     self._links[record] = [*(self._links.get(record) or ()), link]
 
-    def _post(self, terms: Sequence[str], place: int, length: int) -> None:
+    def _post(self, terms: Sequence[str], place: int) -> None:
         known = self.postings(terms)
         for term in terms:
             if term not in known:
                 known[term] = self._postings[term] = Postings()
-            known[term].add(place, length)
+            known[term].add(place)
         self._postings.changed.update(terms)
 
     def _add_fact(self, piece: Piece, texts: Iterable[str]) -> None:
-        number, length = self.fact_totals
         terms = {_FACT + term for text in texts for term in search_terms(self._read(text))}
-        self._facts[number] = piece
-        self._post([*terms, *([WISHES] if piece.kind == "wish" else [])], number, len(terms))
-        self.fact_totals = Totals(number + 1, length + len(terms))
+        self._facts[self.fact_count] = piece
+        self._post([*terms, *([WISHES] if piece.kind == "wish" else [])], self.fact_count)
+        self.fact_count += 1
 
     def _add_statements(self, thread: str, records: Iterable[NewRecord]) -> None:
         for record in records:

@@ -38,7 +38,6 @@ _MOST_OF_IT = 0.65
 # In that test, a word counts for this much if only a neighbour of the hit has it.
 _NEARBY = 0.6
 _FEW_HITS = 12
-_FEW_QUOTES = 2
 # A message of more lines is a list or a piece of work, whose words do not belong together.
 _FEW_LINES = 2
 
@@ -46,7 +45,7 @@ _FEW_LINES = 2
 def looked_back(scope: Scope, query: Query, in_view: Container[int], limit: int) -> list[Match]:
     """Rank earlier sentences for a query. The messages at the places `in_view` are skipped."""
     index, intent = scope.index, query.intent
-    terms = Terms(query.wording, index.postings, index.totals)
+    terms = Terms(query.wording, index.postings, index.document_count)
     if not (intent.looks_back or _may_name_something(query, terms)):
         return []
     hits = terms.hits(max(limit, _SHORTLIST) if intent.looks_back else _FEW_HITS, in_view)
@@ -59,8 +58,7 @@ def looked_back(scope: Scope, query: Query, in_view: Container[int], limit: int)
         found = search.by_meaning(query.sentences[:_LEADING], search.farthest)
     found.sort(key=lambda match: -match.score)
     least = 0 if query.searches or not found else found[0].score * _SHARE_OF_BEST
-    found = [match for match in found if match.score >= least]
-    return found if intent.looks_back or intent.asks else found[:_FEW_QUOTES]
+    return [match for match in found if match.score >= least]
 
 
 class _Search:

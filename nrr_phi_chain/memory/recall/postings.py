@@ -7,10 +7,6 @@ from collections.abc import Iterable
 KEPT = 512
 """A term lists only this many of its latest messages, so a search costs the same in any history."""
 
-# An entry packs a message's place (its number in the index) above its length in the low bits.
-LENGTH_BITS = 8
-LONGEST = (1 << LENGTH_BITS) - 1
-
 
 class Postings:
     __slots__ = ("count", "entries")
@@ -20,16 +16,16 @@ class Postings:
         """The number of messages that have the term, including those no longer kept."""
         self.entries = array("q", entries)
 
-    def add(self, place: int, length: int) -> None:
-        """Record that this term occurs in the message at `place`, which has `length` terms."""
-        self.entries.append(place << LENGTH_BITS | min(length, LONGEST))
+    def add(self, place: int) -> None:
+        """Record that this term occurs in the message at `place`, its number in the index."""
+        self.entries.append(place)
         self.count += 1
         if len(self.entries) > KEPT:
             del self.entries[0]
 
     def latest(self, n: int) -> list[int]:
         """The places last added, the newest last."""
-        return [entry >> LENGTH_BITS for entry in self.entries[max(0, len(self.entries) - n) :]]
+        return self.entries[max(0, len(self.entries) - n) :].tolist()
 
     def to_bytes(self) -> bytes:
         """The count and then the entries, each a little-endian 64-bit integer."""

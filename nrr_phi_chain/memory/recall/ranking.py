@@ -1,4 +1,4 @@
-"""Which messages or facts have a query's words: BM25, with a share for a message's neighbours."""
+"""Which messages or facts have a query's words: the rarer a word, the more it counts."""
 
 import math
 from collections.abc import Callable, Collection, Container, Mapping, Sequence
@@ -7,13 +7,12 @@ from itertools import compress, islice
 from typing import NamedTuple
 
 from ...text.wording import Wording
-from .postings import LENGTH_BITS, LONGEST, Postings
+from .postings import Postings
 
 NEIGHBOURS = {0: 1.0, 1: 0.7, 2: 0.45, -1: 0.4, -2: 0.25}
 """An answer often lacks words that the messages around it have, so it shares in their scores.
 Each key is how many places earlier the neighbour lies, and each value is the share."""
 
-_LENGTH_PENALTY = 0.15
 _SPECIFICITY_POWER = 0.3
 # A term is rare if at most this many messages have it, or at most this share of all messages.
 _FEW = 3
@@ -21,15 +20,6 @@ _FEW_SHARE = 0.005
 # Bounds on the work for one query: the terms looked up, and the rarest of them that are scored.
 _TERMS_READ = 32
 _TERMS_SCORED = 12
-
-
-class Totals(NamedTuple):
-    documents: int
-    terms: int
-    """The sum of the documents' lengths."""
-
-    def is_rare(self, postings: Postings) -> bool:
-        return postings.count <= max(_FEW, self.documents * _FEW_SHARE)
 
 
 class Hit(NamedTuple):
@@ -49,11 +39,10 @@ class Terms:
         self,
         query: Wording,
         look_up: Callable[[Sequence[str]], Mapping[str, Postings]],
-        totals: Totals,
+        documents: int,
     ) -> None:
         families = _families(query)
         postings = look_up([stem for stems in families.values() for stem in stems])
-        self._totals = totals
         self._asked_as = {stem: term for term, stems in families.items() for stem in stems}
         self.postings = {
             term: reduce(_united, known)
@@ -61,13 +50,14 @@ class Terms:
             if (known := [postings[stem] for stem in stems if stem in postings])
         }
         weights = {
-            term: _idf(each.count, totals.documents)
+            term: _idf(each.count, documents)
             * math.pow(query.lexicon.specificity(term), _SPECIFICITY_POWER)
             for term, each in self.postings.items()
         }
         self.weights = dict(sorted(weights.items(), key=lambda pair: -pair[1])[:_TERMS_SCORED])
         self._whole = sum(self.weights.values()) or 1
-        self.rare = {term for term in self.weights if totals.is_rare(self.postings[term])}
+        few = max(_FEW, documents * _FEW_SHARE)
+        self.rare = {term for term in self.weights if self.postings[term].count <= few}
 
     def among(self, text: Wording) -> set[str]:
         """Return the query's terms that a text has, in any of their forms."""
@@ -88,13 +78,11 @@ class Terms:
         lists = [self.postings[term].entries for term in self.weights]
         entries = np.frombuffer(b"".join(lists), dtype=np.int64)
         rows = np.arange(len(lists)).repeat(list(map(len, lists)))
-        mean_length = max(1.0, self._totals.terms / max(1, self._totals.documents))
-        lengths = 1 - _LENGTH_PENALTY + (entries & LONGEST) * (_LENGTH_PENALTY / mean_length)
-        scores = np.array(list(self.weights.values()))[rows] / lengths
+        scores = np.array(list(self.weights.values()))[rows]
 
         # Each term counts once for a place, by the nearest message that has it.
         offsets = sorted(shares, key=shares.__getitem__)
-        reached = (entries >> LENGTH_BITS) + np.array(offsets)[:, None]
+        reached = entries + np.array(offsets)[:, None]
         places, columns = np.unique(reached.ravel(), return_inverse=True)
         table = np.zeros((len(lists), len(places)))
         own = table > 0

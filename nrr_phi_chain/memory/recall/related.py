@@ -36,7 +36,7 @@ def related_to(index: Index, message: Wording, limit: int) -> list[Related]:
 
 def _sharing(index: Index, message: Wording) -> list[tuple[float, int]]:
     """Return (score, place) for messages that share this one's rarer terms, the best first."""
-    scale, specificity = math.log(index.totals.documents + 2), message.lexicon.specificity
+    scale, specificity = math.log(index.document_count + 2), message.lexicon.specificity
     weighted = [
         (specificity(term) * (1 - math.log(postings.count) / scale), term, postings)
         for term, postings in index.postings(query_terms(message)).items()

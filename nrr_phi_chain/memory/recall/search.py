@@ -9,14 +9,13 @@ from ...text.asking import intent_of, is_request, names_a_subject
 from ..log.records import RecordState
 from .bearing import bearing_facts, wishes
 from .by_date import recapped
+from .company import later_words
 from .looking_back import looked_back
 from .passages import Passage, is_hidden, is_withdrawn, passage_for, without_repeats, words_at
 from .query import Query
 from .ranking import Terms
 from .scope import Scope, Statement
 
-# A fact gets this bonus, so that it outranks other words that match equally well.
-_FACT_BONUS = 0.1
 # If the best match scores `_CLEAR_ANSWER`, matches under `_PADDING` times its score are dropped.
 _CLEAR_ANSWER = 1.5
 _PADDING = 0.4
@@ -37,13 +36,12 @@ def earlier_words(
     if query.wording.filler:
         return iter(())
     places = _Places(scope, in_view)
-    facts = (m._replace(score=m.score + _FACT_BONUS) for m in bearing_facts(scope, query))
     is_recap = intent.recap and not names_a_subject(query.wording)
     if is_recap:
         found: Iterable[Passage] = recapped(scope, query, places)
     else:
         others = [] if intent.about_me else looked_back(scope, query, places, limit)
-        ranked = merge(facts, others, key=lambda match: -match.score)
+        ranked = merge(bearing_facts(scope, query), others, key=lambda match: -match.score)
         best = others[0].score if others and intent.looks_back and not query.searches else 0.0
         least = _PADDING * best if best >= _CLEAR_ANSWER else -math.inf
         kept = chain(islice(ranked, _NEVER_PADDING), takewhile(lambda m: m.score >= least, ranked))
@@ -57,10 +55,12 @@ def earlier_words(
 
 def search(scope: Scope, query: Query, k: int) -> list[Statement]:
     """The k best records. One that is replaced or contradicted comes with its counterpart."""
-    terms = Terms(query.wording, scope.index.postings, scope.index.totals)
+    terms = Terms(query.wording, scope.index.postings, scope.index.document_count)
     passages = earlier_words(scope, query, limit=_SHORTLIST * k)
     said = islice((each for each in passages if each.event["type"] == "turn"), _SHORTLIST * k)
-    ranked = [_records_of(scope, each, terms) for each in (*said, *wishes(scope))]
+    with_later = (later for each in said for later in (each, *later_words(scope, each)))
+    told = (each for each in with_later if not is_hidden(scope, each))
+    ranked = [_records_of(scope, each, terms) for each in (*told, *wishes(scope))]
     # Each passage gives its best record before any gives a second, so the results span turns.
     best = chain((each[0] for each in ranked if each), *(each[1:] for each in ranked))
     return _with_counterparts(scope, best, k)
