@@ -26,6 +26,8 @@ _LONGEST_QUESTION = 1000
 _ECHO = 0.6
 # This many messages are ranked for each record wanted, since the assistant's have no records.
 _SHORTLIST = 3
+# The best few are followed by any later words that may have changed them.
+_ANSWERS = 2
 
 
 def earlier_words(
@@ -57,10 +59,10 @@ def search(scope: Scope, query: Query, k: int) -> list[Statement]:
     """The k best records. One that is replaced or contradicted comes with its counterpart."""
     terms = Terms(query.wording, scope.index.postings, scope.index.document_count)
     passages = earlier_words(scope, query, limit=_SHORTLIST * k)
-    said = islice((each for each in passages if each.event["type"] == "turn"), _SHORTLIST * k)
-    with_later = (later for each in said for later in (each, *later_words(scope, each)))
-    told = (each for each in with_later if not is_hidden(scope, each))
-    ranked = [_records_of(scope, each, terms) for each in (*told, *wishes(scope))]
+    said = list(islice((each for each in passages if each.event["type"] == "turn"), _SHORTLIST * k))
+    later = (words for each in said[:_ANSWERS] for words in later_words(scope, each))
+    said[_ANSWERS:_ANSWERS] = [words for words in later if not is_hidden(scope, words)]
+    ranked = [_records_of(scope, each, terms) for each in (*said, *wishes(scope))]
     # Each passage gives its best record before any gives a second, so the results span turns.
     best = chain((each[0] for each in ranked if each), *(each[1:] for each in ranked))
     return _with_counterparts(scope, best, k)
