@@ -20,10 +20,10 @@ from nrr_phi_chain.memory.note import OPENING, estimate_tokens
 
 MODES = ("inline", "speculative", "concurrent")
 DELAY = 0.5
-AT_ONCE = 8
+EMBEDDINGS = sys.argv[1] if len(sys.argv) > 1 else None
+AT_ONCE = 2 if EMBEDDINGS else 8
 """Conversations. More would measure the processor and not the waiting."""
 TURNS = 30
-EMBEDDINGS = sys.argv[1] if len(sys.argv) > 1 else None
 CONFIG = {"configurable": {"thread_id": "u", "user_id": "ann"}}
 ONE_READING = "INTERP: A\nCONTEXT: c\nCONFIDENCE: 1"
 
