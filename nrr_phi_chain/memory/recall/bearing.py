@@ -19,6 +19,8 @@ _NEAR = 0.5
 _NEAR_IF_GUESSED = 1.25
 _VERY_NEAR = 6.5
 _SHORTLIST = 64
+# With no model to say what is a fact or what bears on a request, only the best few are sent.
+_MOST_GUESSES = 3
 NEARNESS_WORTH = 0.14
 """One unit of nearness adds this to a score, where having all of the query's words adds 1."""
 # A request for advice shares words with facts mostly by chance.
@@ -83,8 +85,12 @@ def bearing_facts(scope: Scope, query: Query) -> Iterator[Match]:
         ranked = ranked_facts(scope, query)
     else:
         ranked = [(NEARNESS_WORTH * n, piece) for piece, n in query.facts or () if n >= _VERY_NEAR]
+    guesses: set[str] = set()
     for score, piece in ranked:
         passage = passage_of(scope, piece)
+        if passage and not (passage.kept or query.facts is not None or query.intent.looks_back):
+            guesses.add(scope.read(passage.text).key)
+            passage = passage if len(guesses) <= _MOST_GUESSES else None
         if passage and (query.intent.personal or not _shares_one_word(scope, query, passage)):
             yield Match(score, passage)
 
